@@ -1,0 +1,61 @@
+// Package testenv finds what some tests need beyond Go. A test that lacks it
+// skips with a message, or fails when CI is set.
+package testenv
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"testing"
+)
+
+// Root is the checkout's top folder.
+func Root() string {
+	_, here, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(here), "..", "..")
+}
+
+// Missing ends a test that cannot run on this machine.
+func Missing(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("CI") != "" {
+		t.Fatalf("CI needs %s", what)
+	}
+	t.Skipf("needs %s", what)
+}
+
+// Shared returns the path of outside test data, which lies beside the checkout.
+func Shared(t testing.TB, path string) string {
+	t.Helper()
+	return existing(t, filepath.Join(Root(), "..", "shared", path), "the outside test data "+path)
+}
+
+// NodeModules returns the folder of the pinned npm packages.
+func NodeModules(t testing.TB) string {
+	t.Helper()
+	Program(t, "node")
+	return existing(t, filepath.Join(Root(), ".ci", "tools", "node_modules"), "the npm tools: run `npm ci --prefix .ci/tools`")
+}
+
+// Program returns the path of a program. The pinned Foundry binaries come before PATH.
+func Program(t testing.TB, name string) string {
+	t.Helper()
+	build := name + "-" + runtime.GOOS + "-" + runtime.GOARCH
+	pinned := filepath.Join(Root(), ".ci", "tools", "node_modules", "@foundry-rs", build, "bin", name)
+	for _, candidate := range []string{pinned, name} {
+		if path, err := exec.LookPath(candidate); err == nil {
+			return path
+		}
+	}
+	Missing(t, "the program "+name)
+	return ""
+}
+
+func existing(t testing.TB, path, what string) string {
+	t.Helper()
+	if _, err := os.Stat(path); err != nil {
+		Missing(t, what)
+	}
+	return path
+}
