@@ -207,3 +207,6 @@ type ChangePassphrase struct{ Passphrase []byte }
 
 // Check verifies the keystore, and the books against the chain. It returns Result.Findings.
 type Check struct{}
+
+// VerifyEvidence checks a dispute's evidence against this home's chain. It returns Result.Findings.
+type VerifyEvidence struct{ Evidence []byte }

@@ -6,7 +6,7 @@ func Commands() []Command {
 		AddDevice{}, Import{}, License{}, Withdraw{}, Start{}, Stop{}, AssignPlan{}, Privacy{}, Open{}, Request{},
 		Beat{}, Claim{}, Close{}, Relinquish{}, Revoke{}, Suspend{}, Resume{}, Terminate{}, AddIncumbent{},
 		SetOffer{}, Admit{}, Mint{}, Fund{}, InviteToEnrol{}, InviteIssuer{}, InviteToFleet{}, InviteToOffer{},
-		Join{}, AdvanceClock{}, SetClock{}, Next{}, RunDrill{}, Acknowledge{}, Audit{}, Evidence{}, AddOperator{},
+		Join{}, AdvanceClock{}, SetClock{}, Next{}, RunDrill{}, Acknowledge{}, Audit{}, Evidence{}, VerifyEvidence{}, AddOperator{},
 		RemoveOperator{}, ListOperators{}, ExportAccount{}, ChangePassphrase{}, Check{},
 	}
 }
@@ -52,3 +52,4 @@ func (ListOperators) Verb() Verb    { return "operator list" }
 func (ExportAccount) Verb() Verb    { return "account export" }
 func (ChangePassphrase) Verb() Verb { return "passphrase change" }
 func (Check) Verb() Verb            { return "check" }
+func (VerifyEvidence) Verb() Verb   { return "audit verify" }
