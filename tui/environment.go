@@ -1,0 +1,45 @@
+package tui
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/charmbracelet/colorprofile"
+)
+
+// environment is one terminal's variables, as NAME=value.
+type environment []string
+
+func (e environment) get(name string) string {
+	for _, entry := range slices.Backward(e) {
+		if value, ok := strings.CutPrefix(entry, name+"="); ok {
+			return value
+		}
+	}
+	return ""
+}
+
+// antique reports a terminal that knows neither UTF-8 nor color.
+func (e environment) antique() bool {
+	termType := e.get("TERM")
+	decModel := len(termType) > 2 && strings.HasPrefix(termType, "vt") && termType[2] >= '0' && termType[2] <= '9'
+	return decModel || termType == "dumb"
+}
+
+func (e environment) wantsASCII() bool {
+	if asked := e.get("SPEXPAY_ASCII"); asked != "" {
+		return asked != "0" && asked != "false"
+	}
+	locale := strings.ToLower(cmp.Or(e.get("LC_ALL"), e.get("LC_CTYPE"), e.get("LANG")))
+	notUTF8 := locale != "" && !strings.Contains(strings.ReplaceAll(locale, "-", ""), "utf8")
+	return notUTF8 || e.antique() || e.get("TERM") == "ansi"
+}
+
+// colors judges by the variables alone: a client's must not make this host open files or run tmux.
+func (e environment) colors() colorprofile.Profile {
+	if e.get("NO_COLOR") != "" || e.antique() {
+		return colorprofile.ASCII
+	}
+	return max(colorprofile.Env(e), colorprofile.ANSI)
+}

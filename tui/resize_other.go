@@ -1,0 +1,7 @@
+//go:build !unix
+
+package tui
+
+import "os"
+
+func notifyResize(chan<- os.Signal) (release func()) { return func() {} }
