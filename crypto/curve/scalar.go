@@ -26,7 +26,7 @@ const (
 var (
 	ErrScalar   = errors.New("a scalar is zero or not below the group order")
 	ErrPoint    = errors.New("a point is not in the curve's prime-order subgroup")
-	ErrIdentity = errors.New("a point is the identity")
+	ErrIdentity = errors.New("a point is the identity element, which proves nothing")
 )
 
 const weightSize = 16
