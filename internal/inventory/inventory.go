@@ -1,0 +1,159 @@
+// Package inventory reads the fleet files that CBRS operators have: WInnForum, Google
+// SAS Portal and Magma JSON, CSV, TSV and xlsx. It stores nothing.
+//
+// A reader for each format turns a file into records of text. Each record is checked
+// alone (profile.go), then against the other rows and the known devices (fleet.go).
+package inventory
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"spexpay/internal/inert"
+	"spexpay/internal/parse"
+	"spexpay/roles/protocol"
+)
+
+// The limits of one import, over all its files.
+const (
+	MaxFileBytes = 128 << 20
+	MaxRows      = 200_000
+)
+
+const (
+	maxColumns       = 500
+	maxIgnoredListed = 100
+)
+
+var (
+	errTooManyRows    = fmt.Errorf("one import takes at most %d rows: split it, and import each part", MaxRows)
+	errTooManyColumns = fmt.Errorf("it has more than %d columns, the limit: delete those that are not needed", maxColumns)
+	errNoDevices      = errors.New("it holds no devices: check that it is the right file")
+)
+
+// File is a fleet file. Its content decides its format, never its name.
+type File struct {
+	Name string
+	Data []byte
+}
+
+// Read returns the valid devices that are not yet known, in the order of their rows.
+// Bad rows are in the report, and the caller decides whether they stop the import.
+// An error means that a whole file is unusable.
+//
+// Progress counts rows, and its total is an estimate until the last call. Either function may be nil.
+func Read(ctx context.Context, files []File, known func(protocol.DeviceKey) (protocol.Profile, bool), progress func(done, total int)) ([]protocol.Profile, Report, error) {
+	r := &reader{
+		ctx: ctx, progress: progress, known: known,
+		report: Report{IgnoredColumns: []string{}, Problems: []Problem{}, Warnings: []Problem{}},
+		byKey:  map[protocol.DeviceKey]*candidate{},
+	}
+	for _, file := range files {
+		if r.allBytes += int64(len(file.Data)); r.allBytes > MaxFileBytes {
+			return nil, Report{}, fmt.Errorf("%s: one import takes at most %d MiB: split it, and import each part", label(file.Name), MaxFileBytes>>20)
+		}
+	}
+	for _, file := range files {
+		if err := r.readFile(file); err != nil {
+			return nil, Report{}, fmt.Errorf("%s: %w", label(file.Name), err)
+		}
+	}
+	if progress != nil {
+		progress(r.rows, r.rows)
+	}
+	fresh := r.finish()
+	return fresh, r.report, nil
+}
+
+// reader is one import in progress.
+type reader struct {
+	ctx      context.Context
+	progress func(done, total int)
+	known    func(protocol.DeviceKey) (protocol.Profile, bool)
+
+	allBytes, doneBytes int64
+	rows, steps         int
+	file                File
+	// guessedEncoding is set until the file's first doubtful name has been warned of.
+	guessedEncoding bool
+
+	candidates []*candidate
+	byKey      map[protocol.DeviceKey]*candidate
+	report     Report
+}
+
+func (r *reader) readFile(file File) error {
+	if err := r.ctx.Err(); err != nil {
+		return err
+	}
+	r.file, r.guessedEncoding = file, false
+	before := r.rows
+	if err := r.readFormat(file.Data); err != nil {
+		return err
+	}
+	if r.rows == before {
+		return errNoDevices
+	}
+	r.doneBytes += int64(len(file.Data))
+	return nil
+}
+
+func (r *reader) readFormat(data []byte) error {
+	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	switch {
+	case starts("PK\x03\x04"):
+		return r.readWorkbook(data)
+	case starts("\xd0\xcf\x11\xe0"):
+		return errors.New("it is an old .xls workbook, or has a password: save it as .xlsx or CSV with no password")
+	case starts("\x1f\x8b"):
+		return errors.New("it is compressed: unpack it first")
+	}
+	text, guessed, err := parse.Text(data)
+	if err != nil {
+		return errors.New("it is not JSON, CSV, TSV or xlsx, or it is damaged: export it again as one of these")
+	}
+	r.guessedEncoding = guessed
+	switch start := bytes.TrimSpace(text); {
+	case len(start) == 0:
+		return errors.New("it is empty: check that it is the right file")
+	case jsonStart.Match(start[:min(len(start), 1024)]):
+		return r.readJSON(text)
+	}
+	return r.readDelimited(text)
+}
+
+// step reports progress now and then, given how far into the current file the reading is.
+func (r *reader) step(done, of int) error {
+	if r.steps++; r.steps%1024 != 0 {
+		return nil
+	}
+	share := (float64(r.doneBytes) + float64(len(r.file.Data))*float64(done)/float64(max(of, 1))) / float64(r.allBytes)
+	if r.progress != nil && r.rows > 0 && share > 0 {
+		r.progress(r.rows, max(r.rows, int(min(float64(r.rows)/share, MaxRows))))
+	}
+	return r.ctx.Err()
+}
+
+func (r *reader) ignore(column string) {
+	listed := r.report.IgnoredColumns
+	if column = label(column); len(listed) < maxIgnoredListed && !slices.Contains(listed, column) {
+		r.report.IgnoredColumns = append(listed, column)
+	}
+}
+
+// label makes a file's own word for something fit to stand in a message.
+func label(text string) string { return inert.Line(fmt.Sprintf("%.200s", text)) }
+
+// baseName is the name that a file gives to its only record. Standard input and pipes give none.
+func baseName(file string) string {
+	name := path.Base(strings.ReplaceAll(file, `\`, "/"))
+	if !strings.EqualFold(path.Ext(name), ".json") {
+		return ""
+	}
+	return fmt.Sprintf("%.*s", maxNameLength, trim(name[:len(name)-len(".json")]))
+}
