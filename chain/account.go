@@ -1,0 +1,101 @@
+package chain
+
+import (
+	"bytes"
+	"crypto/ecdsa"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/ethereum/go-ethereum/accounts/keystore"
+	"github.com/ethereum/go-ethereum/crypto"
+	"github.com/google/uuid"
+)
+
+// The dearest key derivations that an import will run: the memory of Ethereum's
+// standard scrypt, and four times its work.
+const (
+	maxAccountBytes = 64 << 10
+	maxScryptMemory = keystore.StandardScryptN * 8 // N·r, in blocks of 128 bytes
+	maxScryptWork   = 4 * maxScryptMemory          // N·r·p
+	maxScryptLanes  = 1024                         // r·p
+	maxPBKDF2Rounds = 10_000_000
+)
+
+// ErrWrongPassphrase is ImportAccount's answer to a passphrase that does not open the file.
+var ErrWrongPassphrase = errors.New("the passphrase does not open the account file: check it and try again")
+
+var errBadAccount = errors.New("this is not an Ethereum keystore file of version 3: export the account again")
+
+// ParseKey reads a key file: 64 hex digits, with or without 0x and surrounding space.
+func ParseKey(file []byte) (*ecdsa.PrivateKey, error) {
+	digits := bytes.TrimSpace(bytes.TrimPrefix(file, []byte("\uFEFF")))
+	digits = bytes.TrimPrefix(bytes.TrimPrefix(digits, []byte("0x")), []byte("0X"))
+	key, err := crypto.HexToECDSA(string(digits))
+	if err != nil {
+		// The library's error may quote part of the key.
+		return nil, errors.New("the key file holds no private key: it needs 64 hex digits, with or without 0x")
+	}
+	return key, nil
+}
+
+// ExportAccount seals a key as Ethereum's keystore JSON, at the standard scrypt cost.
+func ExportAccount(key *ecdsa.PrivateKey, passphrase []byte) ([]byte, error) {
+	id, err := uuid.NewRandom()
+	if err != nil {
+		return nil, err
+	}
+	account := &keystore.Key{Id: id, Address: crypto.PubkeyToAddress(key.PublicKey), PrivateKey: key}
+	return keystore.EncryptKey(account, string(passphrase), keystore.StandardScryptN, keystore.StandardScryptP)
+}
+
+// ImportAccount opens Ethereum's keystore JSON. It refuses a file that asks for
+// more than 256 MiB or some seconds of key derivation.
+func ImportAccount(file, passphrase []byte) (*ecdsa.PrivateKey, error) {
+	sealed, err := parseAccount(file)
+	if err != nil {
+		return nil, err
+	}
+	secret, err := keystore.DecryptDataV3(sealed, string(passphrase))
+	if errors.Is(err, keystore.ErrDecrypt) {
+		return nil, ErrWrongPassphrase
+	}
+	if err != nil {
+		return nil, errBadAccount
+	}
+	defer clear(secret)
+	key, err := crypto.ToECDSA(secret)
+	if err != nil {
+		return nil, errBadAccount
+	}
+	return key, nil
+}
+
+// parseAccount checks every field that go-ethereum would trust, or panic on.
+func parseAccount(file []byte) (sealed keystore.CryptoJSON, _ error) {
+	var account struct {
+		Version int
+		Crypto  keystore.CryptoJSON
+	}
+	if len(file) > maxAccountBytes || json.Unmarshal(bytes.TrimPrefix(file, []byte("\uFEFF")), &account) != nil {
+		return sealed, errBadAccount
+	}
+	sealed = account.Crypto
+	number := func(name string) float64 {
+		value, _ := sealed.KDFParams[name].(float64)
+		return value
+	}
+	_, salted := sealed.KDFParams["salt"].(string)
+	_, keyed := sealed.KDFParams["prf"].(string)
+	n, r, p, rounds := number("n"), number("r"), number("p"), number("c")
+	scrypt := sealed.KDF == "scrypt" && min(n, r, p) >= 1
+	pbkdf2 := sealed.KDF == "pbkdf2" && keyed && rounds >= 1
+	const ivDigits = 32
+	if account.Version != 3 || !salted || number("dklen") < 32 || number("dklen") > 64 || len(sealed.CipherParams.IV) != ivDigits || !scrypt && !pbkdf2 {
+		return sealed, errBadAccount
+	}
+	if scrypt && (n*r > maxScryptMemory || n*r*p > maxScryptWork || r*p > maxScryptLanes) || pbkdf2 && rounds > maxPBKDF2Rounds {
+		return sealed, fmt.Errorf("the account file asks for too costly a %s: export it again with the standard settings", sealed.KDF)
+	}
+	return sealed, nil
+}

@@ -1,0 +1,90 @@
+package chain
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/core/types"
+
+	"spexpay/contracts"
+	"spexpay/crypto/hashchain"
+)
+
+// Events returns what the escrow did from one block to another, both included, in order.
+func (c *Client) Events(ctx context.Context, from, to uint64) ([]Event, error) {
+	var events []Event
+	for from = max(from, c.network.DeployBlock); from <= to; {
+		page, end, err := c.page(ctx, from, to)
+		if err != nil {
+			return nil, err
+		}
+		events, from = append(events, page...), end.Block+1
+	}
+	return events, nil
+}
+
+// TxEvents returns what the escrow did in one transaction, or ErrNotMined.
+func (c *Client) TxEvents(ctx context.Context, tx common.Hash) ([]Event, error) {
+	var mined *struct {
+		Logs []logEntry `json:"logs"`
+	}
+	if err := c.node.call(ctx, &mined, "eth_getTransactionReceipt", tx); err != nil {
+		return nil, err
+	}
+	if mined == nil {
+		return nil, fmt.Errorf("%w: %s", ErrNotMined, tx)
+	}
+	return c.decode(mined.Logs)
+}
+
+func (c *Client) decode(logs []logEntry) ([]Event, error) {
+	events := make([]Event, 0, len(logs))
+	for _, log := range logs {
+		if log.Address != c.network.Escrow || log.Removed {
+			continue
+		}
+		event, ok := decodeEvent(log)
+		if !ok {
+			return nil, fmt.Errorf("%w: block %d has an event that the escrow cannot emit: try another node", ErrWrongEscrow, log.Block)
+		}
+		event.Session, event.Block, event.Tx = hashchain.SessionID(log.Topics[1]), uint64(log.Block), log.Tx
+		events = append(events, event)
+	}
+	return events, nil
+}
+
+func decodeEvent(entry logEntry) (_ Event, ok bool) {
+	escrow := escrowABI()
+	if len(entry.Topics) != 2 {
+		return Event{}, false
+	}
+	abi := escrow.GetABI()
+	kind, err := abi.EventByID(entry.Topics[0])
+	// The bindings would read missing data as zeros.
+	if err != nil || len(entry.Data) == 0 && kind.Name != contracts.EscrowRevokedEventName {
+		return Event{}, false
+	}
+	log := &types.Log{Topics: entry.Topics, Data: entry.Data}
+	switch kind.Name {
+	case contracts.EscrowOpenedEventName:
+		if e, err := escrow.UnpackOpenedEvent(log); err == nil {
+			return Event{Kind: Opened, Terms: termsFrom(e.Terms), Beat: hashchain.Beat{Link: e.Root}, Amount: Amount(e.Terms.Deposit)}, true
+		}
+	case contracts.EscrowClaimedEventName:
+		if e, err := escrow.UnpackClaimedEvent(log); err == nil {
+			return Event{Kind: Claimed, Beat: hashchain.Beat{Index: e.Index, Link: e.Link}, Amount: Amount(e.Payout), Final: e.Released}, true
+		}
+	case contracts.EscrowRevokedEventName:
+		return Event{Kind: Revoked}, true
+	case contracts.EscrowClosedEventName:
+		if e, err := escrow.UnpackClosedEvent(log); err == nil {
+			return Event{Kind: Closed, Amount: Amount(e.Refund)}, true
+		}
+	case contracts.EscrowRefusedEventName:
+		if e, err := escrow.UnpackRefusedEvent(log); err == nil {
+			return Event{Kind: Refused, Reason: refusalFor(e.Reason)}, true
+		}
+	}
+	return Event{}, false
+}

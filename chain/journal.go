@@ -1,0 +1,146 @@
+package chain
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/core/types"
+
+	"spexpay/crypto/hashchain"
+)
+
+const (
+	recordVersion = 1
+	// keptFinished is how many finished transactions stay in the journal, deployments aside.
+	keptFinished = 300
+)
+
+// Journal stores one account's transactions by nonce. Save must be atomic, and
+// durable when it returns.
+type Journal interface {
+	Load() (map[uint64][]byte, error)
+	Save(put map[uint64][]byte, remove []uint64) error
+}
+
+// record is one nonce in the journal.
+type record struct {
+	Version int `json:"version"`
+	Transaction
+	ChainID  uint64    `json:"chain_id"`
+	Deadline time.Time `json:"deadline,omitzero"`
+	Creates  contract  `json:"creates,omitempty"`
+	Finished bool      `json:"finished,omitempty"` // nothing about it can change any more
+
+	// The rest is dropped when it finishes.
+	Raw       []byte        `json:"raw,omitempty"` // the latest attempt, signed
+	Hashes    []common.Hash `json:"hashes,omitempty"`
+	Tried     time.Time     `json:"tried,omitzero"` // when the latest attempt was signed
+	TriedAt   uint64        `json:"tried_at,omitempty"`
+	Estimate  uint64        `json:"estimate,omitempty"`
+	Deposits  Amount        `json:"deposits,omitempty"`
+	Effects   []effect      `json:"effects,omitempty"`
+	BlockHash common.Hash   `json:"block_hash,omitzero"`
+	Outcome   outcome       `json:"outcome,omitempty"`
+
+	signed *types.Transaction // Raw, decoded
+}
+
+// outcome is what became of a nonce in the block that used it.
+type outcome string
+
+const (
+	unmined   outcome = ""
+	succeeded outcome = "succeeded"
+	reverted  outcome = "reverted"
+	taken     outcome = "taken" // by a transaction that is not in the journal
+)
+
+// effect is the state in which a transaction will leave a session.
+type effect struct {
+	Session hashchain.SessionID `json:"id"`
+	Flags   uint8               `json:"flags"`
+	Index   uint32              `json:"index,omitempty"`
+	Tip     []byte              `json:"tip,omitempty"`
+}
+
+// on returns a state with the effect added. Flags and index only ever rise.
+func (e effect) on(state State) State {
+	if len(e.Tip) == len(Tip{}) && (!state.Opened || e.Index > state.Index) {
+		state.Index, state.Tip = e.Index, Tip(e.Tip)
+	}
+	state.Opened = state.Opened || e.Flags&flagOpened != 0
+	state.Revoked = state.Revoked || e.Flags&flagRevoked != 0
+	state.Released = state.Released || e.Flags&flagReleased != 0
+	state.Closed = state.Closed || e.Flags&flagClosed != 0
+	return state
+}
+
+func (r record) finished() record {
+	return record{Version: r.Version, Transaction: r.Transaction, ChainID: r.ChainID, Creates: r.Creates, Finished: true}
+}
+
+func parseRecord(nonce uint64, account common.Address, stored []byte) (record, error) {
+	var r record
+	err := json.Unmarshal(stored, &r)
+	if r.Version > recordVersion {
+		return r, fmt.Errorf("the transaction journal has format %d, and this program reads format %d: use a newer spexpay", r.Version, recordVersion)
+	}
+	if err == nil && !r.Finished {
+		r.signed = new(types.Transaction)
+		err = r.signed.UnmarshalBinary(r.Raw)
+	}
+	if err != nil || r.Version != recordVersion || r.Nonce != nonce || !r.Finished && len(r.Hashes) == 0 {
+		return r, fmt.Errorf("entry %d of the transaction journal is damaged: restore the home from a backup", nonce)
+	}
+	if r.From != account {
+		return r, fmt.Errorf("the transaction journal is of account %s, not %s: use that account's key", r.From, account)
+	}
+	return r, nil
+}
+
+// save journals records and then shows them. The oldest finished ones make room.
+func (s *Sender) save(changed ...record) error {
+	if len(changed) == 0 {
+		return nil
+	}
+	next := maps.Clone(s.records)
+	put := make(map[uint64][]byte, len(changed))
+	for _, r := range changed {
+		stored, err := json.Marshal(r)
+		if err != nil {
+			return err
+		}
+		next[r.Nonce], put[r.Nonce] = r, stored
+	}
+	var prunable []uint64
+	for _, r := range inOrder(next) {
+		if r.Finished && r.Creates == "" {
+			prunable = append(prunable, r.Nonce)
+		}
+	}
+	remove := prunable[:max(len(prunable)-keptFinished, 0)]
+	for _, nonce := range remove {
+		delete(next, nonce)
+		delete(put, nonce)
+	}
+	if err := s.journal.Save(put, remove); err != nil {
+		return fmt.Errorf("writing the transaction journal: %w", err)
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.records = next
+	return nil
+}
+
+func inOrder(records map[uint64]record) []record {
+	return mapped(slices.Sorted(maps.Keys(records)), func(nonce uint64) record { return records[nonce] })
+}
+
+// unfinished lists the records that may still change, lowest nonce first.
+func (s *Sender) unfinished() []record {
+	return slices.DeleteFunc(inOrder(s.records), func(r record) bool { return r.Finished })
+}

@@ -1,0 +1,109 @@
+package chain
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/ethereum/go-ethereum/crypto"
+
+	"spexpay/contracts"
+)
+
+// contract names what a deployment creates.
+type contract string
+
+const (
+	tokenContract  contract = "token"
+	escrowContract contract = "escrow"
+)
+
+// Deploy creates the token and the escrow, with this account as regulator, and
+// calls wait between polls until both are mined. Repeated, even after a crash, it
+// returns the same contracts. The caller fills in Confirmations and LicenseKey.
+func (s *Sender) Deploy(ctx context.Context, wait func(context.Context) error) (Network, error) {
+	var tokenNonce, escrowNonce uint64
+	_, err := s.play(ctx, func(r *round) (err error) {
+		if tokenNonce, err = r.create(ctx, tokenContract, 0, common.FromHex(contracts.TokenMetaData.Bin)); err != nil {
+			return err
+		}
+		code := append(common.FromHex(contracts.EscrowMetaData.Bin), escrowABI().PackConstructor(crypto.CreateAddress(s.address, tokenNonce))...)
+		escrowNonce, err = r.create(ctx, escrowContract, tokenNonce, code)
+		return err
+	})
+	for err == nil {
+		// The transactions are journaled, so a node that is briefly away is waited for.
+		trouble := s.Step(ctx)
+		records := s.snapshot()
+		token, escrow := records[tokenNonce], records[escrowNonce]
+		switch {
+		case token.Stage == Failed || escrow.Stage == Failed:
+			return Network{}, fmt.Errorf("the deployment failed: %s: try again", cmp.Or(token.Problem, escrow.Problem))
+		case token.Stage != Pending && escrow.Stage != Pending:
+			return Network{
+				Version: networkVersion, ChainID: escrow.ChainID, Regulator: s.address, DeployBlock: escrow.Block,
+				Token: crypto.CreateAddress(s.address, tokenNonce), Escrow: crypto.CreateAddress(s.address, escrowNonce),
+			}, nil
+		case trouble != nil && !errors.Is(trouble, ErrUnreachable):
+			return Network{}, trouble
+		}
+		if err = wait(ctx); err != nil {
+			if problem := cmp.Or(token.Problem, escrow.Problem); trouble == nil && problem != "" {
+				trouble = errors.New(problem)
+			}
+			err = errors.Join(err, trouble)
+		}
+	}
+	return Network{}, err
+}
+
+// create returns the nonce, not below from, that deploys a contract. It sends the
+// deployment unless the journal has one.
+func (r *round) create(ctx context.Context, what contract, from uint64, code []byte) (uint64, error) {
+	for _, rec := range inOrder(r.records) {
+		if rec.Creates == what && rec.Nonce >= from && rec.Stage != Failed {
+			return rec.Nonce, nil
+		}
+	}
+	nonce := r.nextNonce()
+	return nonce, r.send(ctx, nonce, draft{purpose: ToDeploy, call: message{Data: code}, creates: what})
+}
+
+// Mint creates tokens for an account. Only the regulator may. While an equal mint
+// is not yet mined, it returns that one and sends no other.
+func (s *Sender) Mint(ctx context.Context, to common.Address, amount Amount) ([]Transaction, error) {
+	return s.play(ctx, func(r *round) error {
+		if r.client == nil {
+			return errNoNetwork
+		}
+		data := tokenABI().PackMint(to, new(big.Int).SetUint64(uint64(amount)))
+		return r.sendOnce(ctx, draft{purpose: ToMint, call: message{To: &r.client.network.Token, Value: new(hexutil.Big), Data: data}})
+	})
+}
+
+// Fund sends an account coins for gas. While an equal payment is not yet mined, it
+// returns that one and sends no other.
+func (s *Sender) Fund(ctx context.Context, to common.Address, coins Wei) ([]Transaction, error) {
+	if to == (common.Address{}) {
+		return nil, errors.New("coins sent to the zero address would be lost: check the address")
+	}
+	return s.play(ctx, func(r *round) error {
+		return r.sendOnce(ctx, draft{purpose: ToFund, call: message{To: &to, Value: (*hexutil.Big)(coins.Big())}})
+	})
+}
+
+func (r *round) sendOnce(ctx context.Context, d draft) error {
+	for _, rec := range r.inFlight() {
+		tx := rec.signed
+		if tx.To() != nil && *tx.To() == *d.call.To && tx.Value().Cmp(d.call.Value.ToInt()) == 0 && bytes.Equal(tx.Data(), d.call.Data) {
+			r.sent = append(r.sent, rec.Transaction)
+			return nil
+		}
+	}
+	return r.send(ctx, r.nextNonce(), d)
+}
