@@ -3,6 +3,6 @@
 package contracts
 
 // The escrow's code is the end of its creation code, with the token's address at these offsets.
-const escrowCodeSize = 7169
+const escrowCodeSize = 6834
 
-var escrowTokenOffsets = []int{923, 1603, 4021, 5232}
+var escrowTokenOffsets = []int{605, 1677, 3774, 6073}
