@@ -128,6 +128,8 @@ var mistakes = map[string]string{
 	"[plan]\nlimit = 5":                           "double brackets",
 	"plan.limit = 5":                              "double brackets",
 	"[[offer]]":                                   "write [offer]",
+	"[offer]\nbeat =\u00a0'5m'":                   "line 2 holds a no-break space",
+	"[[plan]]\nname = '\xc1\xee'":                 "line 2 is not in UTF-8",
 	"[offer]\nbeat = 5m":                          "line 2",
 	"[offer]\nbeat = '5m'\nbeat = '6m'":           "line 3",
 	"[offer]\nbeat = 300":                         "line 2: offer.beat: \"300\" is no duration: it needs a unit",

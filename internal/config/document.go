@@ -75,6 +75,9 @@ func checkSyntax(file []byte) error {
 		return err
 	}
 	line, _ := syntax.Position()
+	if lines := bytes.Split(file, []byte("\n")); line <= len(lines) && bytes.ContainsRune(lines[line-1], '\u00a0') {
+		return fmt.Errorf("line %d holds a no-break space, as text copied from a web page does: type the line again", line)
+	}
 	cause := strings.TrimPrefix(err.Error(), "toml: ")
 	if strings.Contains(cause, "already") {
 		return fmt.Errorf("line %d: %s: keep only one", line, cause)

@@ -10,6 +10,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"unicode"
 
 	"spexpay/internal/parse"
 	"spexpay/roles/protocol"
@@ -46,11 +47,21 @@ func readFile(path string) ([]byte, error) {
 	if len(file) > maxFileBytes {
 		return nil, fmt.Errorf("%s is over %d KiB, the limit for settings: check that it is the right file", path, maxFileBytes>>10)
 	}
-	if file, _, err = parse.Text(file); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	file, guessed, err := parse.Text(file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w: save it as UTF-8 text", path, err)
 	}
 	if !bytes.Contains(file, []byte("\n")) {
 		file = bytes.ReplaceAll(file, []byte("\r"), []byte("\n"))
+	}
+	if guessed {
+		// A guess at the code page will do for comments, but not for a name or a path.
+		entries, _ := scan(file) // decoding reports bad syntax
+		for _, e := range entries {
+			if strings.ContainsFunc(e.text+strings.Join(e.items, ""), func(r rune) bool { return r > unicode.MaxASCII }) {
+				return nil, fmt.Errorf("%s: line %d is not in UTF-8: save the file as UTF-8", path, e.line)
+			}
+		}
 	}
 	return file, nil
 }

@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // field is one of the things that a row can say about a device.
@@ -76,12 +78,14 @@ func squeeze(title string) string {
 	}, title)
 }
 
+const maxTitleBytes = 200
+
 // columnNamed looks up a heading, or a path of JSON keys.
 func columnNamed(title string) (column, bool) {
-	if len(title) > 200 {
+	if len(title) > maxTitleBytes {
 		return column{}, false
 	}
-	word := squeeze(remark.ReplaceAllString(title, ""))
+	word := squeeze(remark.ReplaceAllString(width.Fold.String(title), ""))
 	within := containers.FindString(word)
 	c, found := bySpelling[word[len(within):]]
 	if !found || within != "" && c.field == name {
@@ -97,6 +101,6 @@ func columnNamed(title string) (column, bool) {
 // trim removes the spaces that can be seen and those that cannot.
 func trim(text string) string {
 	return strings.TrimFunc(text, func(r rune) bool {
-		return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' || r == '\u2060' || unicode.Is(unicode.Bidi_Control, r)
+		return unicode.IsSpace(r) || r == 0 || r == '\u200b' || r == '\ufeff' || r == '\u2060' || unicode.Is(unicode.Bidi_Control, r)
 	})
 }

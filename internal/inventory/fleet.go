@@ -162,7 +162,7 @@ func (r *reader) finish() []protocol.Profile {
 		r.report.Unchanged += len(c.rows) - 1
 	}
 	if len(uncategorized) > 0 {
-		message := "no category is given, so it is A, the lower power"
+		message := noCategory
 		if more := len(uncategorized) - 1; more > 0 {
 			message += fmt.Sprintf("; the same goes for %d more", more)
 		}

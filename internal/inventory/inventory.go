@@ -115,16 +115,27 @@ func (r *reader) readFormat(data []byte) error {
 	}
 	text, guessed, err := parse.Text(data)
 	if err != nil {
-		return errors.New("it is not JSON, CSV, TSV or xlsx, or it is damaged: export it again as one of these")
+		return fmt.Errorf("%w: export it again as JSON, CSV, TSV or xlsx", err)
 	}
-	r.guessedEncoding = guessed
+	text, r.guessedEncoding = unfenced(text), guessed
 	switch start := bytes.TrimSpace(text); {
 	case len(start) == 0:
 		return errors.New("it is empty: check that it is the right file")
 	case jsonStart.Match(start[:min(len(start), 1024)]):
 		return r.readJSON(text)
+	case start[0] == '/' && bytes.ContainsAny(start[len(start)-1:], "}]"):
+		return errors.New("it starts with a comment, which JSON does not allow: remove the comment")
 	}
 	return r.readDelimited(text)
+}
+
+// unfenced drops the Markdown fence round pasted text, and keeps the line numbers.
+func unfenced(text []byte) []byte {
+	fence := []byte("```")
+	if end := bytes.IndexAny(text, "\r\n"); end >= 0 && bytes.HasPrefix(text, fence) {
+		return bytes.TrimSuffix(bytes.TrimRight(text[end:], " \r\n"), fence)
+	}
+	return text
 }
 
 // step reports progress now and then, given how far into the current file the reading is.

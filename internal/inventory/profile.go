@@ -46,10 +46,12 @@ func (f Fields) Profile() (p protocol.Profile, warnings []string, err error) {
 		warnings = append(warnings, warning.Message)
 	}
 	if p.Category == "" {
-		warnings = append(warnings, "no category is given, so it is A, the lower power")
+		warnings = append(warnings, noCategory)
 	}
 	return withDefaults(p, ""), warnings, nil
 }
+
+const noCategory = "no category is given, so it is A, the lower power"
 
 func withDefaults(p protocol.Profile, defaultName string) protocol.Profile {
 	p.Name = cmp.Or(p.Name, defaultName, p.Serial)

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // place is where a row stands.
@@ -56,6 +58,10 @@ func (r *record) set(c column, text string) {
 	if text = trim(text); text != "" && (text[0] == '=' || text[0] == '\'') {
 		text = trim(keptAsText.ReplaceAllString(text, "$1$2"))
 	}
+	text = strings.ReplaceAll(text, "\u00a0", " ")
+	if c.field != name {
+		text = width.Fold.String(text)
+	}
 	if c.field == name && resourcePath.MatchString(text) || c.field != name && meansNothing(text) {
 		text = ""
 	}
@@ -63,7 +69,7 @@ func (r *record) set(c column, text string) {
 	switch {
 	case text == "" && heldBy.title != "":
 	case held == "" || c.rank < heldBy.rank:
-		r.text[c.field], r.columns[c.field] = text, c
+		r.text[c.field], r.columns[c.field] = strings.Clone(text), c // so that no padding is kept alive
 	case c.rank == heldBy.rank && text != held && len(r.problems) < int(fieldCount):
 		r.problems = append(r.problems, r.problem(c.title,
 			fmt.Sprintf("the %s is given twice, as %.40q here and %.40q in %s: keep only one", c.field, text, held, heldBy.title)))

@@ -121,7 +121,7 @@ func (t *table) title(i int) string {
 
 // namesFCCID is a quick sign that a row may be a header.
 func namesFCCID(cell string) bool {
-	return strings.ContainsAny(cell, "fF") && strings.Contains(strings.ToLower(cell), "fcc")
+	return len(cell) <= maxTitleBytes && strings.ContainsAny(cell, "fF") && strings.Contains(strings.ToLower(cell), "fcc")
 }
 
 func blank(cells []string) bool {

@@ -2,7 +2,7 @@ package parse
 
 import (
 	"bytes"
-	"errors"
+	"fmt"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -17,17 +17,41 @@ func Text(file []byte) (text []byte, guessed bool, err error) {
 	const mark = "\ufeff"
 	text = file
 	source := wideEncoding(file)
-	if source == nil && !utf8.Valid(file) {
-		source, guessed = charmap.Windows1252, true
-		text = bytes.TrimPrefix(text, []byte(mark))
-	}
 	if source != nil {
-		text, err = source.NewDecoder().Bytes(text)
+		if text, err = source.NewDecoder().Bytes(file); err != nil {
+			return nil, false, err
+		}
 	}
-	if err != nil || bytes.IndexByte(text, 0) >= 0 {
-		return nil, false, errors.New("it is not a text file: save it as UTF-8 text")
+	if nul := bytes.IndexByte(text, 0); nul >= 0 {
+		return nil, false, fmt.Errorf("line %d holds a NUL byte, so it is damaged or is not text", 1+bytes.Count(text[:nul], []byte("\n")))
 	}
-	return bytes.TrimLeft(text, mark), guessed, nil
+	if text = bytes.TrimLeft(text, mark); utf8.Valid(text) {
+		return text, false, nil
+	}
+	return fromWindows1252(text), true, nil
+}
+
+// fromWindows1252 converts a whole file, or only the stray bytes of one that is mostly UTF-8.
+func fromWindows1252(file []byte) []byte {
+	lead := 0
+	for rest := file; len(rest) > 0; {
+		r, size := utf8.DecodeRune(rest)
+		if size > 1 {
+			lead++
+		} else if r == utf8.RuneError {
+			lead--
+		}
+		rest = rest[size:]
+	}
+	text := make([]byte, 0, len(file))
+	for len(file) > 0 {
+		r, size := utf8.DecodeRune(file)
+		if size == 1 || lead <= 0 {
+			r, size = charmap.Windows1252.DecodeByte(file[0]), 1
+		}
+		text, file = utf8.AppendRune(text, r), file[size:]
+	}
+	return text
 }
 
 // wideEncoding knows UTF-16 by its mark, or else by the zero halves of ASCII characters.
