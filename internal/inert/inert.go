@@ -2,6 +2,7 @@
 package inert
 
 import (
+	"fmt"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -23,6 +24,9 @@ func Line(text string) string {
 		return r
 	}, text)
 }
+
+// Excerpt is Line for text of any length, cut to at most so many characters.
+func Excerpt(text string, most int) string { return Line(fmt.Sprintf("%.*s", most, text)) }
 
 // Cell is Line for a CSV cell. Text that a spreadsheet would run as a formula gets
 // a leading apostrophe. Quoting is left to the CSV writer.

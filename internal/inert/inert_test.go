@@ -22,6 +22,12 @@ func TestLine(t *testing.T) {
 	}
 }
 
+func TestExcerpt(t *testing.T) {
+	if got := Excerpt("屋\n顶 mast", 3); got != "屋 顶" {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestCell(t *testing.T) {
 	for text, want := range map[string]string{
 		"": "", "roof-1": "roof-1", "1+1=2": "1+1=2", "=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)",

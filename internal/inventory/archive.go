@@ -44,6 +44,7 @@ type survey struct {
 	elements int
 	// longNumbers are the whole numbers that have more digits than a spreadsheet keeps.
 	longNumbers map[string]bool
+	merges      mergeIndex
 }
 
 func surveyWorkbook(ctx context.Context, data []byte) (*survey, error) {
@@ -62,7 +63,7 @@ func surveyWorkbook(ctx context.Context, data []byte) (*survey, error) {
 		}
 		left -= part.UncompressedSize64
 	}
-	s := &survey{longNumbers: map[string]bool{}}
+	s := &survey{longNumbers: map[string]bool{}, merges: newMergeIndex()}
 	for _, part := range archive.File {
 		if err := s.part(ctx, part); err != nil {
 			return nil, err
@@ -93,6 +94,9 @@ func (s *survey) part(ctx context.Context, part *zip.File) error {
 			return damagedWorkbook(err)
 		case err != nil:
 			return nil // a picture, say
+		}
+		if element, starts := token.(xml.StartElement); starts && !sheet.inRow {
+			s.merges.note(part.Name, element)
 		}
 		if err := sheet.take(ctx, s, token); err != nil {
 			return err

@@ -89,10 +89,12 @@ func TestEveryBadRowIsListedByItsLine(t *testing.T) {
 func TestDamagedJSONRecords(t *testing.T) {
 	_, report := read(t, nil, text(`[`+winnForumA+`, 5, {"fccId":"F","zone":"FM17","serial":1.23E+11},
 		{"fccId":["F"],"serial":"1"}, {"fccId":"F","serial":"1","serial":"2","zone":"FM17"},
-		{"fccId":"F","serial":"1","installationParam":{"latitude":98,"longitude":1}}]`))
+		{"fccId":"F","serial":"1","installationParam":{"latitude":98,"longitude":1}},
+		{"fccId":"F","serial":"1","installationParam":{"latitude":null,"longitude":1}}]`))
 	expectProblems(t, report.Problems,
 		Problem{"fleet", 2, "", "not a device"}, Problem{"fleet", 3, "serial", "digits may be lost"}, Problem{"fleet", 4, "fccId", "text or a number"},
-		Problem{"fleet", 5, "serial", "given twice"}, Problem{"fleet", 6, "installationParam.latitude", "±90°"})
+		Problem{"fleet", 5, "serial", "given twice"}, Problem{"fleet", 6, "installationParam.latitude", "±90°"},
+		Problem{"fleet", 7, "installationParam.latitude", "missing"})
 }
 
 func TestRowsThatDisagreeAreAllRefused(t *testing.T) {

@@ -158,7 +158,7 @@ func (r *reader) ignore(column string) {
 }
 
 // label makes a file's own word for something fit to stand in a message.
-func label(text string) string { return inert.Line(fmt.Sprintf("%.200s", text)) }
+func label(text string) string { return inert.Excerpt(text, 200) }
 
 // baseName is the name that a file gives to its only record. Standard input and pipes give none.
 func baseName(file string) string {

@@ -177,7 +177,9 @@ func (j *jsonReader) object(o *object, parent string, depth int) error {
 		case nested || value == true || value == false:
 			o.hasFields = true
 			o.refuseWhole(key.column.title, fmt.Sprintf("the %s must be text or a number: correct it", key.column.field))
-		case value != nil:
+		case value == nil:
+			o.set(key.column, "") // so that a message can name the key
+		default:
 			o.hasFields = o.hasFields || key.column.field != name
 			o.set(key.column, fmt.Sprint(value))
 		}

@@ -97,6 +97,7 @@ func (s *sheet) read() error {
 		return damagedWorkbook(err)
 	}
 	defer rows.Close()
+	merged := s.survey.merges.of(s.name)
 	for row := 1; rows.Next() && !s.search.over(); row++ {
 		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
@@ -109,6 +110,7 @@ func (s *sheet) read() error {
 			continue
 		}
 		s.rowsSeen++
+		cells = merged.fill(row, cells)
 		if s.table.header != nil {
 			err = s.readRow(row, cells)
 		} else if s.search.isHeader(row, cells) {

@@ -86,6 +86,27 @@ func TestWorkbookGivesTheCleanFleet(t *testing.T) {
 	expectProblems(t, report.Warnings, Problem{"book [Sheet1]", 0, "", "no header"}, Problem{"book [Sheet4]", 0, "", "hidden"})
 }
 
+func TestAMergedCellHoldsForEachOfItsRows(t *testing.T) {
+	header := []any{"Serial", "FCC ID", "Zone", "Tier"}
+	book := must(excelize.OpenReader(bytes.NewReader(sheets(t, nil,
+		[][]any{header, {"a", "F", "FM17", "PAL"}, {"b", "F", "FM17"}},
+		[][]any{{"Our fleet"}, header, {"c", "F", "FM17", "PAL"}, {"d", nil, "FM17"}, {"e", nil, "FM17"}},
+	).Data)))
+	for first, last := range map[string]string{"A1": "D1", "B3": "B9", "D3": "D4"} {
+		if err := book.MergeCell("Sheet2", first, last); err != nil {
+			t.Fatal(err)
+		}
+	}
+	fresh, report := read(t, nil, File{"book", must(book.WriteToBuffer()).Bytes()})
+	var got []string
+	for _, p := range fresh {
+		got = append(got, fmt.Sprint(p.Serial, " ", p.FCCID, " ", p.Tier))
+	}
+	if strings.Join(got, ", ") != "a F PAL, b F GAA, c F PAL, d F PAL, e F GAA" {
+		t.Errorf("got %q with %+v", got, report.Problems)
+	}
+}
+
 func TestNumericSerials(t *testing.T) {
 	rows := [][]any{{"Serial", "FCC ID", "Zone"}}
 	var serials []string
