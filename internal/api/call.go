@@ -78,7 +78,7 @@ func run[P, In, Out any](g gate, rt route, client netip.Addr, r *http.Request, f
 		return nil, protocol.Refuse(protocol.Malformed, "the body was cut short or came too slowly: send it again")
 	}
 	if g.lane != nil {
-		if err := g.lane.start(r.Context()); err != nil {
+		if err := g.lane.start(r.Context(), client); err != nil {
 			return nil, err
 		}
 		defer g.lane.finish()

@@ -2,6 +2,7 @@ package api
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -40,7 +41,7 @@ func CheckURL(text string) error {
 		return errors.New("the API's URL must be https:// and a host, " + example)
 	}
 	if parsed.User != nil || strings.ContainsAny(text, "?#") {
-		return errors.New("the API's URL must hold no user, query or fragment, " + example)
+		return errors.New("the API's URL must hold no password, user, query or fragment, " + example)
 	}
 	return nil
 }
@@ -109,7 +110,8 @@ func call[Out, In any](ctx context.Context, to target, rt route, in In) (out Out
 	}
 	defer response.Body.Close()
 	if out, err = readAnswer[Out](response, rt.answer); err != nil && protocol.ReasonOf(err) == "" {
-		err = fmt.Errorf("calling %s: %w", to.client.url, err)
+		// When time runs out, a server that sees us hang up may end its answer first.
+		err = fmt.Errorf("calling %s: %w", to.client.url, cmp.Or(ctx.Err(), err))
 	}
 	return out, err
 }
@@ -152,7 +154,20 @@ func callCounted[Out any, In counted](ctx context.Context, to target, rt route, 
 	if err := checkAnswered(asked, len(out.Entries)); err != nil {
 		return nil, fmt.Errorf("calling %s: %w", to.client.url, err)
 	}
+	for _, entry := range out.Entries {
+		if outcome, ok := any(entry).(interface{ Err() error }); ok {
+			if refusal, refused := errors.AsType[*protocol.Refusal](outcome.Err()); refused {
+				tame(refusal)
+			}
+		}
+	}
 	return out.Entries, nil
+}
+
+// tame makes another party's words fit for our logs and screens.
+func tame(refusal *protocol.Refusal) {
+	refusal.Reason = protocol.Reason(inert.Excerpt(string(refusal.Reason), maxMessageRunes))
+	refusal.Message = inert.Excerpt(refusal.Message, maxMessageRunes)
 }
 
 func readAnswer[Out any](response *http.Response, limit shape) (out Out, err error) {
@@ -169,17 +184,16 @@ func readAnswer[Out any](response *http.Response, limit shape) (out Out, err err
 	return out, nil
 }
 
-// readProblem returns a refusal as itself. The words are another party's, and are bound
-// for our logs and screens.
+// readProblem returns a refusal as itself.
 func readProblem(response *http.Response) error {
-	tame := func(text string) string { return inert.Line(fmt.Sprintf("%.*s", maxMessageRunes, text)) }
 	data, _ := readJSON(response.Body, maxProblemBytes, batchShape) // the status alone still says something
 	said, _ := decodeJSON[problem](data)
 	switch {
 	case said.Refusal != nil && said.Refusal.Reason != "":
-		return &protocol.Refusal{Code: said.Refusal.Code, Reason: protocol.Reason(tame(string(said.Refusal.Reason))), Message: tame(said.Refusal.Message)}
+		tame(said.Refusal)
+		return said.Refusal
 	case said.Message != "":
-		return fmt.Errorf("%s (HTTP %d)", tame(said.Message), response.StatusCode)
+		return fmt.Errorf("%s (HTTP %d)", inert.Excerpt(said.Message, maxMessageRunes), response.StatusCode)
 	}
 	return fmt.Errorf("the answer, HTTP %d, is not from SpexPay's API: check the address", response.StatusCode)
 }

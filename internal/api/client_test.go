@@ -133,6 +133,16 @@ func TestBadAnswersAreErrors(t *testing.T) {
 	}
 }
 
+func TestAnEntrysRefusalStaysShortText(t *testing.T) {
+	client := dial(t, serve(t, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		_, _ = io.WriteString(w, `{"answers":[{},{"refusal":{"reason":"unpaid","response_message":"\u001b[2J\nwiped`+strings.Repeat("!", 5000)+`"}}]}`)
+	})))
+	got := must(client.BandManager().Heartbeat(t.Context(), make([]protocol.Heartbeat, 2)))
+	if err := got[1].Err(); got[0].Err() != nil || !errors.Is(err, protocol.Unpaid) || strings.ContainsAny(err.Error(), "\x1b\n") || len(err.Error()) > 700 {
+		t.Errorf("got %v and %.800q", got[0].Err(), err)
+	}
+}
+
 func TestTheClientRefusesBeforeItConnects(t *testing.T) {
 	endpoint := serve(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("a call arrived") }))
 	if _, err := dial(t, endpoint).BandManager().Heartbeat(t.Context(), make([]protocol.Heartbeat, protocol.MaxBatch+1)); !errors.Is(err, protocol.Malformed) {

@@ -1,10 +1,8 @@
 package api
 
 import (
-	"context"
 	"net/netip"
 	"sync"
-	"time"
 
 	"github.com/ethereum/go-ethereum/common/lru"
 	"golang.org/x/time/rate"
@@ -35,7 +33,7 @@ func newGates(l Limits) [classes]gate {
 		return gate{&rates{rate: r, clients: lru.NewBasicLRU[netip.Addr, *rate.Limiter](l.Addresses)}, newQuota(l.BytesInFlight), lane}
 	}
 	newLane := func(workers int) *lane {
-		return &lane{newQuota(l.Queue), make(chan struct{}, workers), l.QueueTime}
+		return &lane{places: newQuota(l.Queue), workers: make(chan struct{}, workers), patience: l.QueueTime, lines: map[netip.Addr]*line{}}
 	}
 	return [classes]gate{
 		general:  newGate(l.General, nil),
@@ -99,24 +97,3 @@ func (q *quota) book(client netip.Addr, n int) {
 		delete(q.held, client)
 	}
 }
-
-// lane runs a few costly calls at a time, behind a bounded queue.
-type lane struct {
-	places   *quota
-	workers  chan struct{}
-	patience time.Duration
-}
-
-// start waits for a worker, which the caller must hand back with finish.
-func (l *lane) start(ctx context.Context) error {
-	select {
-	case l.workers <- struct{}{}:
-		return nil
-	case <-time.After(l.patience):
-		return busy("the call waited too long for its turn")
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
-
-func (l *lane) finish() { <-l.workers }

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -89,7 +90,7 @@ func TestAFloodOfProofsDoesNotDelayHeartbeats(t *testing.T) {
 func wantNothingHeld(t *testing.T, h http.Handler) {
 	t.Helper()
 	for class, g := range h.(*handler).gates {
-		if g.bytes.total != 0 || len(g.bytes.held) > 0 || g.lane != nil && g.lane.places.total+len(g.lane.workers) != 0 {
+		if g.bytes.total != 0 || len(g.bytes.held) > 0 || g.lane != nil && g.lane.places.total+len(g.lane.workers)+len(g.lane.lines) != 0 {
 			t.Errorf("class %d still holds bytes, places or workers", class)
 		}
 	}
@@ -113,6 +114,31 @@ func TestTheQueueIsSharedAndTimed(t *testing.T) {
 		if status := <-first; status != http.StatusServiceUnavailable || time.Since(start) != proving.callTime() {
 			t.Errorf("the stalled call ended with %d after %v", status, time.Since(start))
 		}
+		wantNothingHeld(t, h)
+	})
+}
+
+func TestAddressesTakeTurnsAtTheWorkers(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const work = time.Second
+		limits := DefaultLimits()
+		limits.ProofWorkers = 1
+		h := Handler((&fake{hook: func(context.Context, string) error {
+			time.Sleep(work)
+			return nil
+		}}).parties(), limits, nil)
+		var flood sync.WaitGroup
+		for range limits.Queue.PerAddress {
+			flood.Go(func() { send(h, someone, requestRoute, emptyEntries(1)) })
+		}
+		synctest.Wait()
+
+		start := time.Now()
+		got := send(h, another, requestRoute, emptyEntries(1))
+		if took := time.Since(start); got.Code != http.StatusOK || took != 3*work {
+			t.Errorf("status %d after %v: want it to follow the running call and one more", got.Code, took)
+		}
+		flood.Wait()
 		wantNothingHeld(t, h)
 	})
 }

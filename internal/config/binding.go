@@ -14,6 +14,7 @@ import (
 
 	"spexpay/chain"
 	"spexpay/crypto/hashchain"
+	"spexpay/internal/api"
 	"spexpay/internal/inert"
 	"spexpay/internal/parse"
 	"spexpay/roles/protocol"
@@ -185,11 +186,10 @@ func checkWebhook(address string) error {
 }
 
 func checkAPIAddress(address string) error {
-	u, err := url.Parse(address)
-	if address != "" && (err != nil || u.Hostname() == "" || u.Scheme != "https" || u.User != nil || strings.ContainsAny(address, "?#")) {
-		return errors.New("it must be an https URL with no password or query, like https://pi.example:8443")
+	if address == "" {
+		return nil
 	}
-	return nil
+	return api.CheckURL(address)
 }
 
 // quote writes a TOML basic string.
