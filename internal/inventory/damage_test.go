@@ -175,6 +175,12 @@ func TestLimits(t *testing.T) {
 		t.Errorf("%d rows", report.Invalid)
 	}
 	expectRefusal(t, "at most 200000 rows", full, File{"more", []byte(winnForumA)})
+	expectRefusal(t, "at most 200000 rows", text(strings.Repeat("Serial,FCC ID,Zone\n", MaxRows+2)))
+
+	_, _, err := Read(t.Context(), []File{largeCSV(MaxRows + 1)}, nil, func(done, _ int) { t.Fatalf("%d rows were checked first", done) })
+	if !errors.Is(err, errTooManyRows) {
+		t.Errorf("one row too many: %v", err)
+	}
 }
 
 func TestProgressAndCancelling(t *testing.T) {

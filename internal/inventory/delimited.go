@@ -39,6 +39,9 @@ func (r *reader) readDelimited(text []byte) error {
 }
 
 func (t *table) readLines(lines *splitter, size int) error {
+	if lines.longerThan(MaxRows - t.rows) {
+		return errTooManyRows
+	}
 	for lines.more() {
 		if err := t.step(size-len(lines.rest), size); err != nil {
 			return err
@@ -98,6 +101,17 @@ func (s *splitter) more() bool {
 		}
 	}
 	return false
+}
+
+// longerThan counts the rows of text that are left, which is far quicker than checking them.
+func (s *splitter) longerThan(rows int) bool {
+	ahead := splitter{rest: s.rest, separator: s.separator}
+	for rows >= 0 && ahead.more() {
+		if _, cells, err := ahead.next(); err != nil || !blank(cells) {
+			rows--
+		}
+	}
+	return rows < 0
 }
 
 // next returns a row and the line on which it starts. After errOpenQuote, it has the
