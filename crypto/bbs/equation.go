@@ -34,7 +34,7 @@ func productIsOne(weigh func() curve.Scalar, equations []equation) bool {
 }
 
 // refusal names the fault of equations that allHold has refused. False equations
-// whose plain product is one are no accident: a signer chose its key to that end.
+// whose plain product is one are no accident, so they get an error of their own.
 func refusal(equations []equation) error {
 	if productIsOne(curve.One, equations) {
 		return ErrCancelling

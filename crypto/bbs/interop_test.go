@@ -16,7 +16,7 @@ func TestInteropWithDigitalBazaar(t *testing.T) {
 	source := rand.NewChaCha8([32]byte{1})
 	random := func(size int) []byte {
 		data := make([]byte, size)
-		source.Read(data)
+		_, _ = source.Read(data)
 		return data
 	}
 	type exchange struct {

@@ -164,6 +164,9 @@ func TestIdentityProof(t *testing.T) {
 	a, key := newHolder(1, issuer).a, regulator.Public()
 	proof := must(a.ProveIdentity(key, request))
 	expect(t, "an honest proof", VerifyIdentity(key, a.Device, a.License, request, proof), nil)
+	if again := must(a.ProveIdentity(key, request)); bytes.Equal(again[:48], proof[:48]) {
+		t.Error("two proofs share their randomness")
+	}
 	expect(t, "another device", VerifyIdentity(key, DeviceID{}, a.License, request, proof), ErrMismatch)
 	expect(t, "another context", VerifyIdentity(key, a.Device, a.License, nil, proof), ErrMismatch)
 	expect(t, "another key", VerifyIdentity(issuer.Public(), a.Device, a.License, request, proof), ErrMismatch)
@@ -232,7 +235,7 @@ func TestSecretsAreNeverPrinted(t *testing.T) {
 		word := secret[24:32] // the lowest limb, if this is a scalar
 		for _, form := range []string{
 			fmt.Sprintf("%x", word[1:]),
-			strings.Trim(fmt.Sprint(word), "[]"),
+			strings.Trim(fmt.Sprintf("%d", word), "[]"),
 			fmt.Sprint(new(big.Int).SetBytes(word)),
 		} {
 			if strings.Contains(out.String(), form) {

@@ -137,6 +137,25 @@ func TestIssuerWithTheRegulatorsNegatedKeyCannotForge(t *testing.T) {
 	expect(t, "in a batch", results[1], ErrCancelling)
 }
 
+// The credentials share generators, so a device alone can alter the message at
+// one index in both, and scale its halves until the two faults cancel.
+func TestDeviceCannotAlterBothCredentialsToCancel(t *testing.T) {
+	h := newHolder(1, issuer)
+	p := h.present()
+	signed := refHalves(p, h.a, h.b)
+	p.License.Tier = PAL
+	p.Funding.Session[0]++
+	halves := refHalves(p, h.a, h.b)
+	change := func(i int) *big.Int { return add(halves[i].messages[2], neg(signed[i].messages[2])) }
+	x, y := halves[0], halves[1]
+	y.r1, y.r2 = x.r1, neg(mul(mul(x.r2, change(0)), inverse(change(1))))
+	p.Proof = refProve(halves, request)
+	if !unweightedCheck(p) {
+		t.Fatal("the forgery is no good")
+	}
+	expect(t, "the forgery", p.Verify(), ErrCancelling)
+}
+
 // Equations of different proofs must not share a weight either.
 func TestFaultsCannotCancelAcrossABatch(t *testing.T) {
 	_, _, fault, _ := gnark.Generators()

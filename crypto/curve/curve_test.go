@@ -34,7 +34,7 @@ func numbers(random int) []*big.Int {
 	source := rand.NewChaCha8([32]byte{})
 	for range random {
 		var data [expandSize]byte
-		source.Read(data[:])
+		_, _ = source.Read(data[:])
 		list = append(list, new(big.Int).SetBytes(data[:]))
 	}
 	for _, n := range list {
