@@ -84,6 +84,7 @@ func TestRefusals(t *testing.T) {
 		"a zero secret key":       {second(new(SecretKey).Sign(nil, nil)), ErrNoKey},
 		"a zero public key":       {Signed{Key: new(PublicKey), Signature: signed.Signature}.Verify(), ErrNoKey},
 		"a proof with no key":     {Statement{Messages: statement.Messages}.Verify(request, indexes, proof), ErrNoKey},
+		"a proof with a zero key": {Statement{Key: new(PublicKey), Messages: statement.Messages}.Verify(request, indexes, proof), ErrNoKey},
 		"signing too many":        {second(testKey.Sign(nil, tooMany)), ErrMessages},
 		"verifying too many":      {Signed{signed.Key, nil, tooMany, signed.Signature}.Verify(), ErrMessages},
 		"hiding too many":         {verifyProof(proof, make([]byte, MaxMessages*curve.ScalarSize)), ErrMessages},
