@@ -3,6 +3,7 @@ package api
 import (
 	"context"
 	"crypto/tls"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net"
@@ -49,17 +50,19 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler, cer
 
 	var err error
 	select {
-	case cause := <-stopped:
-		err = fmt.Errorf("the API stopped listening: %w", cause)
+	case err = <-stopped:
 	case <-ctx.Done():
 		grace, cancel := context.WithTimeout(calls, limits.StopTime)
 		defer cancel()
 		_ = server.Shutdown(grace) // what outlasts it is cut off below
-		<-stopped
+		err = <-stopped
 	}
 	cancelCalls()
 	open.cutAll()
-	return err
+	if errors.Is(err, http.ErrServerClosed) {
+		return nil
+	}
+	return fmt.Errorf("the API stopped listening: %w", err)
 }
 
 type openedKey struct{}
