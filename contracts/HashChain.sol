@@ -8,7 +8,7 @@ pragma solidity 0.8.39;
 /// These loops are most of a claim's gas, so they take ten steps a turn, one to a line.
 library HashChain {
     /// @notice Hashes `link`, which is y[from], down to y[to] with keccak256.
-    function rewindKeccak256(bytes32 id, bytes32 link, uint256 from, uint256 to) internal pure returns (bytes32 result) {
+    function rewindKeccak256(bytes32 id, bytes32 link, uint256 from, uint256 to) internal pure returns (bytes32 end) {
         assembly ("memory-safe") {
             let input := mload(0x40)
             let wordAt := add(input, 8)
@@ -32,14 +32,14 @@ library HashChain {
             for {} gt(word, last) { word := sub(word, 1) } {
                 mstore(wordAt, sub(word, 1)) mstore(linkAt, keccak256(input, 72))
             }
-            result := mload(linkAt)
+            end := mload(linkAt)
         }
     }
 
     /// @notice The same with sha256. `to` is below `from`.
     /// @dev One check covers every call: where the precompile is missing all of them fail, and
     /// after one that fails for want of gas, too little is left for the next.
-    function rewindSha256(bytes32 id, bytes32 link, uint256 from, uint256 to) internal view returns (bytes32 result) {
+    function rewindSha256(bytes32 id, bytes32 link, uint256 from, uint256 to) internal view returns (bytes32 end) {
         assembly ("memory-safe") {
             let input := mload(0x40)
             let wordAt := add(input, 8)
@@ -64,7 +64,7 @@ library HashChain {
                 mstore(wordAt, sub(word, 1)) pop(staticcall(gas(), 2, input, 72, linkAt, 32))
             }
             if iszero(eq(returndatasize(), 32)) { revert(0, 0) }
-            result := mload(linkAt)
+            end := mload(linkAt)
         }
     }
 }
