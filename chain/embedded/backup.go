@@ -59,12 +59,14 @@ func Import(dir string, r io.Reader) error {
 	} else if !vacant {
 		return fmt.Errorf("%s already holds a chain: restore into a new home", dir)
 	}
-	return createStore(dir, func(s *store) error {
-		if err := copyRecords(s, bufio.NewReader(r)); err != nil {
-			return err
-		}
-		return (&ledger{store: s}).load()
-	})
+	return createStore(dir, func(s *store) error { return (&ledger{store: s}).restore(r) })
+}
+
+func (l *ledger) restore(export io.Reader) error {
+	if err := copyRecords(l.store, bufio.NewReader(export)); err != nil {
+		return err
+	}
+	return l.load()
 }
 
 func copyRecords(s *store, r io.Reader) error {

@@ -35,7 +35,7 @@ type Config struct {
 // Chain is a running chain. It is safe for concurrent use.
 type Chain struct {
 	ledger *ledger
-	server *rpc.Server
+	shared *rpc.Server
 	client *rpc.Client
 	close  func() error
 }
@@ -49,26 +49,42 @@ func Open(config Config) (*Chain, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening the embedded chain: %w", err)
 	}
-	server := rpc.NewServer()
-	server.SetHTTPBodyLimit(maxBodyBytes)
-	server.SetBatchLimits(maxBatchItems, maxResponseBytes)
-	if err := server.RegisterName("eth", &ethAPI{ledger: ledger, turns: make(chan struct{}, maxHeavyCalls)}); err != nil {
+	// With a server each, other homes' calls never queue ahead of this one's.
+	own, shared := rpc.NewServer(), rpc.NewServer()
+	if err := errors.Join(serve(own, ledger), serve(shared, ledger)); err != nil {
 		return nil, errors.Join(err, ledger.close())
 	}
-	chain := &Chain{ledger: ledger, server: server, client: rpc.DialInProc(server)}
+	chain := &Chain{ledger: ledger, shared: shared, client: rpc.DialInProc(own)}
 	chain.close = sync.OnceValue(func() error {
 		chain.client.Close()
-		server.Stop()
+		own.Stop()
+		shared.Stop()
 		return ledger.close()
 	})
 	return chain, nil
 }
 
+func serve(server *rpc.Server, ledger *ledger) error {
+	server.SetHTTPBodyLimit(maxBodyBytes)
+	server.SetBatchLimits(maxBatchItems, maxResponseBytes)
+	return errors.Join(
+		server.RegisterName("eth", &ethAPI{ledger: ledger, turns: make(chan struct{}, maxHeavyCalls)}),
+		server.RegisterName(rpc.MetadataApi, noModules{}),
+	)
+}
+
+// noModules replaces rpc_modules, which every go-ethereum server offers.
+type noModules struct{}
+
+func (n noModules) Modules() error { return n }
+func (noModules) Error() string    { return "the method rpc_modules does not exist/is not available" }
+func (noModules) ErrorCode() int   { return -32601 }
+
 // Client talks to the chain within the process. It belongs to the chain, which closes it.
 func (c *Chain) Client() *rpc.Client { return c.client }
 
 // Handler serves the chain's eth methods over HTTP. None of them signs anything.
-func (c *Chain) Handler() http.Handler { return c.server }
+func (c *Chain) Handler() http.Handler { return c.shared }
 
 // Seal adds an empty block, which shows other homes that the chain is alive.
 func (c *Chain) Seal() error { return c.ledger.seal(nil) }

@@ -35,6 +35,7 @@ type ledger struct {
 	now    func() time.Time
 
 	sealing sync.Mutex
+	closed  bool // guarded by sealing
 	head    atomic.Pointer[types.Header]
 }
 
@@ -118,7 +119,7 @@ func (l *ledger) loadHead() error {
 	if err == nil {
 		_, err = l.stateAt(head)
 	}
-	if err != nil {
+	if err != nil || !l.store.holdsBlocksUpTo(head.Number.Uint64()) {
 		return errDamaged
 	}
 	l.head.Store(head)
@@ -128,6 +129,7 @@ func (l *ledger) loadHead() error {
 func (l *ledger) close() error {
 	l.sealing.Lock()
 	defer l.sealing.Unlock()
+	l.closed = true
 	return l.store.Close()
 }
 

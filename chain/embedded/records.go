@@ -8,6 +8,7 @@ import (
 	"github.com/ethereum/go-ethereum/core/types"
 	"github.com/ethereum/go-ethereum/rlp"
 	"github.com/syndtr/goleveldb/leveldb"
+	"github.com/syndtr/goleveldb/leveldb/util"
 )
 
 // formatVersion changes with the layout of the records below.
@@ -65,6 +66,21 @@ func write[T any](s *store, key []byte, record T) error {
 		return err
 	}
 	return s.Put(key, encoded)
+}
+
+// holdsBlocksUpTo looks for a hole among the recent blocks. LevelDB skips a damaged
+// stretch of its journal in silence, and each block is one entry there.
+func (s *store) holdsBlocksUpTo(head uint64) bool {
+	const recent = 16_000 // more than its journals hold
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	next := head - min(head, recent)
+	headers := s.disk.NewIterator(&util.Range{Start: headerKey(next), Limit: headerKey(head + 1)}, nil)
+	defer headers.Release()
+	for headers.Next() {
+		next++
+	}
+	return headers.Error() == nil && next == head+1
 }
 
 // commitBlock makes a block the head, in one write with its state.

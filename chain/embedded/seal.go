@@ -30,6 +30,9 @@ func (l *ledger) next() *types.Header {
 func (l *ledger) seal(tx *types.Transaction) error {
 	l.sealing.Lock()
 	defer l.sealing.Unlock()
+	if l.closed {
+		return errClosed
+	}
 	if l.store.stuck {
 		// The failed write may have reached the disk after all, so the head is read again.
 		if err := l.store.reopen(); err != nil {

@@ -165,6 +165,12 @@ func (s *store) reopen() error {
 	s.disk.Close()
 	disk, err := leveldb.Open(s.files, levelOptions())
 	if err != nil {
+		// Opening writes too. Until it can, the chain stays readable.
+		options := levelOptions()
+		options.ReadOnly = true
+		if readable, failure := leveldb.Open(s.files, options); failure == nil {
+			s.disk = readable
+		}
 		return explain(err)
 	}
 	s.disk, s.stuck = disk, false
