@@ -8,6 +8,7 @@ import (
 	"fmt"
 
 	"github.com/ethereum/go-ethereum/accounts/keystore"
+	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/crypto"
 	"github.com/google/uuid"
 )
@@ -52,11 +53,11 @@ func ExportAccount(key *ecdsa.PrivateKey, passphrase []byte) ([]byte, error) {
 // ImportAccount opens Ethereum's keystore JSON. It refuses a file that asks for
 // more than 256 MiB or some seconds of key derivation.
 func ImportAccount(file, passphrase []byte) (*ecdsa.PrivateKey, error) {
-	sealed, err := parseAccount(file)
+	account, err := parseAccount(file)
 	if err != nil {
 		return nil, err
 	}
-	secret, err := keystore.DecryptDataV3(sealed, string(passphrase))
+	secret, err := keystore.DecryptDataV3(account.Crypto, string(passphrase))
 	if errors.Is(err, keystore.ErrDecrypt) {
 		return nil, ErrWrongPassphrase
 	}
@@ -68,19 +69,25 @@ func ImportAccount(file, passphrase []byte) (*ecdsa.PrivateKey, error) {
 	if err != nil {
 		return nil, errBadAccount
 	}
+	// The file's MAC leaves out the IV, so damage there yields another account's key.
+	if account.Address != "" && common.HexToAddress(account.Address) != crypto.PubkeyToAddress(key.PublicKey) {
+		return nil, errors.New("the account file is damaged, since its key is not that of its address: export the account again")
+	}
 	return key, nil
 }
 
+type accountFile struct {
+	Version int
+	Address string // optional
+	Crypto  keystore.CryptoJSON
+}
+
 // parseAccount checks every field that go-ethereum would trust, or panic on.
-func parseAccount(file []byte) (sealed keystore.CryptoJSON, _ error) {
-	var account struct {
-		Version int
-		Crypto  keystore.CryptoJSON
-	}
+func parseAccount(file []byte) (account accountFile, _ error) {
 	if len(file) > maxAccountBytes || json.Unmarshal(bytes.TrimPrefix(file, []byte("\uFEFF")), &account) != nil {
-		return sealed, errBadAccount
+		return account, errBadAccount
 	}
-	sealed = account.Crypto
+	sealed := account.Crypto
 	number := func(name string) float64 {
 		value, _ := sealed.KDFParams[name].(float64)
 		return value
@@ -92,10 +99,10 @@ func parseAccount(file []byte) (sealed keystore.CryptoJSON, _ error) {
 	pbkdf2 := sealed.KDF == "pbkdf2" && keyed && rounds >= 1
 	const ivDigits = 32
 	if account.Version != 3 || !salted || number("dklen") < 32 || number("dklen") > 64 || len(sealed.CipherParams.IV) != ivDigits || !scrypt && !pbkdf2 {
-		return sealed, errBadAccount
+		return account, errBadAccount
 	}
 	if scrypt && (n*r > maxScryptMemory || n*r*p > maxScryptWork || r*p > maxScryptLanes) || pbkdf2 && rounds > maxPBKDF2Rounds {
-		return sealed, fmt.Errorf("the account file asks for too costly a %s: export it again with the standard settings", sealed.KDF)
+		return account, fmt.Errorf("the account file asks for too costly a %s: export it again with the standard settings", sealed.KDF)
 	}
-	return sealed, nil
+	return account, nil
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/rpc"
+	"github.com/gorilla/websocket"
 )
 
 // None of the errors here wraps the library's own, which quotes the URL.
@@ -95,6 +96,8 @@ func (e *endpoint) classify(err error) error {
 	switch {
 	case err == nil:
 		return nil
+	case errors.As(err, new(*http.MaxBytesError)), errors.Is(err, websocket.ErrReadLimit):
+		return e.tooLarge()
 	case errors.As(err, &status):
 		return e.classifyStatus(status)
 	case errors.As(err, &coded):
@@ -129,10 +132,15 @@ func (e *endpoint) classifyStatus(status rpc.HTTPError) error {
 			return e.classifyAnswer(body.Error.Code, body.Error.Message, body.Error.Data)
 		}
 		if status.StatusCode == http.StatusRequestEntityTooLarge {
-			return &nodeError{node: e.name, message: "the request or its answer is too large"}
+			return e.tooLarge()
 		}
 	}
 	return linkError{e.name, fmt.Sprintf("answered HTTP %d %s", status.StatusCode, http.StatusText(status.StatusCode))}
+}
+
+// tooLarge counts as an answer, so that the caller asks for less.
+func (e *endpoint) tooLarge() error {
+	return &nodeError{node: e.name, message: "the request or its answer is too large"}
 }
 
 func (e *endpoint) classifyAnswer(code int, message string, data any) error {

@@ -133,7 +133,7 @@ func (e *endpoint) connect(ctx context.Context) (*rpc.Client, error) {
 		return client, nil
 	}
 	// A dial can be slow, so it holds no lock, and the first to finish is kept.
-	client, err := rpc.DialOptions(ctx, e.url)
+	client, err := rpc.DialOptions(ctx, e.url, rpc.WithHTTPClient(httpClient), rpc.WithWebsocketMessageSizeLimit(maxAnswerBytes))
 	if err != nil {
 		return nil, err
 	}

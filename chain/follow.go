@@ -3,6 +3,7 @@ package chain
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -26,9 +27,10 @@ const (
 type Progress struct {
 	Events []Event
 	Cursor Cursor
-	// Reorged says that the old cursor's block is gone. Events seen before may have
-	// been undone, and Events starts again from a safe depth, so it may repeat some.
+	// Reorged says that the old cursor's block is gone. Forget the events of all
+	// blocks after Since: Events starts again from there.
 	Reorged  bool
+	Since    uint64
 	CaughtUp bool
 }
 
@@ -42,7 +44,7 @@ func (c *Client) Follow(ctx context.Context, cursor Cursor, head Head) (Progress
 	}
 	if gone {
 		from = min(below(cursor.Block, rereadDepth), head.Final) + 1
-		progress = Progress{Cursor: Cursor{Block: from - 1}, Reorged: true}
+		progress = Progress{Cursor: Cursor{Block: from - 1}, Reorged: true, Since: from - 1}
 	}
 
 	from = max(from, c.network.DeployBlock)
@@ -87,8 +89,7 @@ func (c *Client) page(ctx context.Context, from, to uint64) ([]Event, Cursor, er
 		span := min(c.logSpan.Load()-1, to-from) + 1
 		logs, end, err := c.logs(ctx, from, from+span-1)
 		if isAnswer(err) && span > 1 {
-			c.logSpan.Store(span / 2)
-			c.logWins.Store(0)
+			c.narrow(span)
 			continue
 		}
 		if err != nil {
@@ -100,6 +101,11 @@ func (c *Client) page(ctx context.Context, from, to uint64) ([]Event, Cursor, er
 		events, err := c.decode(logs)
 		return events, end, err
 	}
+}
+
+func (c *Client) narrow(failed uint64) {
+	c.logSpan.Store(max(failed/2, 1))
+	c.logWins.Store(0)
 }
 
 type logQuery struct {
@@ -119,8 +125,13 @@ func (c *Client) logs(ctx context.Context, from, to uint64) ([]logEntry, Cursor,
 	}
 	var logs []logEntry
 	if err := c.node.call(ctx, &logs, "eth_getLogs", logQuery{Address: c.network.Escrow, From: numbered(from), To: numbered(to)}); err != nil {
+		if errors.As(err, new(linkError)) {
+			c.narrow(to - from + 1) // some nodes have no limit but time
+		}
 		return nil, Cursor{}, err
 	}
+	// An event from outside the range would be booked twice, or before it is confirmed.
+	logs = slices.DeleteFunc(logs, func(log logEntry) bool { return uint64(log.Block) < from || uint64(log.Block) > to })
 	for _, log := range logs {
 		from = max(from, uint64(log.Block)+1)
 	}

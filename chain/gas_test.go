@@ -147,3 +147,27 @@ func TestLongestChainIsClaimedInOneTransaction(t *testing.T) {
 	sends(t, 1)(w.BandManager.Claim(t.Context(), []chain.Claim{session.Claim(hashchain.MaxLimit, true)}, noDeadline))
 	equal(t, "paid", w.Balance(terms.BandManager), terms.Deposit)
 }
+
+// A day of a thousand sessions, as the chain sees it: sender, node and EVM together.
+func BenchmarkThousandSessions(b *testing.B) {
+	for _, hash := range []hashchain.Hash{hashchain.Keccak256, hashchain.SHA256} {
+		b.Run(hash.String(), func(b *testing.B) {
+			for b.Loop() {
+				b.StopTimer()
+				w := chaintest.OnEmbedded(b, false)
+				batch := w.Sessions(1000, hash)
+				claims := batch.Claims(288, true)
+				b.StartTimer()
+
+				open(b, w, batch)
+				_, err := w.BandManager.Claim(b.Context(), claims, noDeadline)
+				must(b, err)
+				_, err = w.Issuer.CloseSessions(b.Context(), batch.Terms())
+				must(b, err)
+				events, err := w.Client.Events(b.Context(), 0, w.Head().Latest)
+				must(b, err)
+				equal(b, "events", len(events), 3*len(batch))
+			}
+		})
+	}
+}

@@ -52,6 +52,11 @@ func (p *Proxy) answer(ctx context.Context, faults Faults, call request) (json.R
 		return p.logs(ctx, faults, call)
 	}
 	result, err := p.lagging(ctx, faults.Lag, call)
+	var block map[string]json.RawMessage
+	if faults.NoBaseFee && call.Method == "eth_getBlockByNumber" && json.Unmarshal(result, &block) == nil {
+		delete(block, "baseFeePerGas")
+		result = encode(block)
+	}
 	if err != nil || faults.FeeFactor <= 1 {
 		return result, err
 	}
@@ -130,6 +135,9 @@ func (p *Proxy) logs(ctx context.Context, faults Faults, call request) (json.Raw
 	}
 	if json.Unmarshal(call.Params[0], &query) == nil && faults.LogSpan > 0 && uint64(query.ToBlock-query.FromBlock) >= faults.LogSpan {
 		p.count(&p.counts.LogLimits)
+		if faults.SlowLogs {
+			return nil, status(http.StatusGatewayTimeout)
+		}
 		return nil, &failure{Code: -32602, Message: fmt.Sprintf("eth_getLogs is limited to a %d block range", faults.LogSpan)}
 	}
 	result, err := p.forward(ctx, call)

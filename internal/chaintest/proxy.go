@@ -26,10 +26,12 @@ type Faults struct {
 	Quota     bool    // every request gets a 402
 	Outage    bool    // every connection is cut
 	LogSpan   uint64  // most blocks in one eth_getLogs
+	SlowLogs  bool    // a wider query gets a 504 instead of an error that names the limit
 	Lag       uint64  // blocks by which the node trails, in all its answers
 	LogLag    uint64  // blocks by which only its logs trail, silently
 	FeeFactor int64   // gas costs this many times more, and cheaper transactions are never mined
 	NoTags    bool    // the node knows neither "finalized" nor "pending"
+	NoBaseFee bool    // blocks have no base fee, as before EIP-1559
 }
 
 // Counts say how often each fault struck.
@@ -194,6 +196,8 @@ func (p *Proxy) serveWebSocket(w http.ResponseWriter, r *http.Request) {
 		if code == http.StatusTooManyRequests {
 			answer.Error = &failure{Code: int(code), Message: code.Error()}
 		} else if code != http.StatusOK {
+			// go-ethereum's client misses a cut that overtakes its write, and waits out its timeout.
+			time.Sleep(10 * time.Millisecond)
 			return
 		}
 		if socket.WriteJSON(answer) != nil {
