@@ -84,3 +84,6 @@ type Slot struct {
 	PAL       int  `json:"pal"`
 	GAA       int  `json:"gaa"`
 }
+
+// MaxLead is the longest before its rollover that a session is opened and presented.
+func MaxLead(beat time.Duration) time.Duration { return 12 * beat }

@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"crypto/rand"
+	"crypto/sha256"
 	"crypto/subtle"
 	"fmt"
 	"log/slog"
@@ -27,6 +28,9 @@ func NewToken() (token Token) {
 func (t Token) Equal(other Token) bool {
 	return subtle.ConstantTimeCompare(t[:], other[:]) == 1 && t != Token{}
 }
+
+// Digest stands for the token in records and look-ups, so that neither leaks it.
+func (t Token) Digest() common.Hash { return sha256.Sum256(t[:]) }
 
 // Format hides the token from fmt.
 func (Token) Format(f fmt.State, _ rune) { _, _ = f.Write([]byte("[token]")) }

@@ -1,0 +1,169 @@
+// Package bandmanager sells air time to devices that it cannot name. It grants
+// channels (step 2b), meters beats (step 3) and claims them (step 4).
+package bandmanager
+
+import (
+	"errors"
+	"sync"
+	"time"
+
+	"spexpay/chain"
+	"spexpay/crypto/credential"
+	"spexpay/crypto/hashchain"
+	"spexpay/roles/internal/batch"
+	"spexpay/roles/internal/watch"
+	"spexpay/roles/protocol"
+	"spexpay/wallet"
+)
+
+// Config is what a band manager runs on.
+type Config struct {
+	Store  *wallet.Handle
+	Client *chain.Client
+	Sender *chain.Sender
+	Now    func() time.Time
+	Log    func(protocol.Note)
+	// Wake asks for an early Settle.
+	Wake   func()
+	Policy Policy
+}
+
+// Policy is what the operator may change while the band manager runs.
+type Policy struct {
+	Tariff protocol.Tariff
+	// Threshold is the unclaimed sum at which a session is claimed early. Zero means never.
+	Threshold chain.Amount
+	// Retention is how long a session is kept after its expiry.
+	Retention time.Duration
+}
+
+// BandManager is safe for concurrent use.
+type BandManager struct {
+	config    Config
+	network   chain.Network
+	address   protocol.Address
+	regulator *credential.PublicKey
+	nonces    *nonces
+	issuers   issuerCache
+
+	settling sync.Mutex // held across requests to the chain, and guards watch
+	watch    *watch.Watch
+
+	// mu is never held across the disk, the chain or a pairing.
+	mu        sync.Mutex
+	policy    Policy
+	sessions  map[hashchain.SessionID]*session
+	band      band
+	books     books
+	head      chain.Head
+	unchecked []hashchain.SessionID // granted since the chain was last read
+	// sinceRestore holds sessions seen to open after a restore, which cannot have lost beats.
+	sinceRestore map[hashchain.SessionID]bool
+	tally        Tally
+}
+
+// books is what outlives the sessions.
+type books struct {
+	Pruned   chain.Amount `json:"pruned"` // what sessions no longer kept were paid
+	Earnings []Earning    `json:"earnings"`
+	Restored time.Time    `json:"restored,omitzero"`
+}
+
+const (
+	dealTable      wallet.Table[Deal]        = "deals"
+	meterTable     wallet.Table[storedMeter] = "meters"
+	incumbentsCell wallet.Cell[[]Incumbent]  = "incumbents"
+	booksCell      wallet.Cell[books]        = "books"
+)
+
+// New loads a band manager.
+func New(config Config) (*BandManager, error) {
+	b := &BandManager{
+		config: config, network: config.Client.Network(), address: config.Sender.Address(), nonces: newNonces(),
+		policy: config.Policy, sessions: map[hashchain.SessionID]*session{}, sinceRestore: map[hashchain.SessionID]bool{},
+		tally: Tally{Refused: map[protocol.Reason]uint64{}},
+	}
+	var view watch.View
+	var failures [5]error
+	b.regulator, failures[0] = credential.ParsePublicKey(b.network.LicenseKey)
+	b.watch, view, failures[1] = watch.New(config.Client, config.Store)
+	b.books, failures[2] = booksCell.Get(config.Store)
+	b.band.incumbents, failures[3] = incumbentsCell.Get(config.Store)
+	b.head.AsOf, failures[4] = view.AsOf, b.load()
+	return b, errors.Join(failures[:]...)
+}
+
+func (b *BandManager) load() error {
+	now := b.config.Now()
+	err := dealTable.Each(b.config.Store, func(key []byte, deal *Deal) error {
+		id := hashchain.SessionID(key)
+		b.sessions[id] = &session{Session: Session{ID: id, Deal: *deal, Meter: Meter{Last: hashchain.Beat{Link: deal.Root}, Phase: Lapsed}}}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return meterTable.Each(b.config.Store, func(key []byte, stored *storedMeter) error {
+		s := b.sessions[hashchain.SessionID(key)]
+		if s == nil {
+			return wallet.ErrDamaged
+		}
+		s.Meter, s.token, s.doubted = stored.Meter, stored.Token, stored.Doubted
+		if s.Phase == Running {
+			// Check-ins write nothing, so assume the longest lease that may be out.
+			s.LeaseEnds = s.leaseFrom(now)
+		}
+		b.band.count(s, +1)
+		return nil
+	})
+}
+
+// SetPolicy applies from now on. Sessions already granted keep their terms.
+func (b *BandManager) SetPolicy(policy Policy) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.policy = policy
+}
+
+// Restored says that the keystore is an older copy. Links may have been lost with the
+// newer one, so each session's next link buys one beat at most.
+func (b *BandManager) Restored() error {
+	b.mu.Lock()
+	b.books.Restored = b.config.Now()
+	b.config.Store.Stage(booksCell.Put(b.books))
+	for _, s := range b.sessions {
+		s.doubted = true
+		b.saveMeter(s)
+	}
+	b.mu.Unlock()
+	return b.config.Store.Commit()
+}
+
+// Session returns one session.
+func (b *BandManager) Session(id hashchain.SessionID) (Session, bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if s := b.sessions[id]; s != nil {
+		return s.Session, true
+	}
+	return Session{}, false
+}
+
+// Each shows every session, in no order. Metering waits meanwhile, so visit must be
+// quick, and must neither change nor keep the session.
+func (b *BandManager) Each(visit func(*Session)) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, s := range b.sessions {
+		visit(&s.Session)
+	}
+}
+
+// selling reports whether the view of the chain is fresh enough to count on claiming
+// what is sold now. A quarter of the claim window leaves the rest for the claim.
+func (b *BandManager) selling(now time.Time) bool {
+	return now.Sub(b.head.AsOf) <= b.policy.Tariff.ClaimWindow()/4
+}
+
+// horizon is the time for deadlines: a clock that lags must not sell what the chain thinks is over.
+func (b *BandManager) horizon(now time.Time) time.Time { return batch.Later(now, b.head.Time) }

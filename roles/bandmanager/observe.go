@@ -1,0 +1,89 @@
+package bandmanager
+
+import (
+	"context"
+	"errors"
+
+	"spexpay/chain"
+	"spexpay/crypto/hashchain"
+	"spexpay/roles/internal/watch"
+	"spexpay/roles/protocol"
+)
+
+// Observe brings the books up to date with the chain, and starts nothing new.
+func (b *BandManager) Observe(ctx context.Context) error {
+	b.settling.Lock()
+	defer b.settling.Unlock()
+	return b.observe(ctx)
+}
+
+func (b *BandManager) observe(ctx context.Context) error {
+	return errors.Join(b.config.Sender.Step(ctx), b.watch.CatchUp(ctx, observer{b}))
+}
+
+// observer keeps the methods of watch.Books out of the band manager's own.
+type observer struct{ *BandManager }
+
+func (b observer) Concerns(event chain.Event) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	caughtUp, end := b.head.Latest > 0, event.Terms.Expiry.Add(-b.policy.Tariff.ClaimWindow())
+	if event.Kind == chain.Opened && event.Terms.BandManager == b.address && caughtUp && b.mayHaveLost(event.Session, end) {
+		b.sinceRestore[event.Session] = true
+	}
+	return b.sessions[event.Session] != nil
+}
+
+func (b observer) Awaited() []hashchain.SessionID {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	ids := b.unchecked
+	b.unchecked = nil
+	for id, s := range b.sessions {
+		if b.claimable(s) && (s.Phase == Finished || b.overThreshold(s)) || !s.Escrow.Opened {
+			ids = append(ids, id)
+		}
+	}
+	return ids
+}
+
+func (b observer) Unsettled() (ids []hashchain.SessionID) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for id, s := range b.sessions {
+		if !s.Escrow.Closed || b.head.AsOf.Before(s.Terms.Expiry) {
+			ids = append(ids, id)
+		}
+	}
+	return ids
+}
+
+func (b observer) Record(stretch watch.Stretch) (changed bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	now := b.config.Now()
+	for _, event := range stretch.Events {
+		// After a restore, the chain may hold a later link than the meter does.
+		if s := b.sessions[event.Session]; s != nil && event.Kind == chain.Claimed && s.spec().Verify(s.Last, event.Beat) == nil {
+			s.Last, changed = event.Beat, true
+			b.saveMeter(s)
+		}
+	}
+	for id, state := range stretch.States {
+		s := b.sessions[id]
+		if s == nil || s.Escrow == state {
+			continue
+		}
+		revoked := state.Revoked && !s.Escrow.Revoked
+		s.Escrow, changed = state, true
+		b.config.Store.Stage(dealTable.Put(id[:], s.Deal))
+		if revoked && s.Phase != Finished {
+			b.enter(s, Finished, b.over(&s.Session, now), now)
+			b.config.Log(protocol.Note{Session: id, Text: "revoked by its issuer: the grant is ended"})
+		}
+	}
+	if stretch.CaughtUp {
+		b.head = stretch.Head
+	}
+	return changed
+}

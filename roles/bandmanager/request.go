@@ -1,0 +1,173 @@
+package bandmanager
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"spexpay/chain"
+	"spexpay/crypto/credential"
+	"spexpay/crypto/hashchain"
+	"spexpay/roles/internal/batch"
+	"spexpay/roles/protocol"
+)
+
+// proofsPerCheck is how many presentations share one pairing check.
+const proofsPerCheck = 64
+
+// application is a request on its way through the checks, cheapest first.
+type application struct {
+	*protocol.AccessRequest
+	answer *protocol.AccessAnswer
+	escrow chain.State
+}
+
+func standing(applications []*application) []*application {
+	return slices.DeleteFunc(applications, func(a *application) bool { return a.answer.Refusal != nil })
+}
+
+// Request is step 2b.
+func (b *BandManager) Request(ctx context.Context, requests []protocol.AccessRequest) ([]protocol.AccessAnswer, error) {
+	if err := batch.Check(len(requests)); err != nil {
+		return nil, err
+	}
+	answers := make([]protocol.AccessAnswer, len(requests))
+	applications := make([]*application, len(requests))
+	for i := range requests {
+		answers[i].Refusal = b.screen(&requests[i], b.config.Now())
+		applications[i] = &application{AccessRequest: &requests[i], answer: &answers[i]}
+	}
+	applications = standing(applications)
+	b.checkEscrow(ctx, applications)
+	applications = standing(applications)
+	b.checkProofs(applications)
+	applications = standing(applications)
+
+	b.mu.Lock()
+	now := b.config.Now()
+	for _, a := range applications {
+		a.answer.Grant, a.answer.Refusal = b.grant(a, now)
+	}
+	for i, answer := range answers {
+		b.noteRefusal(requests[i].Funding.Session, answer.Refusal, now)
+	}
+	b.mu.Unlock()
+	if applications = standing(applications); len(applications) == 0 {
+		return answers, nil
+	}
+	if err := b.config.Store.Commit(); err != nil {
+		return nil, err
+	}
+	note := protocol.Note{Text: batch.Count(len(applications), "presentation") + " verified and granted", Routine: true}
+	if only := applications[0]; len(applications) == 1 {
+		note.Session, note.Text = only.Funding.Session, fmt.Sprintf("presentation verified, %s granted in %s", only.answer.Grant.Channel, only.Zone)
+	}
+	b.config.Log(note)
+	return answers, nil
+}
+
+func (b *BandManager) checkEscrow(ctx context.Context, applications []*application) {
+	if len(applications) == 0 {
+		return
+	}
+	ids := make([]hashchain.SessionID, len(applications))
+	for i, a := range applications {
+		ids[i] = a.Funding.Session
+	}
+	var states []chain.State
+	head, err := b.config.Client.Head(ctx)
+	if err == nil {
+		states, err = b.config.Client.States(ctx, ids, head.Confirmed)
+	}
+	for i, a := range applications {
+		if err != nil {
+			a.answer.Refusal = protocol.Refuse(protocol.ChainStale, "the band manager cannot reach the chain: try again soon")
+			continue
+		}
+		a.escrow, a.answer.Refusal = states[i], funded(states[i], a.Funding.Root)
+	}
+}
+
+func (b *BandManager) checkProofs(applications []*application) {
+	for chunk := range slices.Chunk(applications, proofsPerCheck) {
+		var presentations []credential.Presentation
+		var presenters []*application
+		for _, a := range chunk {
+			issuer, err := b.issuers.key(a.IssuerKey)
+			if err != nil {
+				a.answer.Refusal = protocol.Refuse(protocol.BadProof, "the issuer's key is refused: %v", err)
+				continue
+			}
+			presenters = append(presenters, a)
+			presentations = append(presentations, credential.Presentation{
+				Regulator: b.regulator, Issuer: issuer, License: a.License, Funding: a.Funding,
+				Context: a.Context(b.network, b.address), Proof: a.Proof,
+			})
+		}
+		for i, err := range credential.VerifyBatch(presentations) {
+			if err != nil {
+				presenters[i].answer.Refusal = protocol.Refuse(protocol.BadProof, "the presentation is refused: %v", err)
+			}
+		}
+	}
+}
+
+// grant gives a proven session a channel and a new token. A known one resumes its meter.
+func (b *BandManager) grant(a *application, now time.Time) (protocol.Grant, *protocol.Refusal) {
+	id := a.Funding.Session
+	s, known := b.sessions[id]
+	if !known {
+		s = &session{Session: Session{ID: id, Deal: dealOf(a.AccessRequest)}, doubted: b.mayHaveLost(id, a.Funding.Expiry)}
+		s.Escrow, s.Last = a.escrow, hashchain.Beat{Link: s.Root}
+	}
+	if refusal := b.unservable(s, now); refusal != nil {
+		return protocol.Grant{}, refusal
+	}
+	if s.Phase == Held {
+		return protocol.Grant{}, s.Cause
+	}
+	channel, found := s.Channel, s.holdsChannel()
+	if !found {
+		if channel, found = b.band.choose(&s.Deal, now); !found {
+			return protocol.Grant{}, protocol.Refuse(protocol.NoChannel, "no %d MHz channel is free for %s in %s", s.BandwidthMHz, s.License.Tier, s.License.Zone)
+		}
+	}
+	if refusal := b.nonces.spend(a.Nonce, now); refusal != nil {
+		return protocol.Grant{}, refusal
+	}
+
+	s.token = protocol.NewToken()
+	if !known {
+		b.sessions[id], b.unchecked = s, append(b.unchecked, id)
+		b.config.Store.Stage(dealTable.Put(id[:], s.Deal))
+	}
+	if s.holdsChannel() {
+		b.saveMeter(s)
+	} else {
+		s.Channel = channel
+		b.enter(s, Granted, nil, now)
+	}
+	b.tally.GrantsMade++
+	return protocol.Grant{Token: s.token, Channel: channel, MaxEIRP: s.MaxEIRP(), Expires: s.End, Meter: s.Last}, nil
+}
+
+// mayHaveLost reports whether a session that is new to these books may have been
+// served before they were restored.
+func (b *BandManager) mayHaveLost(id hashchain.SessionID, end time.Time) bool {
+	const longestService = 48 * time.Hour
+	return end.Sub(b.books.Restored) < longestService && !b.sinceRestore[id]
+}
+
+// unservable returns why no air time can be sold to a session now.
+func (b *BandManager) unservable(s *session, now time.Time) *protocol.Refusal {
+	switch over := b.over(&s.Session, now); {
+	case over != nil:
+		return over
+	case !s.Escrow.Opened:
+		return protocol.Refuse(protocol.Unfunded, "a reorg has undone the session's deposit: service resumes once it is confirmed again")
+	case !b.selling(now):
+		return protocol.Refuse(protocol.ChainStale, "the band manager's view of the chain is too old to sell beats: try again soon")
+	}
+	return nil
+}

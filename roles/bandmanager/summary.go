@@ -1,0 +1,88 @@
+package bandmanager
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"spexpay/chain"
+	"spexpay/crypto/hashchain"
+	"spexpay/roles/protocol"
+)
+
+const (
+	keptRefusals = 1000
+	keptEarnings = 48 * time.Hour
+)
+
+// Summary is a band manager's standing, apart from its sessions.
+type Summary struct {
+	Offer      protocol.Offer
+	Incumbents []Incumbent
+	Earnings   []Earning // oldest first, with idle hours left out
+	// Pruned is what the sessions that are no longer kept were paid.
+	Pruned  chain.Amount
+	Selling bool
+	// Head is the chain's end as of which the sessions are current.
+	Head chain.Head
+	Tally
+}
+
+// Tally counts from the start of the process.
+type Tally struct {
+	BeatsVerified, GrantsMade uint64
+	Refused                   map[protocol.Reason]uint64
+	Refusals                  []Refusal // the latest, oldest first
+	// ClaimTrouble is why the latest claims could not be sent.
+	ClaimTrouble error
+}
+
+// Earning is the worth of the beats verified in one hour.
+type Earning struct {
+	Hour   time.Time    `json:"hour"`
+	Amount chain.Amount `json:"amount"`
+}
+
+// Refusal is a request or a link that was turned down.
+type Refusal struct {
+	Time    time.Time
+	Session hashchain.SessionID
+	*protocol.Refusal
+}
+
+// Summary returns the band manager's standing.
+func (b *BandManager) Summary() Summary {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	now := b.config.Now()
+	tally := b.tally
+	tally.Refused, tally.Refusals = maps.Clone(tally.Refused), slices.Clone(tally.Refusals)
+	return Summary{
+		Offer: b.offer(now), Incumbents: slices.Clone(b.band.incumbents), Earnings: slices.Clone(b.books.Earnings),
+		Pruned: b.books.Pruned, Selling: b.selling(now), Head: b.head, Tally: tally,
+	}
+}
+
+func (b *BandManager) earn(amount chain.Amount, now time.Time) {
+	hour := now.UTC().Truncate(time.Hour)
+	earnings := slices.DeleteFunc(b.books.Earnings, func(e Earning) bool { return hour.Sub(e.Hour) >= keptEarnings })
+	if len(earnings) == 0 || earnings[len(earnings)-1].Hour.Before(hour) {
+		earnings = append(earnings, Earning{Hour: hour})
+	}
+	earnings[len(earnings)-1].Amount += amount
+	b.books.Earnings = earnings
+	b.config.Store.Stage(booksCell.Put(b.books))
+}
+
+// noteRefusal leaves out the answers that an honest device meets in an ordinary day.
+func (b *BandManager) noteRefusal(id hashchain.SessionID, refusal *protocol.Refusal, now time.Time) {
+	if refusal == nil {
+		return
+	}
+	switch refusal.Reason {
+	case protocol.Suspended, protocol.Unpaid, protocol.GrantLapsed, protocol.ServiceOver:
+		return
+	}
+	b.tally.Refused[refusal.Reason]++
+	b.tally.Refusals = append(b.tally.Refusals[max(len(b.tally.Refusals)-keptRefusals+1, 0):], Refusal{now, id, refusal})
+}

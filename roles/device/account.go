@@ -1,0 +1,71 @@
+package device
+
+import (
+	"time"
+
+	"spexpay/roles/internal/batch"
+	"spexpay/roles/protocol"
+)
+
+// maxWriteOff is how many beats a session may lose to lost answers before it stops.
+const maxWriteOff = 2
+
+// account is a device's own reckoning of air time. Only time under a lease that it
+// received counts as used, so no answer can draw links faster than its clock runs.
+type account struct {
+	Revealed uint32        `json:"revealed"`
+	Used     time.Duration `json:"used"`
+	// Unleased is the time that has passed with no lease: the most that lost answers can have cost.
+	Unleased time.Duration `json:"unleased,omitempty"`
+	// WrittenOff is paid time that the band manager counts as used and the device does
+	// not. It is negative while the band manager counts in the device's favour.
+	WrittenOff time.Duration `json:"written_off,omitempty"`
+	// Counted is the moment up to which time has been booked.
+	Counted   time.Time `json:"counted,omitzero"`
+	LeaseEnds time.Time `json:"lease_ends,omitzero"`
+	// Paused means that the band manager has said that paid time stands still.
+	Paused bool `json:"paused,omitempty"`
+}
+
+func (a *account) remaining(beat time.Duration) time.Duration {
+	return time.Duration(a.Revealed)*beat - a.Used - a.WrittenOff
+}
+
+// settle books the time up to now. None counts before the session's start or its first link.
+func (a *account) settle(now, start time.Time) {
+	if from := batch.Later(a.Counted, start); a.Revealed > 0 && now.After(from) {
+		leased := min(max(a.LeaseEnds.Sub(from), 0), now.Sub(from))
+		a.Used, a.Unleased = a.Used+leased, a.Unleased+now.Sub(from)-leased
+	}
+	a.Counted = now
+}
+
+// owes reports whether the next link is due: two check-ins or fewer of paid time
+// remain, and they do not reach the end of service.
+func (a *account) owes(now, start, end time.Time, beat time.Duration) bool {
+	interval, left := protocol.CheckIn(beat), a.remaining(beat)
+	// An answer's delay must not look like unpaid time at the end.
+	slack := min(interval/2, 2*time.Second)
+	return left <= 2*interval && batch.Later(now, start).Add(left+slack).Before(end)
+}
+
+// reconcile sets the account beside the band manager's, and reports whether the
+// difference is within what a session may write off. To forgive is to accept any.
+func (a *account) reconcile(answer protocol.HeartbeatAnswer, beat time.Duration, forgive bool) bool {
+	paid := time.Duration(a.Revealed) * beat
+	theirs := time.Duration(min(max(answer.PaidMillis, 0), paid.Milliseconds()))*time.Millisecond +
+		time.Duration(a.Revealed-min(answer.Index, a.Revealed))*beat // links that it has yet to take
+	gap := paid - a.Used - min(theirs, paid)
+	if forgive {
+		a.Used, a.Unleased, gap = a.Used+gap, 0, 0
+	}
+	a.WrittenOff = min(gap, a.Unleased, maxWriteOff*beat)
+	return gap <= maxWriteOff*beat
+}
+
+// lease reads an answer's lease against the band manager's own clock, and counts it from
+// when the heartbeat left. So it never outlasts what was meant, whatever the clocks say.
+func (a *account) lease(answer protocol.HeartbeatAnswer, sent, end time.Time) {
+	length := min(max(answer.TransmitExpireTime.Sub(answer.Time), 0), protocol.MaxLease)
+	a.LeaseEnds, a.Paused = batch.Earlier(sent.Add(length), end), false
+}

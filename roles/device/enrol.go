@@ -1,0 +1,106 @@
+package device
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"spexpay/crypto/credential"
+	"spexpay/roles/internal/batch"
+	"spexpay/roles/protocol"
+)
+
+// Enrol is step 0. It trades one batch of one-time codes for licenses, and returns the
+// devices that got one. Repeated with the same codes, it gets the same licenses.
+func (f *Fleet) Enrol(ctx context.Context, regulator protocol.Regulator, codes []protocol.Token) ([]protocol.Profile, error) {
+	enrolments := make([]protocol.Enrolment, len(codes))
+	for i, code := range codes {
+		enrolments[i] = protocol.Enrolment{Code: code, Holder: f.config.Store.Secret("holder", code[:]...)}
+	}
+	answers, err := regulator.Enrol(ctx, enrolments)
+	if answers, err = batch.Answered(len(codes), answers, err); err != nil {
+		return nil, err
+	}
+	failures := make([]error, len(answers))
+	batch.Spread(len(answers), func(i int) {
+		if failures[i] = answers[i].Err(); failures[i] == nil {
+			failures[i] = answers[i].Credential.Verify(f.regulator)
+		}
+	})
+
+	var licensed []protocol.Profile
+	f.mu.Lock()
+	for i, answer := range answers {
+		if failures[i] != nil {
+			continue
+		}
+		r := f.radios[answer.Profile.Key()]
+		if r == nil {
+			r = &radio{storedRadio: storedRadio{Profile: answer.Profile}}
+			f.add(r)
+		}
+		// Its issuer knows the old license, so it must join again.
+		if old := r.License; old.Device != answer.Credential.Device || !old.License.Expiry.Equal(answer.Credential.License.Expiry) {
+			r.Member = protocol.Token{}
+		}
+		r.Profile, r.License, r.Withdrawn = answer.Profile, answer.Credential, false
+		f.saveRadio(r)
+		licensed = append(licensed, answer.Profile)
+	}
+	f.mu.Unlock()
+	return licensed, errors.Join(cmp.Or(failures...), f.config.Store.Commit())
+}
+
+// Join takes up places in an issuer's fleet, for one batch of devices and their one-time codes.
+func (f *Fleet) Join(ctx context.Context, issuer protocol.Endpoint, devices []protocol.DeviceKey, codes []protocol.Token) error {
+	radios, err := f.radiosNamed(devices)
+	if err != nil {
+		return err
+	}
+	joinings, failures := make([]protocol.Joining, len(radios)), make([]error, len(radios))
+	batch.Spread(len(radios), func(i int) {
+		license := f.license(radios[i])
+		j := protocol.Joining{Code: codes[i], Member: f.config.Store.Secret("member", codes[i][:]...), Device: license.Device, License: license.License}
+		j.Proof, failures[i] = license.ProveIdentity(f.regulator, j.Context(f.config.Network))
+		joinings[i] = j
+	})
+	if err := cmp.Or(failures...); err != nil {
+		return err
+	}
+	answers, err := f.config.Reach.Issuer(issuer).Join(ctx, joinings)
+	if answers, err = batch.Answered(len(joinings), answers, err); err != nil {
+		return err
+	}
+
+	f.mu.Lock()
+	for i, answer := range answers {
+		if failures[i] = answer.Err(); failures[i] == nil {
+			r := radios[i]
+			r.Member, r.Issuer, r.IssuerKey, r.Endpoint = joinings[i].Member, answer.Issuer, answer.IssuerKey, issuer
+			r.issuerKey, r.sync = nil, retry{}
+			f.saveRadio(r)
+		}
+	}
+	f.mu.Unlock()
+	defer f.config.Wake()
+	return errors.Join(cmp.Or(failures...), f.config.Store.Commit())
+}
+
+func (f *Fleet) license(r *radio) credential.A {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return r.License
+}
+
+func (f *Fleet) radiosNamed(devices []protocol.DeviceKey) ([]*radio, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	radios := make([]*radio, len(devices))
+	for i, key := range devices {
+		if radios[i] = f.radios[key]; radios[i] == nil {
+			return nil, fmt.Errorf("%s has no license: license it first", key)
+		}
+	}
+	return radios, nil
+}

@@ -1,0 +1,215 @@
+// Package device runs radios. A device collects its license (step 0), answers its
+// issuer's proposals (step 1), presents both credentials (step 2b) and pays beat by beat
+// (step 3). It keeps its own account of air time, and trusts no band manager with it.
+package device
+
+import (
+	"errors"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common/hexutil"
+
+	"spexpay/chain"
+	"spexpay/crypto/credential"
+	"spexpay/crypto/hashchain"
+	"spexpay/roles/internal/batch"
+	"spexpay/roles/protocol"
+	"spexpay/wallet"
+)
+
+// Config is what a fleet runs on. Devices never talk to the chain.
+type Config struct {
+	Store   *wallet.Handle
+	Network chain.Network
+	Reach   Reach
+	Now     func() time.Time
+	Log     func(protocol.Note)
+	// Wake asks for an early Sync, Present and CheckIn.
+	Wake func()
+	// Chance draws a number below n, for shuffles and delays. Nil is a secure source.
+	Chance func(n int64) int64
+}
+
+// Reach finds the other parties.
+type Reach interface {
+	Issuer(protocol.Endpoint) protocol.Issuer
+	Relay(issuer protocol.Endpoint, member protocol.Token, bandManager protocol.Address) (protocol.BandManager, error)
+	// Connect returns a band manager over a connection that nothing else shares.
+	Connect(protocol.Endpoint) (_ protocol.BandManager, hangUp func())
+}
+
+// Fleet is the devices that one home runs. It is safe for concurrent use.
+type Fleet struct {
+	config    Config
+	chance    batch.Chance
+	regulator *credential.PublicKey
+
+	// Each is held across one kind of call, so that a slow one holds up no other kind.
+	syncing, presenting, beating sync.Mutex
+	news                         atomic.Bool
+
+	// mu is never held across the disk, the network or a pairing.
+	mu        sync.Mutex
+	radios    map[protocol.DeviceKey]*radio
+	ordered   []*radio
+	sessions  map[hashchain.SessionID]*session
+	retention time.Duration
+}
+
+type radio struct {
+	storedRadio
+	issuerKey *credential.PublicKey
+	sessions  []*session // by end of service
+	crowd     int
+	waiting   string // why it has no session, in the issuer's words or the network's
+	wantsOpen bool
+	sync      retry
+}
+
+type storedRadio struct {
+	Profile   protocol.Profile `json:"profile"`
+	License   credential.A     `json:"credential"`
+	Withdrawn bool             `json:"withdrawn,omitempty"`
+	Started   bool             `json:"started,omitempty"`
+	// The rest is zero until it has joined an issuer's fleet.
+	Member    protocol.Token    `json:"member,omitzero"`
+	Issuer    protocol.Address  `json:"issuer,omitzero"`
+	IssuerKey hexutil.Bytes     `json:"issuer_key,omitempty"`
+	Endpoint  protocol.Endpoint `json:"endpoint,omitzero"`
+}
+
+func (r *radio) joined() bool { return r.Member != protocol.Token{} }
+
+const (
+	radioTable   wallet.Table[storedRadio]  = "radios"
+	ticketTable  wallet.Table[storedTicket] = "tickets"
+	accountTable wallet.Table[progress]     = "accounts"
+)
+
+// New loads a fleet.
+func New(config Config) (*Fleet, error) {
+	f := &Fleet{config: config, chance: config.Chance, radios: map[protocol.DeviceKey]*radio{}, sessions: map[hashchain.SessionID]*session{}}
+	var failures [4]error
+	f.regulator, failures[0] = credential.ParsePublicKey(config.Network.LicenseKey)
+	failures[1] = radioTable.Each(config.Store, func(_ []byte, stored *storedRadio) error {
+		f.add(&radio{storedRadio: *stored})
+		return nil
+	})
+	failures[2] = ticketTable.Each(config.Store, func(_ []byte, stored *storedTicket) error {
+		if f.radios[stored.Device] == nil {
+			return wallet.ErrDamaged
+		}
+		f.hold(f.radios[stored.Device], *stored)
+		return nil
+	})
+	now := config.Now()
+	failures[3] = accountTable.Each(config.Store, func(key []byte, stored *progress) error {
+		s := f.sessions[hashchain.SessionID(key)]
+		if s == nil {
+			return wallet.ErrDamaged
+		}
+		s.progress = *stored
+		s.resume(now)
+		return nil
+	})
+	return f, errors.Join(failures[:]...)
+}
+
+func (f *Fleet) add(r *radio) {
+	f.radios[r.Profile.Key()], f.ordered = r, append(f.ordered, r)
+}
+
+func (f *Fleet) saveRadio(r *radio) {
+	blinded := f.config.Store.Secret("radios", []byte(r.Profile.Key())...)
+	f.config.Store.Stage(radioTable.Put(blinded[:], r.storedRadio))
+}
+
+// SetRetention says how long a session stays listed after its expiry.
+func (f *Fleet) SetRetention(retention time.Duration) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.retention = retention
+}
+
+// Radio is a licensed device, less its secrets.
+type Radio struct {
+	Profile                    protocol.Profile
+	ID                         credential.DeviceID
+	License                    credential.License
+	Joined, Started, Withdrawn bool
+	Crowd                      int
+	// Waiting says why it lacks a session that it wants.
+	Waiting  string
+	Sessions []Session // by end of service
+}
+
+// Radio looks a device up.
+func (f *Fleet) Radio(device protocol.DeviceKey) (Radio, bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	r := f.radios[device]
+	if r == nil {
+		return Radio{}, false
+	}
+	view := Radio{
+		Profile: r.Profile, ID: r.License.Device, License: r.License.License,
+		Joined: r.joined(), Started: r.Started, Withdrawn: r.Withdrawn, Crowd: r.crowd, Waiting: r.waiting,
+	}
+	for _, s := range r.sessions {
+		view.Sessions = append(view.Sessions, s.view())
+	}
+	return view, true
+}
+
+// Count returns how many devices are licensed, and how many of those are started.
+func (f *Fleet) Count() (devices, started int) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for _, r := range f.ordered {
+		if r.Started {
+			started++
+		}
+	}
+	return len(f.ordered), started
+}
+
+// Profiles lists the licensed devices.
+func (f *Fleet) Profiles() (profiles []protocol.Profile) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for _, r := range f.ordered {
+		profiles = append(profiles, r.Profile)
+	}
+	return profiles
+}
+
+// inService lists the sessions that are not over, in a fresh random order.
+func (f *Fleet) inService(now time.Time, keep func(*session) bool) (sessions []*session) {
+	for _, r := range f.ordered {
+		for _, s := range slices.Backward(r.sessions) {
+			if !s.End.After(now) {
+				break
+			}
+			if s.Over == nil && keep(s) {
+				sessions = append(sessions, s)
+			}
+		}
+	}
+	batch.Shuffle(f.chance, sessions)
+	return sessions
+}
+
+// retry says when a call is next due. After a failure that is soon, with jitter, since
+// waiting a whole interval turns a short fault into a long outage.
+type retry struct {
+	due      time.Time
+	failures int
+}
+
+func (r *retry) fail(now time.Time, longest time.Duration, chance batch.Chance) {
+	wait := min(longest/16<<min(r.failures, 4), longest)
+	r.due, r.failures = now.Add(wait/2+chance.Within(wait/2)), r.failures+1
+}

@@ -1,0 +1,228 @@
+package device
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"spexpay/crypto/hashchain"
+	"spexpay/roles/internal/batch"
+	"spexpay/roles/protocol"
+)
+
+// Start lets devices take every step by themselves, day after day.
+func (f *Fleet) Start(devices []protocol.DeviceKey) error {
+	return f.wish(devices, func(r *radio) {
+		r.Started = true
+		for _, s := range r.sessions {
+			if s.Parked || s.Halted {
+				s.Parked, s.Halted, s.forgiving = false, false, s.Halted
+				f.save(s)
+			}
+		}
+	})
+}
+
+// Stop ends that, and gives their channels back.
+func (f *Fleet) Stop(ctx context.Context, devices []protocol.DeviceKey) error {
+	var granted []hashchain.SessionID
+	err := f.wish(devices, func(r *radio) {
+		r.Started, r.wantsOpen = false, false
+		for _, s := range r.sessions {
+			if s.Grant != nil && s.End.After(f.config.Now()) {
+				granted = append(granted, s.id)
+			}
+		}
+	})
+	return errors.Join(err, f.Relinquish(ctx, granted))
+}
+
+// Open has devices ask their issuers for one session, at the next Sync. With wanted
+// false, they stop asking.
+func (f *Fleet) Open(devices []protocol.DeviceKey, wanted bool) error {
+	return f.wish(devices, func(r *radio) { r.wantsOpen = wanted })
+}
+
+func (f *Fleet) wish(devices []protocol.DeviceKey, change func(*radio)) error {
+	radios, err := f.radiosNamed(devices)
+	if err != nil {
+		return err
+	}
+	f.mu.Lock()
+	for _, r := range radios {
+		change(r)
+		r.sync = retry{}
+		f.saveRadio(r)
+	}
+	f.mu.Unlock()
+	defer f.config.Wake()
+	return f.config.Store.Commit()
+}
+
+// Request is step 2b, by hand.
+func (f *Fleet) Request(ctx context.Context, ids []hashchain.SessionID) error {
+	f.presenting.Lock()
+	defer f.presenting.Unlock()
+	sessions, err := f.sessionsNamed(ids, func(s *session) error {
+		s.Parked = false
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return cmp.Or(f.present(ctx, sessions), f.refusalOf(sessions))
+}
+
+// Beat is step 3, by hand: count links further, in one message.
+func (f *Fleet) Beat(ctx context.Context, ids []hashchain.SessionID, count uint32) error {
+	f.beating.Lock()
+	defer f.beating.Unlock()
+	defer f.config.Wake()
+	sessions, err := f.sessionsNamed(ids, func(s *session) error {
+		switch left := s.Terms.Limit - s.Revealed; {
+		case count > left:
+			return protocol.Refuse(protocol.PastLimit, "only %s of its limit of %d remain", batch.Count(int(left), "beat"), s.Terms.Limit)
+		case s.Grant == nil && s.Revealed == 0 && s.refusal == nil, s.Parked:
+			return errors.New("it has no grant: run `session request` first")
+		}
+		return nil
+	})
+	if err == nil {
+		err = f.readyToPay(ctx, sessions)
+	}
+	if err != nil {
+		return err
+	}
+	f.mu.Lock()
+	for _, s := range sessions {
+		s.settle(f.config.Now(), s.Start)
+		err = errors.Join(err, f.reveal(s, s.Revealed+count))
+	}
+	f.mu.Unlock()
+	return cmp.Or(err, f.heartbeat(ctx, sessions), f.refusalOf(sessions))
+}
+
+// readyToPay checks in first, and renews a lapsed grant, so that no link is revealed for nothing.
+func (f *Fleet) readyToPay(ctx context.Context, sessions []*session) error {
+	granted := func(want bool) (chosen []*session) {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		for _, s := range sessions {
+			s.Halted, s.forgiving = false, true
+			if s.Over == nil && want == (s.Grant != nil && !s.moving) {
+				s.settle(f.config.Now(), s.Start)
+				chosen = append(chosen, s)
+			}
+		}
+		return chosen
+	}
+	if err := f.heartbeat(ctx, granted(true)); err != nil {
+		return err
+	}
+	f.presenting.Lock()
+	defer f.presenting.Unlock()
+	if err := f.present(ctx, granted(false)); err != nil {
+		return err
+	}
+	return f.refusalOf(sessions, protocol.Unpaid)
+}
+
+// Relinquish gives channels back. The devices are off air whether or not the band manager hears.
+func (f *Fleet) Relinquish(ctx context.Context, ids []hashchain.SessionID) error {
+	f.presenting.Lock()
+	defer f.presenting.Unlock()
+	sessions, err := f.sessionsNamed(ids, func(s *session) error {
+		if s.Grant == nil {
+			return errors.New("it has no channel to give back")
+		}
+		return nil
+	})
+	if err != nil || len(sessions) == 0 {
+		return err
+	}
+	messages := map[*session]protocol.Relinquishment{}
+	f.mu.Lock()
+	for _, s := range sessions {
+		messages[s] = protocol.Relinquishment{Session: s.id, Token: s.heartbeat().Token}
+		s.Parked, s.refusal = true, nil
+		f.leave(s, f.config.Now())
+	}
+	parties := f.parties(sessions, protocol.MaxBatch)
+	f.mu.Unlock()
+	unsaved := f.config.Store.Commit()
+	lost := callEach(ctx, parties, func(ctx context.Context, p party) error {
+		if p.unreachable != nil {
+			return p.unreachable
+		}
+		var relinquishments []protocol.Relinquishment
+		for _, s := range p.sessions {
+			relinquishments = append(relinquishments, messages[s])
+		}
+		_, err := p.bandManager.Relinquish(ctx, relinquishments)
+		return err
+	})
+	if lost != nil {
+		lost = fmt.Errorf("off air, but the band manager was not told, so the grant will lapse instead: %w", lost)
+	}
+	return errors.Join(unsaved, lost)
+}
+
+// sessionsNamed finds sessions that are in service and pass a check, in a fresh random order.
+func (f *Fleet) sessionsNamed(ids []hashchain.SessionID, check func(*session) error) ([]*session, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	sessions := make([]*session, len(ids))
+	for i, id := range ids {
+		var err error
+		switch s := f.sessions[id]; {
+		case s == nil:
+			err = errors.New("no device of this home holds credential B for it")
+		case s.Over != nil:
+			err = s.Over
+		case !s.End.After(f.config.Now()):
+			err = protocol.Refuse(protocol.ServiceOver, "its service has ended: open a new session")
+		default:
+			sessions[i], err = s, check(s)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("session %s: %w", id.Short(), err)
+		}
+	}
+	batch.Shuffle(f.chance, sessions)
+	return sessions, nil
+}
+
+func (f *Fleet) refusalOf(sessions []*session, except ...protocol.Reason) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for _, s := range sessions {
+		if refusal := cmp.Or(s.Over, s.refusal); refusal != nil && !slices.Contains(except, refusal.Reason) {
+			return fmt.Errorf("session %s: %w", s.id.Short(), refusal)
+		}
+	}
+	return nil
+}
+
+// Messages returns a session's latest heartbeat and a fresh request, for drills that
+// misuse them. The request shows the license of licensee, which is honest only if
+// that is the session's own device. Neither is sent.
+func (f *Fleet) Messages(ctx context.Context, id hashchain.SessionID, licensee protocol.DeviceKey) (h protocol.Heartbeat, r protocol.AccessRequest, _ error) {
+	sessions, err := f.sessionsNamed([]hashchain.SessionID{id}, func(s *session) error {
+		h = s.heartbeat()
+		return nil
+	})
+	lenders, unknown := f.radiosNamed([]protocol.DeviceKey{licensee})
+	if err = errors.Join(err, unknown); err != nil {
+		return h, r, err
+	}
+	f.mu.Lock()
+	p := f.parties(sessions, 1)[0]
+	f.mu.Unlock()
+	requests, err := f.requests(ctx, p, lenders[0])
+	if err != nil {
+		return h, r, err
+	}
+	return h, requests[0], nil
+}

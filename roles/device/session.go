@@ -1,0 +1,205 @@
+package device
+
+import (
+	"slices"
+	"time"
+
+	"spexpay/chain"
+	"spexpay/crypto/credential"
+	"spexpay/crypto/hashchain"
+	"spexpay/roles/internal/batch"
+	"spexpay/roles/protocol"
+)
+
+type session struct {
+	storedTicket
+	progress
+	id    hashchain.SessionID
+	radio *radio
+	links *hashchain.Chain // derived when first needed
+
+	request, checkIn retry
+	// refusal is the band manager's latest, and problem the latest call that was lost.
+	refusal *protocol.Refusal
+	problem string
+	// moving asks for a new grant while it still has one.
+	moving bool
+	// forgiving takes the band manager's account at its next answer, on an operator's word.
+	forgiving bool
+	// phase spreads this session's check-ins. It is drawn afresh, so it links no two.
+	phase  time.Duration
+	direct protocol.BandManager
+	hangUp func()
+}
+
+// storedTicket is written once.
+type storedTicket struct {
+	protocol.Ticket
+	Device protocol.DeviceKey `json:"device"`
+	// PresentAt is a random moment before the rollover.
+	PresentAt time.Time `json:"present_at,omitzero"`
+}
+
+// progress is written with each new link.
+type progress struct {
+	account
+	Link  hashchain.Link  `json:"link,omitzero"` // the latest revealed
+	Grant *protocol.Grant `json:"grant,omitempty"`
+	// Parked sessions gave their channel back by hand, and Halted ones lost too much paid time.
+	Parked bool `json:"parked,omitempty"`
+	Halted bool `json:"halted,omitempty"`
+	// Over is why the session can never be served again.
+	Over *protocol.Refusal `json:"over,omitempty"`
+}
+
+func (f *Fleet) hold(r *radio, ticket storedTicket) *session {
+	s := &session{storedTicket: ticket, id: ticket.Credential.Funding.Session, radio: r}
+	s.Link, s.request.due = ticket.Credential.Funding.Root, ticket.PresentAt
+	if !s.route().Local() {
+		s.phase = f.chance.Within(s.interval())
+	}
+	at, _ := slices.BinarySearchFunc(r.sessions, s.End.Add(1), func(other *session, end time.Time) int { return other.End.Compare(end) })
+	f.sessions[s.id], r.sessions = s, slices.Insert(r.sessions, at, s)
+	return s
+}
+
+func (f *Fleet) save(s *session) { f.config.Store.Stage(accountTable.Put(s.id[:], s.progress)) }
+
+func (s *session) beat() time.Duration {
+	return time.Duration(s.Credential.Funding.BeatSeconds) * time.Second
+}
+
+func (s *session) last() hashchain.Beat { return hashchain.Beat{Index: s.Revealed, Link: s.Link} }
+
+func (s *session) interval() time.Duration { return protocol.CheckIn(s.beat()) }
+
+// automatic reports whether the session takes its steps by itself.
+func (s *session) automatic() bool { return s.radio.Started && !s.Parked && !s.Halted }
+
+func (s *session) spec() hashchain.Spec {
+	return hashchain.Spec{Hash: s.Terms.Hash, Session: s.id, Limit: s.Terms.Limit}
+}
+
+// derive makes a session's hash chain from a secret that never leaves the keystore.
+func (f *Fleet) derive(device credential.DeviceID, spec hashchain.Spec) (*hashchain.Chain, error) {
+	return hashchain.Derive(spec, f.config.Store.Secret("hash chain", device[:]...))
+}
+
+// reveal notes a link, which may be sent once the note is on disk.
+func (f *Fleet) reveal(s *session, index uint32) (err error) {
+	if s.links == nil {
+		if s.links, err = f.derive(s.Credential.Device, s.spec()); err != nil {
+			return err
+		}
+	}
+	next, err := s.links.Beat(index)
+	if err == nil {
+		s.Revealed, s.Link = next.Index, next.Link
+		f.save(s)
+	}
+	return err
+}
+
+// leave takes a session off air at once, and forgets its grant.
+func (f *Fleet) leave(s *session, now time.Time) {
+	s.settle(now, s.Start)
+	s.Grant, s.LeaseEnds = nil, batch.Earlier(s.LeaseEnds, now)
+	f.save(s)
+}
+
+func (f *Fleet) end(s *session, cause *protocol.Refusal, now time.Time) {
+	s.Over = cause
+	f.leave(s, now)
+	f.config.Log(protocol.Note{Session: s.id, Text: s.radio.Profile.Name + " is off air: " + cause.Message, Routine: cause.Reason == protocol.ServiceOver})
+}
+
+// resume picks up after a restart. Check-ins are not written, so a session that had a
+// lease counts the time since as used, as far as it was paid for.
+func (s *session) resume(now time.Time) {
+	if from := batch.Later(s.Counted, s.Start); s.Grant != nil && !s.Paused && now.After(from) {
+		s.Used, s.Counted = s.Used+max(min(now.Sub(from), s.remaining(s.beat())), 0), now
+	}
+}
+
+// tidy lets go of what sessions past their end hold, and prunes the oldest.
+func (f *Fleet) tidy(r *radio, now time.Time) {
+	r.sessions = slices.DeleteFunc(r.sessions, func(s *session) bool {
+		if s.End.After(now) {
+			return false
+		}
+		if s.links = nil; s.hangUp != nil {
+			s.hangUp()
+			s.direct, s.hangUp = nil, nil
+		}
+		if f.retention == 0 || now.Sub(s.Terms.Expiry) <= f.retention {
+			return false
+		}
+		delete(f.sessions, s.id)
+		f.config.Store.Stage(ticketTable.Delete(s.id[:]), accountTable.Delete(s.id[:]))
+		return true
+	})
+}
+
+// Session is what a device knows of one session, less its secrets.
+type Session struct {
+	Device     protocol.DeviceKey
+	Terms      chain.Terms
+	License    credential.License
+	Funding    credential.Funding // with the session's ID and root
+	Start, End time.Time
+	// Automatic sessions take their steps by themselves.
+	Automatic bool
+	Last      hashchain.Beat // the latest link revealed
+	// Channel is zero without a grant. The device may transmit from Start until LeaseEnds.
+	Channel              protocol.Channel
+	MaxEIRP              int
+	LeaseEnds, PaidUntil time.Time
+	// Parked sessions gave their channel back by hand, and Halted ones lost too much paid time.
+	Parked, Halted bool
+	// Over means that Refusal is for good. Problem is the latest call that was lost.
+	Over    bool
+	Refusal *protocol.Refusal
+	Problem string
+}
+
+// OnAir reports whether the device may transmit at a moment.
+func (s Session) OnAir(now time.Time) bool { return !now.Before(s.Start) && now.Before(s.LeaseEnds) }
+
+func (s *session) view() Session {
+	view := Session{
+		Device: s.Device, Terms: s.Terms, License: s.radio.License.License, Funding: s.Credential.Funding, Start: s.Start, End: s.End,
+		Automatic: s.automatic(), Last: s.last(), LeaseEnds: s.LeaseEnds,
+		Parked: s.Parked, Halted: s.Halted, Over: s.Over != nil, Refusal: s.refusal, Problem: s.problem,
+	}
+	if s.Over != nil {
+		view.Refusal = s.Over
+	}
+	if s.Grant != nil {
+		view.Channel, view.MaxEIRP = s.Grant.Channel, s.Grant.MaxEIRP
+		if !s.Paused && s.Revealed > 0 {
+			view.PaidUntil = batch.Later(s.Counted, s.Start).Add(s.remaining(s.beat()))
+		}
+	}
+	return view
+}
+
+// Session returns one session.
+func (f *Fleet) Session(id hashchain.SessionID) (Session, bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if s := f.sessions[id]; s != nil {
+		return s.view(), true
+	}
+	return Session{}, false
+}
+
+// Each shows every session, in no order. visit must be quick.
+func (f *Fleet) Each(visit func(*Session)) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	var view Session
+	for _, s := range f.sessions {
+		view = s.view()
+		visit(&view)
+	}
+}

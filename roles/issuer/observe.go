@@ -1,0 +1,101 @@
+package issuer
+
+import (
+	"context"
+	"errors"
+
+	"spexpay/chain"
+	"spexpay/crypto/hashchain"
+	"spexpay/roles/internal/watch"
+	"spexpay/roles/protocol"
+)
+
+// Observe brings the books up to date with the chain, and starts nothing new.
+func (s *Issuer) Observe(ctx context.Context) error {
+	s.settling.Lock()
+	defer s.settling.Unlock()
+	return s.observe(ctx)
+}
+
+func (s *Issuer) observe(ctx context.Context) error {
+	return errors.Join(s.config.Sender.Step(ctx), s.watch.CatchUp(ctx, &observer{s, map[hashchain.SessionID]bool{}}))
+}
+
+// observer keeps the methods of watch.Books out of the issuer's own.
+type observer struct {
+	*Issuer
+	found map[hashchain.SessionID]bool // openings of ours that the books lack
+}
+
+func (s *observer) Concerns(event chain.Event) bool {
+	s.mu.Lock()
+	listed := s.sessions[event.Session] != nil
+	s.mu.Unlock()
+	if !listed && event.Kind == chain.Opened && event.Terms.Issuer == s.address {
+		_, archived, _ := archiveTable.Get(s.config.Store, event.Session[:])
+		s.found[event.Session] = !archived
+	}
+	return listed || s.found[event.Session]
+}
+
+func (s *observer) Awaited() []hashchain.SessionID {
+	now := s.config.Now()
+	return s.listed(func(session *Session) bool {
+		return !session.Escrow.Opened || session.Closable(now) || session.Revoking && !session.Escrow.Revoked && !session.Escrow.Closed
+	})
+}
+
+func (s *observer) Unsettled() []hashchain.SessionID {
+	return s.listed(func(*Session) bool { return true })
+}
+
+func (s *observer) listed(keep func(*Session) bool) (ids []hashchain.SessionID) {
+	s.Each(func(session *Session) {
+		if keep(session) {
+			ids = append(ids, session.Session)
+		}
+	})
+	return ids
+}
+
+func (s *observer) Record(stretch watch.Stretch) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	changed := map[*Session]bool{}
+	for _, event := range stretch.Events {
+		session := s.sessions[event.Session]
+		if session == nil && event.Kind == chain.Opened {
+			session = &Session{Proposal: protocol.Proposal{Session: event.Session, Terms: event.Terms}, End: event.Terms.Expiry}
+			s.add(session)
+		}
+		switch {
+		case session == nil:
+		case event.Kind == chain.Opened:
+			session.Root, changed[session] = event.Beat.Link, true
+		case event.Kind == chain.Claimed && event.Beat.Index > session.Claimed.Index:
+			session.Claimed, changed[session] = event.Beat, true
+		}
+	}
+	news := stretch.CaughtUp && s.head.AsOf.IsZero()
+	for id, state := range stretch.States {
+		session := s.sessions[id]
+		if session == nil || session.Escrow == state {
+			continue
+		}
+		if state.Closed && !session.Escrow.Closed {
+			session.ClosedAt = s.config.Now()
+		}
+		news = news || state.Opened != session.Escrow.Opened || state.Revoked != session.Escrow.Revoked
+		session.Escrow, changed[session] = state, true
+	}
+	for session := range changed {
+		s.save(session)
+	}
+	if stretch.CaughtUp {
+		s.head = stretch.Head
+	}
+	if news {
+		s.config.News()
+	}
+	return len(changed) > 0
+}

@@ -1,0 +1,86 @@
+package issuer
+
+import (
+	"errors"
+	"fmt"
+	"math/bits"
+	"slices"
+	"time"
+
+	"spexpay/chain"
+	"spexpay/crypto/hashchain"
+	"spexpay/roles/protocol"
+)
+
+// Plan is the terms that many devices share. Terms come from nowhere else, since an odd
+// price, limit or time would name its device.
+type Plan struct {
+	Name string
+	// BandManager is zero for the first that the issuer joined.
+	BandManager  protocol.Address
+	BandwidthMHz protocol.MHz
+	Limit        uint32
+	Hash         hashchain.Hash
+	// Rollovers fall at Rollover after midnight in UTC, and each Period from there.
+	Rollover, Period time.Duration
+	// Relay sends the devices' traffic through the issuer.
+	Relay bool
+	// Until, if set, is the plan's last rollover: no session starts at it or later.
+	Until time.Time
+}
+
+// NextRollover is the first one after a moment.
+func (p Plan) NextRollover(after time.Time) time.Time {
+	into := time.Duration(after.Add(-p.Rollover).UnixNano()) % p.Period
+	return after.Add(p.Period - (into+p.Period)%p.Period).UTC()
+}
+
+// PricedPlan is a plan beside its band manager's offer.
+type PricedPlan struct {
+	Plan
+	Endpoint           protocol.Endpoint
+	Tariff             protocol.Tariff
+	UnitPrice, Deposit chain.Amount
+	// Problem is why no session can be opened on it.
+	Problem error
+}
+
+// lead is how long before a rollover the next sessions are proposed. They are opened
+// together after a quarter of it, and presented before its last quarter.
+func (p PricedPlan) lead() time.Duration { return min(protocol.MaxLead(p.Tariff.Beat()), p.Period/2) }
+
+// quote is a band manager's latest offer, or why there is none.
+type quote struct {
+	tariff  protocol.Tariff
+	problem error
+}
+
+func (s *Issuer) price(plan Plan) PricedPlan {
+	priced := PricedPlan{Plan: plan}
+	sellers := s.books.BandManagers
+	i := slices.IndexFunc(sellers, func(b seller) bool { return b.Address == plan.BandManager || plan.BandManager == protocol.Address{} })
+	if i < 0 {
+		priced.Problem = errors.New("the issuer has not joined the plan's band manager: run `spexpay join` with its invitation")
+		return priced
+	}
+	priced.BandManager, priced.Endpoint = sellers[i].Address, sellers[i].Endpoint
+	offer, heard := s.offers[priced.BandManager]
+	price, offered := offer.tariff.PriceOf(plan.BandwidthMHz)
+	overflow, deposit := bits.Mul64(uint64(price), uint64(plan.Limit))
+	switch {
+	case !heard:
+		priced.Problem = errors.New("the band manager's offer has not arrived yet")
+	case offer.problem != nil:
+		priced.Problem = offer.problem
+	case !offered:
+		priced.Problem = fmt.Errorf("the band manager does not offer %d MHz: change the plan's bandwidth", plan.BandwidthMHz)
+	case price == 0 || overflow != 0 || offer.tariff.BeatSeconds == 0 || offer.tariff.ClaimWindow() > maxClaimWindow:
+		priced.Problem = errors.New("the band manager's offer has no usable price, beat length or claim window")
+	default:
+		priced.Tariff, priced.UnitPrice, priced.Deposit = offer.tariff, price, chain.Amount(deposit)
+	}
+	return priced
+}
+
+// maxClaimWindow bounds how long a band manager can have a deposit locked.
+const maxClaimWindow = 31 * 24 * time.Hour

@@ -1,0 +1,200 @@
+package issuer
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+
+	"spexpay/chain"
+	"spexpay/crypto/hashchain"
+	"spexpay/roles/protocol"
+)
+
+// Propose is the issuer's half of step 1, by hand. A device that has a session in
+// service keeps it. The deposit is locked once the device has answered.
+func (s *Issuer) Propose(devices []protocol.DeviceKey) ([]hashchain.SessionID, error) {
+	defer s.config.News()
+	s.mu.Lock()
+	now := s.config.Now()
+	var ids []hashchain.SessionID
+	var failures []error
+	for _, key := range devices {
+		m := s.members[key]
+		if m == nil || !m.Joined() {
+			failures = append(failures, fmt.Errorf("%s has not joined the fleet: license it first", key))
+			continue
+		}
+		session, err := s.inService(m, now)
+		if err != nil {
+			failures = append(failures, fmt.Errorf("%s: %w", m.Profile.Name, err))
+			continue
+		}
+		ids = append(ids, session.Session)
+	}
+	s.mu.Unlock()
+	return ids, errors.Join(append(failures[:min(len(failures), 5)], s.config.Store.Commit())...)
+}
+
+// inService returns the device's session for now, and proposes one if it has none.
+func (s *Issuer) inService(m *member, now time.Time) (*Session, error) {
+	for _, session := range m.sessions {
+		if session.live(now) && !session.Start.After(now) {
+			return session, nil
+		}
+	}
+	plan, err := s.planFor(m, now)
+	if err != nil {
+		return nil, err
+	}
+	end := plan.NextRollover(now)
+	if end.Sub(now) < plan.Tariff.Beat() {
+		if ahead := m.liveAfter(end, now); ahead != nil {
+			return ahead, nil
+		}
+		end = end.Add(plan.Period) // less than a beat is not worth a deposit
+	}
+	if !plan.Until.IsZero() && end.After(plan.Until) {
+		return nil, fmt.Errorf("plan %s has ended", plan.Name)
+	}
+	return s.propose(m, plan, time.Time{}, end), nil
+}
+
+func (m *member) liveAfter(moment, now time.Time) *Session {
+	for _, session := range m.sessions {
+		if session.live(now) && session.End.After(moment) {
+			return session
+		}
+	}
+	return nil
+}
+
+// barred reports whether the device's session was revoked or terminated. It then
+// stays off air until the rollover, unless an operator opens another.
+func (m *member) barred(now time.Time) bool {
+	return slices.ContainsFunc(m.sessions, func(s *Session) bool {
+		return s.End.After(now) && !s.Start.After(now) && s.cutShort() && s.DeviceID == m.Device
+	})
+}
+
+// prepareNext proposes the session that follows the next rollover, once it is time.
+// It returns when to ask again.
+func (s *Issuer) prepareNext(m *member, now time.Time) (time.Time, error) {
+	plan, err := s.planFor(m, now)
+	if err != nil {
+		return time.Time{}, err
+	}
+	rollover := plan.NextRollover(now)
+	switch opens := rollover.Add(-plan.lead()); {
+	case now.Before(opens):
+		return opens, nil
+	case !plan.Until.IsZero() && !rollover.Before(plan.Until), !m.License.Expiry.After(rollover):
+	case !slices.ContainsFunc(m.sessions, func(s *Session) bool { return s.End.After(rollover) && (s.live(now) || s.cutShort()) }):
+		s.propose(m, plan, rollover, rollover.Add(plan.Period))
+	}
+	return rollover, nil
+}
+
+// planFor returns the plan on which a device may have a new session now.
+func (s *Issuer) planFor(m *member, now time.Time) (PricedPlan, error) {
+	plan, found := s.planNamed(m.Plan)
+	switch {
+	case m.Withdrawn:
+		return PricedPlan{}, errors.New("its license is withdrawn")
+	case !m.License.Expiry.After(now):
+		return PricedPlan{}, errors.New("its license has expired: license it again")
+	case !found:
+		return PricedPlan{}, fmt.Errorf("its plan %q is no longer in the settings", m.Plan)
+	case !s.books.Admission.Expiry.After(now):
+		return PricedPlan{}, errors.New("the issuer has no admission in force: ask the regulator for one")
+	case s.head.AsOf.IsZero():
+		// A restored issuer must first learn what it has already opened.
+		return PricedPlan{}, errors.New("the issuer has not yet caught up with the chain")
+	}
+	priced := s.price(plan)
+	if priced.Problem == nil && len(s.strays) > 0 {
+		s.adoptStrays()
+	}
+	return priced, priced.Problem
+}
+
+func (s *Issuer) propose(m *member, plan PricedPlan, start, end time.Time) *Session {
+	expiry := end.Add(plan.Tariff.ClaimWindow())
+	var salt common.Hash
+	for counter := uint32(0); counter == 0 || m.hasSalt(salt); counter++ {
+		salt = s.salt(m, plan.Name, expiry, counter)
+	}
+	terms := chain.Terms{
+		Issuer: s.address, BandManager: plan.BandManager, Limit: plan.Limit, UnitPrice: plan.UnitPrice, Deposit: plan.Deposit,
+		Expiry: expiry, Hash: plan.Hash, Binding: protocol.Binding(s.key.Public().Bytes(), salt),
+	}
+	session := &Session{Proposal: protocol.Proposal{Session: s.network.SessionID(terms), Terms: terms}, Start: start, ByHand: !m.Started}
+	if !start.IsZero() {
+		session.OpenAt = start.Add(-plan.lead() * 3 / 4)
+	}
+	s.assign(session, m, plan, salt)
+	return session
+}
+
+func (s *Issuer) assign(session *Session, m *member, plan PricedPlan, salt common.Hash) {
+	session.Nonce = protocol.Nonce(protocol.NewToken())
+	session.Device, session.DeviceID, session.License = m.Profile.Key(), m.Device, m.License
+	session.Plan, session.Salt, session.Relayed = plan.Name, salt, plan.Relay
+	session.BandwidthMHz, session.BeatSeconds = plan.BandwidthMHz, plan.Tariff.BeatSeconds
+	session.End = session.Terms.Expiry.Add(-plan.Tariff.ClaimWindow())
+	s.add(session)
+	s.save(session)
+}
+
+// salt is a keyed hash of device, plan, day and a counter. So a restored issuer makes
+// the same session ID again, and the escrow lets an ID be opened only once.
+func (s *Issuer) salt(m *member, plan string, expiry time.Time, counter uint32) common.Hash {
+	subject := binary.BigEndian.AppendUint64(slices.Clone(m.Device[:]), uint64(expiry.Unix()))
+	subject = append(binary.BigEndian.AppendUint32(subject, counter), plan...)
+	return s.config.Store.Secret("salt", subject...)
+}
+
+func (m *member) hasSalt(salt common.Hash) bool {
+	return slices.ContainsFunc(m.sessions, func(s *Session) bool { return s.Salt == salt })
+}
+
+// adoptStrays matches openings that these books had not heard of with their devices, by
+// making each device's salts again. The rest stay without a device, and are only closed.
+func (s *Issuer) adoptStrays() {
+	byBinding, expiries := map[common.Hash]*Session{}, map[int64]time.Time{}
+	for _, stray := range s.strays {
+		byBinding[stray.Terms.Binding], expiries[stray.Terms.Expiry.Unix()] = stray, stray.Terms.Expiry
+	}
+	s.strays = nil
+	for _, plan := range s.policy.Plans {
+		priced := s.price(plan)
+		for _, expiry := range expiries {
+			for _, m := range s.members {
+				if priced.Problem == nil && m.Joined() {
+					s.adopt(m, priced, expiry, byBinding)
+				}
+			}
+		}
+	}
+}
+
+func (s *Issuer) adopt(m *member, plan PricedPlan, expiry time.Time, byBinding map[common.Hash]*Session) {
+	const gap = 3 // counters whose proposals never reached the chain
+	key := s.key.Public().Bytes()
+	for counter, misses := uint32(0), 0; misses < gap; counter, misses = counter+1, misses+1 {
+		salt := s.salt(m, plan.Name, expiry, counter)
+		if stray := byBinding[protocol.Binding(key, salt)]; stray != nil && s.sessions[stray.Session] == stray {
+			s.assign(stray, m, plan, salt)
+			if start := stray.End.Add(-plan.Period); start.After(s.config.Now()) {
+				stray.Start = start
+				s.save(stray)
+			}
+		}
+		if m.hasSalt(salt) {
+			misses = -1
+		}
+	}
+}

@@ -1,0 +1,155 @@
+package issuer
+
+import (
+	"slices"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+
+	"spexpay/chain"
+	"spexpay/crypto/credential"
+	"spexpay/crypto/hashchain"
+	"spexpay/roles/protocol"
+)
+
+// Session is a line of the private map from session to device.
+type Session struct {
+	protocol.Proposal
+	// Device is empty for an opening that a restored issuer could not match.
+	Device   protocol.DeviceKey  `json:"device,omitempty"`
+	DeviceID credential.DeviceID `json:"device_id,omitzero"`
+	License  credential.License  `json:"license,omitzero"`
+
+	Plan         string       `json:"plan,omitempty"`
+	Salt         common.Hash  `json:"salt"`
+	BandwidthMHz protocol.MHz `json:"bandwidth_mhz"`
+	BeatSeconds  uint32       `json:"beat_seconds"`
+	Relayed      bool         `json:"relayed,omitempty"`
+	// Start is the rollover for which it was opened ahead, and OpenAt when its batch goes to the chain.
+	Start  time.Time `json:"start,omitzero"`
+	OpenAt time.Time `json:"open_at,omitzero"`
+	End    time.Time `json:"end"`
+	ByHand bool      `json:"by_hand,omitempty"`
+
+	// Root and Proof are the device's answer to the proposal.
+	Root  hashchain.Link `json:"root,omitzero"`
+	Proof hexutil.Bytes  `json:"proof,omitempty"`
+	// A shelved session is not opened, and gets no credential B.
+	Shelved  bool `json:"shelved,omitempty"`
+	Revoking bool `json:"revoking,omitempty"`
+
+	// Escrow is the confirmed state, and Claimed the latest link seen there.
+	Escrow   chain.State    `json:"escrow"`
+	Claimed  hashchain.Beat `json:"claimed,omitzero"`
+	ClosedAt time.Time      `json:"closed_at,omitzero"`
+}
+
+// Accepted reports whether the device has answered the proposal.
+func (s *Session) Accepted() bool { return len(s.Proof) > 0 }
+
+// Paid is what the band manager has claimed.
+func (s *Session) Paid() chain.Amount { return chain.Amount(s.Escrow.Index) * s.Terms.UnitPrice }
+
+// Closable reports whether the escrow would refund the session at a moment.
+func (s *Session) Closable(now time.Time) bool {
+	return s.Escrow.Opened && !s.Escrow.Closed && (s.Escrow.Released || !now.Before(s.Terms.Expiry))
+}
+
+func (s *Session) cutShort() bool {
+	return s.Revoking || s.Escrow.Revoked || s.Escrow.Released || s.Escrow.Closed
+}
+
+func (s *Session) live(now time.Time) bool { return s.End.After(now) && !s.Shelved && !s.cutShort() }
+
+// crowd is all that a session shows of its device.
+type crowd struct {
+	plan         string
+	tier         credential.Tier
+	category     credential.Category
+	zone         credential.Zone
+	quarter, day int64
+}
+
+func (s *Session) crowd() crowd {
+	return crowd{s.Plan, s.License.Tier, s.License.Category, s.License.Zone, s.License.Expiry.Unix(), s.End.Unix()}
+}
+
+func (s *Issuer) add(session *Session) {
+	s.sessions[session.Session] = session
+	m := s.members[session.Device]
+	if m == nil {
+		s.strays = append(s.strays, session)
+		return
+	}
+	m.sessions = append(m.sessions, session)
+	s.joinCrowd(session)
+}
+
+func (s *Issuer) joinCrowd(session *Session) {
+	if !session.Accepted() {
+		return
+	}
+	key := session.crowd()
+	if s.crowds[key] == nil {
+		s.crowds[key] = map[protocol.DeviceKey]struct{}{}
+	}
+	s.crowds[key][session.Device] = struct{}{}
+}
+
+// forget drops a session from memory.
+func (s *Issuer) forget(session *Session) {
+	delete(s.sessions, session.Session)
+	if m := s.members[session.Device]; m != nil {
+		m.sessions = slices.DeleteFunc(m.sessions, func(other *Session) bool { return other == session })
+	}
+	key := session.crowd()
+	if delete(s.crowds[key], session.Device); len(s.crowds[key]) == 0 {
+		delete(s.crowds, key)
+	}
+}
+
+func (s *Issuer) save(session *Session) {
+	s.config.Store.Stage(sessionTable.Put(session.Session[:], *session))
+}
+
+// Session returns a listed session, and how many devices' sessions look like it that day.
+func (s *Issuer) Session(id hashchain.SessionID) (session Session, crowd int, found bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if listed := s.sessions[id]; listed != nil {
+		return *listed, len(s.crowds[listed.crowd()]), true
+	}
+	return Session{}, 0, false
+}
+
+// SessionsOf returns a device's listed sessions, in no order.
+func (s *Issuer) SessionsOf(device protocol.DeviceKey) (sessions []Session) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if m := s.members[device]; m != nil {
+		for _, session := range m.sessions {
+			sessions = append(sessions, *session)
+		}
+	}
+	return sessions
+}
+
+// Each shows every listed session, in no order, and returns the chain's end as of which
+// they are current. visit must be quick, and must neither change nor keep the session.
+func (s *Issuer) Each(visit func(*Session)) chain.Head {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, session := range s.sessions {
+		visit(session)
+	}
+	return s.head
+}
+
+// EachArchived reads the sessions that are no longer listed. They are kept for good.
+func (s *Issuer) EachArchived(visit func(*Session)) error {
+	return archiveTable.Each(s.config.Store, func(_ []byte, session *Session) error {
+		visit(session)
+		return nil
+	})
+}
