@@ -70,10 +70,11 @@ func TestNodesWordOneThingInManyWays(t *testing.T) {
 	}
 }
 
-func TestLogsFromOutsideTheRangeAreIgnored(t *testing.T) {
+func TestStrayLogsAreIgnored(t *testing.T) {
 	w := chaintest.OnEmbedded(t, false)
 	events := history(t, w, 3)
-	client := chain.NewClient((&tape{source: w.Embedded.Handler(), answers: map[string]string{}}).conn(t, w.Clock), w.Network)
+	node := &tape{source: w.Embedded.Handler(), answers: map[string]string{}}
+	client := chain.NewClient(node.conn(t, w.Clock), w.Network)
 	last := events[3].Block
 	all, err := client.Events(t.Context(), 0, last)
 	must(t, err)
@@ -81,6 +82,10 @@ func TestLogsFromOutsideTheRangeAreIgnored(t *testing.T) {
 	repeated, err := client.Events(t.Context(), last, last)
 	must(t, err)
 	equal(t, "events of the last block, from a node that repeats them all", len(repeated), 1)
+	node.answers["eth_getLogs"] = strings.Replace(node.answers["eth_getLogs"], `"removed":false`, `"removed":true`, 1)
+	kept, err := client.Events(t.Context(), 0, last)
+	must(t, err)
+	equal(t, "events that were not removed", len(kept), 3)
 }
 
 // Whatever a node says to one method, nothing panics, and no error carries its control characters.

@@ -162,7 +162,7 @@ func (b *batcher[E]) sendAll(ctx context.Context, items []item[E]) error {
 }
 
 func isTokenTrouble(err error) bool {
-	return slices.Contains([]error{ErrNotApproved, ErrInexactTransfer, ErrTransferFailed}, err)
+	return slices.Contains([]error{errNotApproved, ErrInexactTransfer, ErrTransferFailed}, err)
 }
 
 // gasLimit is the most that the next batch may use. Half a block is easy to
@@ -205,7 +205,7 @@ func (b *batcher[E]) draft(items []item[E]) draft {
 
 func (b *batcher[E]) estimate(ctx context.Context, d draft) (uint64, error) {
 	gas, err := b.node.estimate(ctx, d.call)
-	if b.slotGas > 0 && (errors.Is(err, ErrNotApproved) || says(err, wordsForRevert)) {
+	if b.slotGas > 0 && (errors.Is(err, errNotApproved) || says(err, wordsForRevert)) {
 		return uint64(len(d.effects)+2) * b.slotGas, nil
 	}
 	return gas, err

@@ -83,6 +83,50 @@ func TestFollowMissesNothing(t *testing.T) {
 	})
 }
 
+// Behind a load balancer, the next query may reach a node that does not lag.
+func TestFollowFetchesTheLogsThatOneNodeOmitted(t *testing.T) {
+	w, books := chaintest.OnEmbedded(t, false), new(books)
+	want, proxy := history(t, w, 4), w.Proxy(1)
+	proxy.Set(chaintest.Faults{LogLag: 5})
+	proxy.Before(func(string) {
+		if proxy.Counts().OmittedLogs > 0 {
+			proxy.Set(chaintest.Faults{})
+		}
+	})
+	must(t, books.follow(t.Context(), chain.NewClient(w.Dial(proxy.URL), w.Network)))
+	equal(t, "omissions", proxy.Counts().OmittedLogs, 1)
+	equal(t, "events", slices.Equal(books.events, want), true)
+}
+
+func TestReorgAtEveryPointOfARead(t *testing.T) {
+	w, books := chaintest.OnAnvil(t, 1), new(books)
+	batch, proxy := opened(t, w), w.Proxy(1)
+	must(t, books.follow(t.Context(), w.Client))
+	proxy.Set(chaintest.Faults{LogSpan: 2})
+	points := 0
+	for struck := true; struck; points++ {
+		sender := w.Sender(w.Conn, chaintest.BandManager, new(chaintest.Journal))
+		claim := sends(t, 1)(sender.Claim(t.Context(), batch.Claims(1, false), noDeadline))[0]
+		for range 3 {
+			w.Tick()
+		}
+		fatal := proxy.Counts().Requests + points
+		proxy.Before(func(string) {
+			if proxy.Counts().Requests == fatal {
+				w.Anvil.Undo(claim.Hash)
+			}
+		})
+		if err := books.follow(t.Context(), chain.NewClient(w.Dial(proxy.URL), w.Network)); err != nil {
+			wantError(t, err, chain.ErrBehind)
+		}
+		if struck = proxy.Counts().Requests > fatal; struck {
+			must(t, books.follow(t.Context(), w.Client))
+			equal(t, "events besides the opening", len(books.events)-1, 0)
+		}
+	}
+	t.Logf("%d points, %d reorgs seen", points-1, books.reorgs)
+}
+
 func TestFollowWaitsForConfirmations(t *testing.T) {
 	w, books := chaintest.OnAnvil(t, 3), new(books)
 	sends(t, 2)(w.Issuer.Open(t.Context(), w.Sessions(1, hashchain.Keccak256).Openings(), noDeadline))

@@ -12,7 +12,7 @@ import (
 // ErrRefused matches each of the contracts' refusals.
 var ErrRefused = errors.New("the contract refused")
 
-// The contracts' refusals, one for each of their named errors.
+// The contracts' refusals, each for one of their named errors.
 var (
 	ErrNotIssuer       = refuse("NotIssuer()", "only the session's issuer may open, revoke or close it")
 	ErrNotBandManager  = refuse("NotBandManager()", "only the session's band manager may claim")
@@ -31,14 +31,18 @@ var (
 	ErrBeyondDeposit   = refuse("BeyondDeposit()", "the deposit does not cover that many beats")
 	ErrForgedLink      = refuse("ForgedLink()", "the link does not hash to the last one claimed")
 	ErrTooEarly        = refuse("TooEarly()", "the session can be closed only after a final claim or its expiry")
-	ErrEmptyBatch      = refuse("EmptyBatch()", "the batch has no entries")
 	ErrInexactTransfer = refuse("InexactTransfer()", "the token moved another sum than was asked")
 	ErrTransferFailed  = refuse("SafeERC20FailedOperation(address)", "the token declined the transfer")
-	ErrReentered       = refuse("ReentrancyGuardReentrantCall()", "the token called back into the escrow")
-	ErrNotApproved     = refuse("ERC20InsufficientAllowance(address,uint256,uint256)", "the issuer has not let the escrow take its tokens")
 	ErrNotRegulator    = refuse("NotRegulator()", "only the regulator may mint")
 	ErrSupplyCap       = refuse("CapExceeded()", "the token's supply would pass its cap")
-	ErrNoReceiver      = refuse("ERC20InvalidReceiver(address)", "tokens cannot go to the zero address")
+)
+
+// No caller can act on these, so they need only their words.
+var (
+	_              = refuse("EmptyBatch()", "the batch has no entries")
+	_              = refuse("ReentrancyGuardReentrantCall()", "the token called back into the escrow")
+	errNotApproved = refuse("ERC20InsufficientAllowance(address,uint256,uint256)", "the issuer has not let the escrow take its tokens")
+	_              = refuse("ERC20InvalidReceiver(address)", "tokens cannot go to the zero address")
 )
 
 type selector [4]byte

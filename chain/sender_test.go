@@ -101,12 +101,16 @@ func TestTooFewTokensOpenWhatTheyCover(t *testing.T) {
 			terms.Deposit = chaintest.Minted / 2
 			batch = append(batch, w.Session(terms))
 		}
+		// The node never sees them, so only the journal knows what is promised.
+		sender, proxy := behindProxy(w, chaintest.Issuer)
+		proxy.Set(chaintest.Faults{Drops: 1})
 		for _, transactions := range []int{2, 0} {
-			sent, err := w.Issuer.Open(t.Context(), batch.Openings(), noDeadline)
+			sent, err := sender.Open(t.Context(), batch.Openings(), noDeadline)
 			wantError(t, err, chain.ErrNoTokens)
 			equal(t, "transactions", len(sent), transactions)
 		}
-		w.Confirm(w.Issuer)
+		proxy.Set(chaintest.Faults{})
+		w.Confirm(sender)
 		equal(t, "in escrow", w.Balance(w.Network.Escrow), chaintest.Minted)
 	})
 }

@@ -10,6 +10,7 @@ import (
 	"net/http/httptest"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -57,6 +58,8 @@ type Proxy struct {
 	until  time.Time
 	spike  *big.Int // the price of gas during this spike
 	counts Counts
+
+	before atomic.Pointer[func(method string)]
 }
 
 // NewProxy starts a proxy for the node at a URL. A nil clock is the wall clock.
@@ -96,6 +99,9 @@ func (p *Proxy) SetFor(length time.Duration, faults Faults) {
 	defer p.mu.Unlock()
 	p.spell, p.until = faults, p.now().Add(length)
 }
+
+// Before runs a function ahead of each request, to time a fault exactly.
+func (p *Proxy) Before(run func(method string)) { p.before.Store(&run) }
 
 // Counts reads the counters.
 func (p *Proxy) Counts() Counts {
@@ -207,6 +213,9 @@ func (p *Proxy) serveWebSocket(w http.ResponseWriter, r *http.Request) {
 }
 
 func (p *Proxy) respond(ctx context.Context, call request) (response, status) {
+	if run := p.before.Load(); run != nil {
+		(*run)(call.Method)
+	}
 	answer := response{Version: "2.0", ID: call.ID}
 	result, err := p.answer(ctx, p.current(), call)
 	var (
