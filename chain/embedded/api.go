@@ -72,7 +72,7 @@ func inspect[T any](a *ethAPI, block *rpc.BlockNumberOrHash, get func(*state.Sta
 	return value, accounts.Error()
 }
 
-func (a *ethAPI) ChainId() *hexutil.Big { return (*hexutil.Big)(a.ledger.config.ChainID) } //nolint:staticcheck // The name is the RPC method's.
+func (a *ethAPI) ChainId() *hexutil.Big { return (*hexutil.Big)(a.ledger.config.ChainID) }
 
 func (a *ethAPI) Syncing() bool                        { return false }
 func (a *ethAPI) GasPrice() hexutil.Uint64             { return baseFee }
