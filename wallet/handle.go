@@ -104,6 +104,24 @@ func (h *Handle) Commit(changes ...Change) error {
 	return notSaved(err)
 }
 
+// CommitOrDrop is Commit for changes that the caller forgets if they fail: those are
+// never written later.
+func (h *Handle) CommitOrDrop(changes ...Change) error {
+	batch := make(map[slot][]byte, len(changes))
+	for _, change := range changes {
+		if change.err != nil {
+			return notSaved(change.err)
+		}
+		batch[change.slot] = change.value
+	}
+	if err := h.Commit(); err != nil || len(batch) == 0 {
+		return err
+	}
+	h.committing.Lock()
+	defer h.committing.Unlock()
+	return notSaved(h.write(batch))
+}
+
 func notSaved(cause error) error {
 	if cause == nil {
 		return nil

@@ -147,7 +147,13 @@ type InviteToFleet struct {
 type InviteToOffer struct{ URL string }
 
 // Join takes up another home's invitation.
-type Join struct{ Invitation string }
+type Join struct {
+	Invitation string
+	Device     string // for a fleet's invitation, where it could be for several
+}
+
+// SetRPC replaces an outside chain's URLs, from the home's next start.
+type SetRPC struct{ URLs []string }
 
 // AdvanceClock moves the demo clock, and runs all that falls due.
 type AdvanceClock struct{ By time.Duration }

@@ -7,7 +7,7 @@ func Commands() []Command {
 		Beat{}, Claim{}, Close{}, Relinquish{}, Revoke{}, Suspend{}, Resume{}, Terminate{}, AddIncumbent{},
 		SetOffer{}, Admit{}, Mint{}, Fund{}, InviteToEnrol{}, InviteIssuer{}, InviteToFleet{}, InviteToOffer{},
 		Join{}, AdvanceClock{}, SetClock{}, Next{}, RunDrill{}, Acknowledge{}, Audit{}, Evidence{}, VerifyEvidence{}, AddOperator{},
-		RemoveOperator{}, ListOperators{}, ExportAccount{}, ChangePassphrase{}, Check{},
+		RemoveOperator{}, ListOperators{}, ExportAccount{}, ChangePassphrase{}, Check{}, SetRPC{},
 	}
 }
 
@@ -53,3 +53,4 @@ func (ExportAccount) Verb() Verb    { return "account export" }
 func (ChangePassphrase) Verb() Verb { return "passphrase change" }
 func (Check) Verb() Verb            { return "check" }
 func (VerifyEvidence) Verb() Verb   { return "audit verify" }
+func (SetRPC) Verb() Verb           { return "chain rpc" }

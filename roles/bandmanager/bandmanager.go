@@ -56,6 +56,7 @@ type BandManager struct {
 	band      band
 	books     books
 	head      chain.Head
+	nextEnd   time.Time             // of service, as Settle last reported it
 	unchecked []hashchain.SessionID // granted since the chain was last read
 	// sinceRestore holds sessions seen to open after a restore, which cannot have lost beats.
 	sinceRestore map[hashchain.SessionID]bool
@@ -149,14 +150,15 @@ func (b *BandManager) Session(id hashchain.SessionID) (Session, bool) {
 	return Session{}, false
 }
 
-// Each shows every session, in no order. Metering waits meanwhile, so visit must be
-// quick, and must neither change nor keep the session.
-func (b *BandManager) Each(visit func(*Session)) {
+// Each shows every session, in no order, and returns the Head as of which they are
+// current. Metering waits meanwhile, so visit must be quick, and must neither change nor keep one.
+func (b *BandManager) Each(visit func(*Session)) chain.Head {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for _, s := range b.sessions {
 		visit(&s.Session)
 	}
+	return b.head
 }
 
 // selling reports whether the view of the chain is fresh enough to count on claiming

@@ -36,6 +36,7 @@ func (b *BandManager) Settle(ctx context.Context) (time.Time, error) {
 		}
 	}
 	claims, deadline := b.prepare(due, false, now)
+	b.nextEnd = next
 	b.mu.Unlock()
 
 	sent, err := b.send(ctx, claims, deadline)

@@ -141,6 +141,10 @@ func (b *BandManager) grant(a *application, now time.Time) (protocol.Grant, *pro
 	if !known {
 		b.sessions[id], b.unchecked = s, append(b.unchecked, id)
 		b.config.Store.Stage(dealTable.Put(id[:], s.Deal))
+		if b.nextEnd.IsZero() || s.End.Before(b.nextEnd) {
+			b.nextEnd = s.End
+			b.config.Wake()
+		}
 	}
 	if s.holdsChannel() {
 		b.saveMeter(s)

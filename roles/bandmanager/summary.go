@@ -23,8 +23,6 @@ type Summary struct {
 	// Pruned is what the sessions that are no longer kept were paid.
 	Pruned  chain.Amount
 	Selling bool
-	// Head is the chain's end as of which the sessions are current.
-	Head chain.Head
 	Tally
 }
 
@@ -59,8 +57,15 @@ func (b *BandManager) Summary() Summary {
 	tally.Refused, tally.Refusals = maps.Clone(tally.Refused), slices.Clone(tally.Refusals)
 	return Summary{
 		Offer: b.offer(now), Incumbents: slices.Clone(b.band.incumbents), Earnings: slices.Clone(b.books.Earnings),
-		Pruned: b.books.Pruned, Selling: b.selling(now), Head: b.head, Tally: tally,
+		Pruned: b.books.Pruned, Selling: b.selling(now), Tally: tally,
 	}
+}
+
+// Head is the chain's end as of which the sessions are current.
+func (b *BandManager) Head() chain.Head {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.head
 }
 
 func (b *BandManager) earn(amount chain.Amount, now time.Time) {

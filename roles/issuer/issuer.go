@@ -142,9 +142,7 @@ type Summary struct {
 	Admission protocol.Admission
 	Plans     []PricedPlan
 	Archived  Archived
-	// Head is the chain's end as of which the sessions are current.
-	Head    chain.Head
-	Trouble Trouble
+	Trouble   Trouble
 }
 
 // Trouble is what keeps the issuer from its work.
@@ -154,11 +152,18 @@ type Trouble struct{ Regulator, Opening, Closing error }
 func (s *Issuer) Summary() Summary {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	summary := Summary{Admission: s.books.Admission, Archived: s.books.Archived, Head: s.head, Trouble: s.trouble}
+	summary := Summary{Admission: s.books.Admission, Archived: s.books.Archived, Trouble: s.trouble}
 	for _, plan := range s.policy.Plans {
 		summary.Plans = append(summary.Plans, s.price(plan))
 	}
 	return summary
+}
+
+// Head is the chain's end as of which the sessions are current.
+func (s *Issuer) Head() chain.Head {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.head
 }
 
 func (s *Issuer) planNamed(name string) (Plan, bool) {

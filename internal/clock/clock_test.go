@@ -1,0 +1,51 @@
+package clock
+
+import (
+	"testing"
+	"time"
+)
+
+var start = time.Date(2030, 1, 1, 12, 0, 0, 0, time.UTC)
+
+type machine struct{ passed, offset time.Duration }
+
+func (m *machine) boot(floor time.Time) *Real {
+	return NewReal(floor, func() time.Time { return start.Add(m.passed + m.offset) }, func() time.Duration { return m.passed })
+}
+
+func TestAJumpIsNotFollowedUntilTheChainAgrees(t *testing.T) {
+	for _, jump := range []time.Duration{24 * time.Hour, -24 * time.Hour} {
+		var m machine
+		c := m.boot(time.Time{})
+		m.passed, m.offset = time.Minute, jump
+		steady := start.Add(time.Minute)
+		if c.Witness(steady, time.Minute); !c.Now().Equal(steady) || c.Jump() != jump {
+			t.Errorf("after a jump of %v: %v, off by %v", jump, c.Now(), c.Jump())
+		}
+		if c.Witness(steady.Add(jump), time.Minute); !c.Now().Equal(steady.Add(jump)) || c.Jump() != 0 {
+			t.Errorf("once witnessed: %v, off by %v", c.Now(), c.Jump())
+		}
+	}
+}
+
+func TestSmallCorrectionsAreFollowedButNeverBackwards(t *testing.T) {
+	var m machine
+	c := m.boot(time.Time{})
+	if m.offset = 2 * time.Second; !c.Now().Equal(start.Add(2 * time.Second)) {
+		t.Errorf("forward: %v", c.Now())
+	}
+	if m.offset = 0; !c.Now().Equal(start.Add(2*time.Second)) || c.Jump() != 0 {
+		t.Errorf("backward: %v", c.Now())
+	}
+}
+
+func TestABootInThePastStartsAtTheFloorAndThenCatchesUp(t *testing.T) {
+	m := machine{offset: -24 * time.Hour}
+	c := m.boot(start.Add(-time.Hour))
+	if !c.Now().Equal(start.Add(-time.Hour)) || c.Jump() != -23*time.Hour {
+		t.Errorf("at boot: %v, off by %v", c.Now(), c.Jump())
+	}
+	if m.offset = 0; !c.Now().Equal(start) || c.Jump() != 0 {
+		t.Errorf("once set: %v", c.Now())
+	}
+}

@@ -1,0 +1,110 @@
+package node
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/gofrs/flock"
+
+	"spexpay/chain"
+	"spexpay/internal/config"
+	"spexpay/internal/door"
+	"spexpay/wallet"
+)
+
+// Why a home does not open.
+var (
+	ErrNoHome = errors.New("there is no home")
+	ErrOwned  = errors.New("another process owns the home")
+	ErrExists = errors.New("there is already a home")
+)
+
+func errUnfinished(dir string) error {
+	return fmt.Errorf("%w in %s yet, since its `init` did not finish: run it again", ErrNoHome, dir)
+}
+
+// record is what a home is. It is fixed by Init, apart from RPC and Restored.
+type record struct {
+	Roles []door.Role `json:"roles"`
+	Demo  bool        `json:"demo"`
+	// RPC is sealed here rather than in the settings, since such URLs often hold a key.
+	RPC      []string      `json:"rpc,omitempty"`
+	Embedded bool          `json:"embedded,omitempty"`
+	Network  chain.Network `json:"network"`
+	Ready    bool          `json:"ready"`
+}
+
+const recordCell wallet.Cell[record] = "home"
+
+func (r record) runs(role door.Role) bool { return slices.Contains(r.Roles, role) }
+
+// spenders are the parties that have an account.
+func (r record) spenders() []door.Role {
+	return slices.DeleteFunc(slices.Clone(r.Roles), func(role door.Role) bool { return role == door.DeviceRole })
+}
+
+// home is a folder that this process owns.
+type home struct {
+	dir  string
+	lock *flock.Flock
+}
+
+func (h home) keystore() string    { return filepath.Join(h.dir, "keystore.db") }
+func (h home) settings() string    { return filepath.Join(h.dir, config.FileName) }
+func (h home) networkFile() string { return filepath.Join(h.dir, "network.json") }
+func (h home) chainDir() string    { return filepath.Join(h.dir, "chain") }
+
+// lockHome never waits.
+func lockHome(dir string) (home, error) {
+	if _, err := os.Stat(home{dir: dir}.keystore()); errors.Is(err, fs.ErrNotExist) {
+		return home{}, fmt.Errorf("%w in %s: run `spexpay init`, or `spexpay` for a demo", ErrNoHome, dir)
+	}
+	return lockFolder(dir)
+}
+
+// makeHome makes a folder that only its owner can read, and locks it.
+func makeHome(dir string) (home, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return home{}, fmt.Errorf("make the home: %w", err)
+	}
+	if err := os.Chmod(dir, 0o700); err != nil {
+		return home{}, fmt.Errorf("make the home private: %w", err)
+	}
+	return lockFolder(dir)
+}
+
+func lockFolder(dir string) (home, error) {
+	h := home{dir: dir, lock: flock.New(filepath.Join(dir, "lock"), flock.SetPermissions(0o600))}
+	locked, err := h.lock.TryLock()
+	switch {
+	case err != nil:
+		return home{}, fmt.Errorf("lock the home: %w", err)
+	case !locked:
+		return home{}, fmt.Errorf("%w %s", ErrOwned, dir)
+	}
+	return h, nil
+}
+
+func (h home) unlock() error { return h.lock.Close() }
+
+func (h home) openKeystore(passphrase func() ([]byte, error)) (*wallet.Wallet, error) {
+	if passphrase == nil {
+		passphrase = func() ([]byte, error) {
+			return nil, errors.New("the home has a passphrase: give it with --passphrase-file")
+		}
+	}
+	w, err := wallet.Open(h.keystore(), passphrase)
+	switch {
+	case errors.Is(err, wallet.ErrDamaged):
+		return nil, fmt.Errorf("%w. %s is left as it was: run `spexpay restore` with a backup", err, h.keystore())
+	case errors.Is(err, wallet.ErrNewerFormat):
+		return nil, fmt.Errorf("%w: upgrade spexpay", err)
+	case errors.Is(err, wallet.ErrWrongPassphrase):
+		return nil, fmt.Errorf("%w for the home in %s: check it and try again", err, h.dir)
+	}
+	return w, err
+}

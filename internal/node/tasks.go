@@ -1,0 +1,151 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"sync/atomic"
+	"time"
+
+	"spexpay/internal/door"
+	"spexpay/internal/inert"
+	"spexpay/internal/schedule"
+	"spexpay/wallet"
+)
+
+// tasks is all that a home does unprompted. Those of parties that it does not run are nil.
+type tasks struct {
+	schedule.Schedule
+	regulator, refresh, issuer, review, bandManager *schedule.Task
+	sync, present, checkIn                          *schedule.Task
+	ledger                                          *schedule.Task
+	// unsaved is the latest failure to write the keystore, until a write succeeds.
+	unsaved atomic.Pointer[error]
+}
+
+// work is one task's step. A zero time means that nothing more is due.
+type work func(context.Context) (time.Time, error)
+
+func (n *Node) planTasks() {
+	t := &n.tasks
+	t.Now = n.now
+	add := func(name string, step work) *schedule.Task {
+		task := schedule.NewTask(n.supervise(name, step))
+		t.Tasks = append(t.Tasks, task)
+		return task
+	}
+	if n.record.runs(door.Regulator) {
+		t.regulator = add("regulator", n.onChain(func(ctx context.Context) (time.Time, error) { return time.Time{}, n.regulator.Settle(ctx) }))
+	}
+	if n.record.runs(door.Issuer) {
+		t.refresh = add("offers", func(ctx context.Context) (time.Time, error) {
+			return n.now().Add(n.refreshEvery()), n.issuer.Refresh(ctx)
+		})
+		t.issuer = add("issuer", n.onChain(func(ctx context.Context) (time.Time, error) { return n.issuer.Settle(ctx) }))
+	}
+	if n.record.runs(door.BandManager) {
+		t.bandManager = add("claims", n.onChain(func(ctx context.Context) (time.Time, error) { return n.bandManager.Settle(ctx) }))
+		t.review = add("grants", func(context.Context) (time.Time, error) { return n.bandManager.Review() })
+	}
+	if n.record.runs(door.DeviceRole) {
+		t.sync = add("sync", func(ctx context.Context) (time.Time, error) { return n.devices.Sync(ctx) })
+		t.present = add("requests", func(ctx context.Context) (time.Time, error) { return n.devices.Present(ctx) })
+		t.checkIn = add("check-ins", func(ctx context.Context) (time.Time, error) { return n.devices.CheckIn(ctx) })
+	}
+	if n.chain.client != nil {
+		t.ledger = add("ledger", func(ctx context.Context) (time.Time, error) {
+			n.readLedger(ctx)
+			return n.now().Add(max(n.pollEvery(), 15*time.Second)), nil
+		})
+	}
+}
+
+// supervise logs each new failure once, and has a failed task tried again soon.
+func (n *Node) supervise(name string, step work) func(context.Context) time.Time {
+	const idle = 24 * time.Hour
+	var latest string
+	return func(ctx context.Context) time.Time {
+		next, err := step(ctx)
+		defer n.changes.bump()
+		if next.IsZero() {
+			next = n.now().Add(idle)
+		}
+		if err == nil || ctx.Err() != nil {
+			latest = ""
+			return next
+		}
+		if errors.Is(err, wallet.ErrNotSaved) {
+			n.tasks.unsaved.Store(&err)
+		}
+		if text := inert.Line(err.Error()); text != latest {
+			latest = text
+			n.log.Warn("a task failed, and will be tried again", "task", name, "error", text)
+		}
+		return earlier(next, n.now().Add(n.retryEvery()))
+	}
+}
+
+// onChain runs a step only on the right chain, and at least once in each poll.
+func (n *Node) onChain(step work) work {
+	return func(ctx context.Context) (next time.Time, err error) {
+		if err = n.chain.verify(ctx); err == nil {
+			next, err = step(ctx)
+		}
+		if ctx.Err() == nil {
+			n.chain.report(err)
+		}
+		if head := n.head(); n.realClock != nil && n.chain.embedded == nil && !head.Time.IsZero() {
+			n.realClock.Witness(head.Time, n.settings.current().Alerts.ClockSkew)
+		}
+		return earlier(next, n.now().Add(n.pollEvery())), err
+	}
+}
+
+// pollEvery is long where only this home writes to the chain, since each of its
+// transactions wakes the readers.
+func (n *Node) pollEvery() time.Duration {
+	every := 4 * time.Second
+	switch alone := n.chain.embedded != nil && !n.chain.shared.Load() || n.rig.settings != nil; {
+	case alone && n.demoClock != nil:
+		every = 10 * time.Minute
+	case alone:
+		every = time.Minute
+	case n.chain.embedded != nil || n.chain.busy():
+		every = time.Second
+	}
+	settings := n.settings.current()
+	return max(min(every, settings.Offer.ClaimWindow()/12), time.Second/2)
+}
+
+func (n *Node) refreshEvery() time.Duration {
+	if n.record.Demo {
+		return time.Hour
+	}
+	return 30 * time.Second
+}
+
+func (n *Node) retryEvery() time.Duration {
+	if n.record.Demo {
+		return time.Minute
+	}
+	return 4 * time.Second
+}
+
+func (n *Node) wakeChain() {
+	for _, task := range []*schedule.Task{n.tasks.regulator, n.tasks.issuer, n.tasks.bandManager, n.tasks.ledger} {
+		task.Wake()
+	}
+}
+
+func (n *Node) wakeDevices() {
+	for _, task := range []*schedule.Task{n.tasks.sync, n.tasks.present, n.tasks.checkIn} {
+		task.Wake()
+	}
+}
+
+// earlier returns the earlier time, where zero means never.
+func earlier(a, b time.Time) time.Time {
+	if a.IsZero() || !b.IsZero() && b.Before(a) {
+		return b
+	}
+	return a
+}
