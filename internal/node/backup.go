@@ -15,7 +15,4 @@ func Restore(context.Context, Options, io.Reader) (summary string, err error) {
 	return "", errors.ErrUnsupported
 }
 
-// VerifyEvidence checks a dispute's evidence with no home.
-func VerifyEvidence(_ context.Context, _, _ []byte, _ []string) ([]door.Finding, error) {
-	return nil, errors.ErrUnsupported
-}
+func (c *call) check(door.Check) (door.Result, error) { return door.Result{}, errors.ErrUnsupported }

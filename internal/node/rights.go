@@ -82,6 +82,10 @@ func makeRules() rules {
 	allow(t, (*call).beat, by(device))
 	allow(t, (*call).relinquish, by(device))
 
+	allow(t, (*call).audit, rule{parties: []door.Role{issuer, bandManager}, reads: true})
+	allow(t, (*call).evidence, by(issuer))
+	allow(t, (*call).verifyEvidence, rule{parties: []door.Role{regulator, issuer}, reads: true})
+
 	allow(t, (*call).acknowledge, rule{anyone: true})
 
 	// These cross the parties' books, or guard the home itself.
@@ -90,6 +94,7 @@ func makeRules() rules {
 	allow(t, (*call).next, rule{demo: true})
 	allow(t, (*call).drill, rule{demo: true})
 	allow(t, (*call).privacy, rule{reads: true})
+	allow(t, (*call).check, rule{reads: true})
 	allow(t, (*call).addOperator, rule{})
 	allow(t, (*call).removeOperator, rule{})
 	allow(t, (*call).listOperators, rule{reads: true})
