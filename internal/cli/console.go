@@ -1,0 +1,100 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"spexpay/internal/attach"
+	"spexpay/internal/inventory"
+	"spexpay/internal/node"
+	"spexpay/tui"
+)
+
+func (a *app) consoleCommand() *cobra.Command {
+	var ascii bool
+	cmd := command("spexpay", "Open the console", func(ctx context.Context, _ []string) error {
+		options := tui.Options{Input: a.stdin, Output: a.stdout, ASCII: ascii}
+		switch {
+		case a.json:
+			return misusef("the console has no JSON form: try `spexpay status --json`")
+		case a.remote != nil && a.remote.Sizes == nil:
+			return misusef("there is no shell here, and the console needs a terminal: use `ssh -t`, or give a command such as `status`")
+		case a.remote != nil:
+			options.Environ, options.Sizes, options.Remote = a.remote.Environ, a.remote.Sizes, true
+			return tui.Run(ctx, a.remote.Door, options)
+		case !a.isTerminal(a.stdout):
+			return misusef("the console needs a terminal: in a script, give a command such as `spexpay demo` or `spexpay status`")
+		}
+		options.Environ, options.ReadFile = os.Environ(), readTypedPath
+		return a.console(ctx, options)
+	})
+	cmd.Flags().BoolVar(&ascii, "ascii", false, "draw the console in ASCII only")
+	return cmd
+}
+
+// console outlives a command or another console that owned the home, by taking it
+// over. It leaves a service's home free, since the service may be restarting.
+func (a *app) console(ctx context.Context, options tui.Options) error {
+	for {
+		here, err := a.enterOrMakeSample(ctx)
+		if err != nil {
+			return err
+		}
+		if here.node != nil {
+			return errors.Join(ownConsole(ctx, here, options), here.leave(ctx))
+		}
+		err = tui.Run(ctx, here, options)
+		_ = here.leave(ctx) // a guest has nothing to save
+		if err == nil || !here.owner.OwnerLeft() || here.owner.Owner() == attach.Service {
+			return err
+		}
+		if pause(ctx, 10*ownerRetry) != nil {
+			return nil
+		}
+	}
+}
+
+func ownConsole(ctx context.Context, here *stay, options tui.Options) error {
+	return together(ctx,
+		func(ctx context.Context) error { return here.runHome(ctx, noLog()) },
+		func(ctx context.Context) error {
+			err := tui.Run(ctx, here, options)
+			here.guests.Drain(ctx) // while the roles still run
+			return err
+		})
+}
+
+func (a *app) enterOrMakeSample(ctx context.Context) (*stay, error) {
+	here, err := a.enter(ctx, attach.Console, noLog())
+	if !errors.Is(err, node.ErrNoHome) {
+		return here, err
+	}
+	err = a.makeHome(ctx, node.InitOptions{Sample: true})
+	if err != nil && !errors.Is(err, node.ErrExists) && !errors.Is(err, node.ErrOwned) { // another console may have come first
+		return nil, err
+	}
+	return a.enter(ctx, attach.Console, noLog())
+}
+
+// readTypedPath reads a file that is named in a form, where no shell has expanded ~.
+func readTypedPath(path string) ([]byte, error) {
+	if rest, ok := strings.CutPrefix(path, "~/"); ok {
+		if user, err := os.UserHomeDir(); err == nil {
+			path = filepath.Join(user, rest)
+		}
+	}
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, errors.New(path + " is no ordinary file: check the path")
+	}
+	file, err := openFile(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return readAtMost(file, path, inventory.MaxFileBytes)
+}

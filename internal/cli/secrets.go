@@ -1,0 +1,146 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"crypto/ecdsa"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"spexpay/chain"
+	"spexpay/internal/door"
+	"spexpay/internal/inert"
+)
+
+// secret says where a passphrase comes from: a file if one is named, or else the terminal.
+type secret struct {
+	file   string
+	flag   string // that names the file
+	prompt string
+	fresh  bool // it is being chosen, so it is typed twice
+}
+
+// homePassphrase asks once, however often the home is opened.
+func (a *app) homePassphrase(ctx context.Context) (_ []byte, err error) {
+	if a.passphrase == nil {
+		a.passphrase, err = a.readSecret(ctx, secret{file: a.passphraseFile, flag: "passphrase-file", prompt: "The home's passphrase"})
+	}
+	return bytes.Clone(a.passphrase), err
+}
+
+func (a *app) readSecret(ctx context.Context, s secret) ([]byte, error) {
+	if s.file == "" {
+		return a.askSecret(ctx, s)
+	}
+	content, err := a.read(ctx, s.file, maxSmallFile)
+	if err != nil {
+		return nil, err
+	}
+	// An editor's byte-order mark and last line end are no part of it. Blanks are.
+	content = bytes.TrimRight(bytes.TrimPrefix(content, []byte("\uFEFF")), "\r\n")
+	if len(content) == 0 {
+		return nil, fmt.Errorf("%s is empty: it must hold the passphrase", describeFile(s.file))
+	}
+	return content, nil
+}
+
+func (a *app) askSecret(ctx context.Context, s secret) ([]byte, error) {
+	missing := fmt.Errorf("a passphrase is needed, and there is no terminal to ask at: give --%s FILE", s.flag)
+	if a.remote != nil {
+		return nil, fmt.Errorf("a passphrase is needed: give --%s - and send it on standard input", s.flag)
+	}
+	if !a.isTerminal(a.stdin) && !a.isTerminal(a.stderr) {
+		return nil, missing
+	}
+	terminal, err := os.OpenFile("/dev/tty", os.O_RDWR, 0) // standard input may carry a file
+	if err != nil {
+		return nil, missing
+	}
+	defer terminal.Close()
+
+	typed, err := askUnseen(ctx, terminal, s.prompt)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(typed) == 0:
+		return nil, errors.New("the passphrase is empty: try again")
+	case !s.fresh:
+		return typed, nil
+	}
+	again, err := askUnseen(ctx, terminal, "The same again")
+	if err == nil && !bytes.Equal(typed, again) {
+		err = errors.New("the two passphrases differ: try again")
+	}
+	return typed, err
+}
+
+func askUnseen(ctx context.Context, terminal *os.File, prompt string) ([]byte, error) {
+	descriptor := int(terminal.Fd())
+	echoing, err := term.GetState(descriptor)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = term.Restore(descriptor, echoing) }() // an interrupted read would not
+	fmt.Fprint(terminal, inert.Line(prompt), ": ")
+	defer fmt.Fprintln(terminal)
+	return unlessCancelled(ctx, func() ([]byte, error) { return term.ReadPassword(descriptor) })
+}
+
+// readKey reads --key-file, if it is given.
+func (a *app) readKey(ctx context.Context, name string) (*ecdsa.PrivateKey, error) {
+	if name == "" {
+		return nil, nil
+	}
+	if _, err := chain.ParseKey([]byte(name)); err == nil {
+		return nil, misusef("--key-file takes a file's name, and was given a key: put the key in a file")
+	}
+	content, err := a.read(ctx, name, maxSmallFile)
+	if err != nil {
+		return nil, err
+	}
+	return chain.ParseKey(content)
+}
+
+func (a *app) passphraseCommands() *cobra.Command {
+	next := secret{flag: "new-passphrase-file", prompt: "The new passphrase", fresh: true}
+	change := command("change", "Seal the keystore under a new passphrase", func(ctx context.Context, _ []string) error {
+		passphrase, err := a.readSecret(ctx, next)
+		if err != nil {
+			return err
+		}
+		return a.do(ctx, door.ChangePassphrase{Passphrase: passphrase}, a.printResult)
+	})
+	change.Flags().Var(typed(&next.file, "FILE", nonEmpty), next.flag, "read the new passphrase from a file")
+	return group("passphrase", "Change the home's passphrase", change)
+}
+
+// spenders are the parties that have an account.
+func spenders() []door.Role { return []door.Role{door.Regulator, door.Issuer, door.BandManager} }
+
+func (a *app) accountCommands() *cobra.Command {
+	var replace bool
+	sealing := secret{flag: "account-passphrase-file", prompt: "A passphrase for the exported account", fresh: true}
+	export := command("export ROLE FILE", "Save a party's account as Ethereum's keystore JSON", func(ctx context.Context, args []string) error {
+		role, err := argument(args[0], oneOf(spenders()...))
+		if err != nil {
+			return err
+		}
+		if err := a.checkTarget(args[1], replace); err != nil {
+			return err
+		}
+		passphrase, err := a.readSecret(ctx, sealing)
+		if err != nil {
+			return err
+		}
+		return a.do(ctx, door.ExportAccount{Role: role, Passphrase: passphrase}, func(result door.Result) error {
+			return a.save(args[1], replace, result.File, result.Summary)
+		})
+	})
+	export.Flags().Var(typed(&sealing.file, "FILE", nonEmpty), sealing.flag, "read the passphrase that seals the file from a file")
+	export.Flags().BoolVar(&replace, "force", false, "replace FILE if it exists")
+	return group("account", "Export a party's account", export)
+}

@@ -1,0 +1,150 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"spexpay/internal/attach"
+	"spexpay/internal/metrics"
+	"spexpay/internal/sshd"
+)
+
+// port is one thing that serve can offer.
+type port struct {
+	flag, usage string
+	address     string
+	listener    net.Listener // nil unless it was asked for
+}
+
+type ports struct{ ssh, api, metrics, chain port }
+
+func (p *ports) all() []*port { return []*port{&p.ssh, &p.api, &p.metrics, &p.chain} }
+
+func (a *app) serveCommand() *cobra.Command {
+	level := slog.LevelInfo
+	offered := &ports{
+		ssh:     port{flag: "ssh", usage: "offer the console and the commands to operators"},
+		api:     port{flag: "api", usage: "offer the HTTPS API to other parties"},
+		metrics: port{flag: "metrics", usage: "offer /metrics and /healthz, to anyone who can reach them"},
+		chain:   port{flag: "chain-rpc", usage: "share the embedded chain's eth methods"},
+	}
+	cmd := command("serve", "Run the home with no console", func(ctx context.Context, _ []string) error {
+		log := a.newLog(level)
+		slog.SetDefault(log) // for the libraries
+		for _, p := range offered.all() {
+			if p.address == "" {
+				continue
+			}
+			var err error
+			if p.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", p.address); err != nil {
+				return fmt.Errorf("--%s: %w: choose another address", p.flag, err)
+			}
+			defer p.listener.Close()
+		}
+		here, err := a.enter(ctx, attach.Service, log)
+		if err != nil {
+			return err
+		}
+		err = a.serve(ctx, here, offered, log)
+		if err = errors.Join(err, here.leave(ctx)); err == nil {
+			log.Info("stopped")
+		}
+		return err
+	})
+	cmd.Long = cmd.Short + `. It listens only where it is told to, logs to
+standard error, in JSON with --json, and stops cleanly on SIGTERM.
+
+ADDR is HOST:PORT. With no host it means every interface, and port 0 picks a free one.`
+	cmd.Example = "  spexpay serve --ssh :2222 --metrics 127.0.0.1:9464"
+	for _, p := range offered.all() {
+		cmd.Flags().Var(typed(&p.address, "ADDR", readListenAddress), p.flag, p.usage)
+	}
+	levels := typed(&level, "LEVEL", readLevel)
+	levels.choices = []string{"debug", "info", "warn", "error"}
+	cmd.Flags().Var(levels, "log-level", listed(levels.choices)+" (default info)")
+	return hostOnly(cmd)
+}
+
+func readListenAddress(text string) (string, error) {
+	if _, number, err := net.SplitHostPort(text); err != nil || number == "" {
+		return "", fmt.Errorf("%.60q is no address: write HOST:PORT, such as 127.0.0.1:2222, or :2222 for every interface", text)
+	}
+	return text, nil
+}
+
+func readLevel(text string) (level slog.Level, _ error) {
+	if level.UnmarshalText([]byte(text)) != nil {
+		return 0, fmt.Errorf("%.20q is no level: use debug, info, warn or error", text)
+	}
+	return level, nil
+}
+
+func (a *app) newLog(level slog.Level) *slog.Logger {
+	options := &slog.HandlerOptions{Level: level}
+	if a.json {
+		return slog.New(slog.NewJSONHandler(a.stderr, options))
+	}
+	return slog.New(slog.NewTextHandler(a.stderr, options))
+}
+
+// serve runs the home and its servers until ctx ends, or one of them fails.
+func (a *app) serve(ctx context.Context, here *stay, offered *ports, log *slog.Logger) error {
+	jobs := []job{func(ctx context.Context) error { return here.runHome(ctx, log) }}
+	offer := func(p port, serve func(context.Context, net.Listener) error) {
+		if p.listener == nil {
+			return
+		}
+		jobs = append(jobs, func(ctx context.Context) error {
+			if err := serve(ctx, p.listener); err != nil {
+				return fmt.Errorf("--%s: %w", p.flag, err)
+			}
+			return nil
+		})
+	}
+	var hostKey string
+	if offered.ssh.listener != nil {
+		host, err := sshd.New(here.node, runRemote, log)
+		if err != nil {
+			return err
+		}
+		hostKey = host.Fingerprint()
+		offer(offered.ssh, host.Serve)
+	}
+	offer(offered.api, here.node.ServeAPI)
+	offer(offered.chain, here.node.ServeChain)
+	offer(offered.metrics, func(ctx context.Context, listener net.Listener) error { return metrics.Serve(ctx, listener, here) })
+
+	if err := a.announce(offered, hostKey); err != nil {
+		return err
+	}
+	log.Info("serving", "version", buildVersion())
+	return together(ctx, jobs...)
+}
+
+// announce prints where the home listens. As JSON it takes one line, which a script can wait for.
+func (a *app) announce(offered *ports, hostKey string) error {
+	var text page
+	fields := map[string]string{}
+	for _, p := range offered.all() {
+		if p.listener != nil {
+			fields[strings.ReplaceAll(p.flag, "-", "_")] = p.listener.Addr().String()
+			text.line("%s listens on %s", p.flag, p.listener.Addr())
+		}
+	}
+	if hostKey != "" {
+		fields["ssh_host_key"] = hostKey
+		text.line("ssh host key is %s", hostKey)
+	}
+	if a.json {
+		return json.NewEncoder(a.stdout).Encode(fields)
+	}
+	text.line("The home is running. Other spexpay commands on this machine attach to it.")
+	return a.emit(text.text.Bytes())
+}
