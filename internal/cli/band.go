@@ -33,7 +33,7 @@ func (a *app) offerCommands() *cobra.Command {
 		return a.do(ctx, order, a.printResult)
 	})
 	set.Example = "  spexpay offer set --price 10=0.01 --price 20=0.02 --beat 5m"
-	set.Flags().Var(repeated(&order.Prices, "MHZ=SPX", readPrice), "price", "the price of one beat at one width; give it for every width on offer")
+	set.Flags().Var(repeated(&order.Prices, "MHZ=SPX", readPrice), "price", "the price of one beat at one width; give it again for another width")
 	set.Flags().Var(typed(&order.Beat, "DURATION", parse.Duration), "beat", "the air time that one link buys")
 	set.Flags().Var(typed(&order.ClaimWindow, "DURATION", parse.Duration), "claim-window", "from the end of service to the terms' expiry")
 	set.MarkFlagsOneRequired("price", "beat", "claim-window")
