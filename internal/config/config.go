@@ -63,6 +63,8 @@ type Plan struct {
 	BandManager  protocol.Address
 	BandwidthMHz protocol.MHz
 	Limit        uint32
+	// MaxUnitPrice is the most that the plan pays for a beat. Zero means any price.
+	MaxUnitPrice chain.Amount
 	Hash         hashchain.Hash
 	// Rollover is an offset from midnight in UTC.
 	Rollover time.Duration

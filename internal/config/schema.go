@@ -39,6 +39,7 @@ func (p *Plan) table() table {
 		{"band_manager", "an address; empty for this home's own, or else the first joined", account(&p.BandManager)},
 		{"bandwidth", "", scalar(&p.BandwidthMHz, parse.Width, formatWidth)},
 		{"limit", "the most beats in one session", count(&p.Limit, 1, hashchain.MaxLimit)},
+		{"max_unit_price", "the most that it pays for one beat; 0 for any price", scalar(&p.MaxUnitPrice, parse.Amount, formatAmount)},
 		{"hash", "keccak256 or sha256", scalar(&p.Hash, readHash, hashchain.Hash.String)},
 		{"rollover", "in UTC", scalar(&p.Rollover, readRollover, formatTimeOfDay)},
 		{"period", "between rollovers; shorter for trials, and must divide a day", scalar(&p.Period, readPeriod, formatDuration)},

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"os/exec"
+	"slices"
 	"time"
 
 	"spexpay/internal/door"
@@ -12,7 +13,10 @@ import (
 	"spexpay/roles/protocol"
 )
 
-const hookTimeout = 10 * time.Second
+const (
+	hookTimeout = 10 * time.Second
+	hookRetry   = 2 * time.Second
+)
 
 // radioState is what a radio's own software must act on.
 type radioState struct {
@@ -21,26 +25,48 @@ type radioState struct {
 	leaseEnds int64
 }
 
+// hook remembers what device.on_change has been told.
+type hook struct {
+	program []string
+	told    map[protocol.DeviceKey]radioState
+	// failed holds each device whose latest run failed, and when it is tried again.
+	failed map[protocol.DeviceKey]time.Time
+}
+
 // runHook runs device.on_change for each device whose state, channel or lease has
 // changed, with the device as JSON on standard input. No shell is involved.
 func (n *Node) runHook(ctx context.Context) {
 	if n.devices == nil {
 		return
 	}
-	told := map[protocol.DeviceKey]radioState{}
-	for range n.changes.watch(ctx) {
-		program := n.settings.current().Device.OnChange
-		if len(program) == 0 {
+	var h hook
+	changes := n.changes.watch(ctx)
+	for open := true; open; _, open = <-changes {
+		n.tellRadios(ctx, &h)
+	}
+}
+
+func (n *Node) tellRadios(ctx context.Context, h *hook) {
+	program := n.settings.current().Device.OnChange
+	if !slices.Equal(program, h.program) {
+		*h = hook{program, map[protocol.DeviceKey]radioState{}, map[protocol.DeviceKey]time.Time{}}
+	}
+	if len(program) == 0 {
+		return
+	}
+	for _, profile := range n.devices.Profiles() {
+		key, row := profile.Key(), entrance{n, door.Owner()}.view(door.DeviceRole).device(profile)
+		state := radioState{row.State, row.Channel, row.LeaseEnds.Unix()}
+		retry, failing := h.failed[key]
+		if h.told[key] == state && (!failing || n.now().Before(retry)) {
 			continue
 		}
-		for _, profile := range n.devices.Profiles() {
-			row := entrance{n, door.Owner()}.view(door.DeviceRole).device(profile)
-			if state := (radioState{row.State, row.Channel, row.LeaseEnds.Unix()}); told[profile.Key()] != state {
-				told[profile.Key()] = state
-				if err := n.tellRadio(ctx, program, row); err != nil && ctx.Err() == nil {
-					n.logEvent(door.Event{Role: door.DeviceRole, Text: "device.on_change failed for " + row.Name + ": " + inert.Line(err.Error()), Failed: true}, true)
-					n.log.Warn("device.on_change failed", "error", inert.Line(err.Error()))
-				}
+		h.told[key] = state
+		delete(h.failed, key)
+		if err := n.tellRadio(ctx, program, row); err != nil && ctx.Err() == nil {
+			if h.failed[key] = n.now().Add(hookRetry); !failing {
+				n.logEvent(door.Event{Role: door.DeviceRole, Text: "device.on_change failed for " + row.Name + ": " + inert.Line(err.Error()), Failed: true}, true)
+				n.log.Warn("device.on_change failed, and will be tried again", "error", inert.Line(err.Error()))
 			}
 		}
 	}

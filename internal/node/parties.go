@@ -53,7 +53,7 @@ func (n *Node) issuerPolicy() issuer.Policy {
 	policy := issuer.Policy{Retention: settings.Retention.Settled}
 	for _, p := range settings.Plans {
 		policy.Plans = append(policy.Plans, issuer.Plan{
-			Name: p.Name, BandManager: p.BandManager, BandwidthMHz: p.BandwidthMHz, Limit: p.Limit, Hash: p.Hash,
+			Name: p.Name, BandManager: p.BandManager, BandwidthMHz: p.BandwidthMHz, Limit: p.Limit, MaxUnitPrice: p.MaxUnitPrice, Hash: p.Hash,
 			Rollover: p.Rollover, Period: p.Period, Relay: p.Relay, Until: n.rig.lastRollover,
 		})
 	}

@@ -31,6 +31,9 @@ func (a *account) remaining(beat time.Duration) time.Duration {
 	return time.Duration(a.Revealed)*beat - a.Used - a.WrittenOff
 }
 
+// leased reports whether a lease was running when time was last booked.
+func (a *account) leased() bool { return a.LeaseEnds.After(a.Counted) }
+
 // settle books the time up to now. None counts before the session's start or its first link.
 func (a *account) settle(now, start time.Time) {
 	if from := batch.Later(a.Counted, start); a.Revealed > 0 && now.After(from) {
@@ -44,9 +47,12 @@ func (a *account) settle(now, start time.Time) {
 // remain, and they do not reach the end of service.
 func (a *account) owes(now, start, end time.Time, beat time.Duration) bool {
 	interval, left := protocol.CheckIn(beat), a.remaining(beat)
-	// An answer's delay must not look like unpaid time at the end.
-	slack := min(interval/2, 2*time.Second)
-	return left <= 2*interval && batch.Later(now, start).Add(left+slack).Before(end)
+	var slack time.Duration
+	if !start.IsZero() {
+		// Its beats fill the day exactly, and an answer's delay must not look like unpaid time at the end.
+		slack = min(interval/2, 2*time.Second)
+	}
+	return left <= 2*interval && now.Before(end) && batch.Later(now, start).Add(left+slack).Before(end)
 }
 
 // reconcile sets the account beside the band manager's, and reports whether the
@@ -65,7 +71,20 @@ func (a *account) reconcile(answer protocol.HeartbeatAnswer, beat time.Duration,
 
 // lease reads an answer's lease against the band manager's own clock, and counts it from
 // when the heartbeat left. So it never outlasts what was meant, whatever the clocks say.
-func (a *account) lease(answer protocol.HeartbeatAnswer, sent, end time.Time) {
+// The wait for it is booked first, or a lease that ran out on its way would count as used.
+func (a *account) lease(answer protocol.HeartbeatAnswer, sent, now, start, end time.Time) {
+	a.settle(now, start)
 	length := min(max(answer.TransmitExpireTime.Sub(answer.Time), 0), protocol.MaxLease)
 	a.LeaseEnds, a.Paused = batch.Earlier(sent.Add(length), end), false
+	if answer.TransmitExpireTime.Equal(end) && !answer.Time.After(now) && end.Sub(sent) <= protocol.MaxLease {
+		a.LeaseEnds = end // the clocks agree, so the call's delay need not leave a gap at the rollover
+	}
+}
+
+// resume books the time since the account was written. Check-ins are not, so if a lease
+// was running then, that time counts as used, as far as it was paid for.
+func (a *account) resume(now, start time.Time, beat time.Duration) {
+	if from := batch.Later(a.Counted, start); a.leased() && now.After(from) {
+		a.Used, a.Counted = a.Used+max(min(now.Sub(from), a.remaining(beat)), 0), now
+	}
 }

@@ -21,6 +21,7 @@ func (f *Fleet) CheckIn(ctx context.Context) (next time.Time, _ error) {
 	due := f.inService(now, func(s *session) bool { return s.checksIn() && !s.checkIn.due.After(now) })
 	for _, s := range due {
 		s.settle(now, s.Start)
+		f.noteLease(s)
 		if s.automatic() && !s.Paused && s.Revealed < s.Terms.Limit && s.owes(now, s.Start, s.End, s.beat()) {
 			failure = errors.Join(failure, f.reveal(s, s.Revealed+1))
 		}
@@ -99,6 +100,7 @@ func (f *Fleet) heartbeatTo(ctx context.Context, p party) error {
 			s.checkIn.fail(now, s.interval(), f.chance)
 		default:
 			f.answered(s, answers[i], sent, now)
+			f.noteLease(s)
 		}
 	}
 	return err
@@ -130,7 +132,7 @@ func (f *Fleet) answered(s *session, answer protocol.HeartbeatAnswer, sent, now 
 		f.config.Wake()
 	case answer.Refusal == nil:
 		paused := s.Paused
-		s.lease(answer, sent, s.End)
+		s.lease(answer, sent, now, s.Start, s.End)
 		s.request.failures, s.moving = 0, answer.Index > s.Revealed
 		if paused {
 			f.save(s)

@@ -77,6 +77,9 @@ func (f *Fleet) Join(ctx context.Context, issuer protocol.Endpoint, devices []pr
 	for i, answer := range answers {
 		if failures[i] = answer.Err(); failures[i] == nil {
 			r := radios[i]
+			if r.Issuer != answer.Issuer {
+				f.leaveIssuer(r)
+			}
 			r.Member, r.Issuer, r.IssuerKey, r.Endpoint = joinings[i].Member, answer.Issuer, answer.IssuerKey, issuer
 			r.issuerKey, r.sync = nil, retry{}
 			f.saveRadio(r)
@@ -85,6 +88,16 @@ func (f *Fleet) Join(ctx context.Context, issuer protocol.Endpoint, devices []pr
 	f.mu.Unlock()
 	defer f.config.Wake()
 	return errors.Join(cmp.Or(failures...), f.config.Store.Commit())
+}
+
+// leaveIssuer ends the sessions that a device has, so that it never pays for two at once.
+func (f *Fleet) leaveIssuer(r *radio) {
+	now := f.config.Now()
+	for _, s := range r.sessions {
+		if s.Over == nil && s.End.After(now) {
+			f.end(s, protocol.Refuse(protocol.Terminated, "the device has joined another issuer's fleet"), now)
+		}
+	}
 }
 
 func (f *Fleet) license(r *radio) credential.A {

@@ -111,8 +111,7 @@ func New(config Config) (*Fleet, error) {
 		if s == nil {
 			return wallet.ErrDamaged
 		}
-		s.progress = *stored
-		s.resume(now)
+		s.restore(*stored, now)
 		return nil
 	})
 	return f, errors.Join(failures[:]...)

@@ -34,18 +34,22 @@ type party struct {
 }
 
 // parties groups sessions into calls. Those that go straight to another machine
-// each have their own connection, which would otherwise link them.
+// each have their own connection, which would otherwise link them. A relay passes a
+// batch on whole, so none holds two days' sessions.
 func (f *Fleet) parties(sessions []*session, most int) (parties []party) {
 	type way struct {
 		hop         protocol.Endpoint
 		bandManager protocol.Address
 		relayed     bool
+		day         int64
 		alone       hashchain.SessionID
 	}
 	groups := map[way][]*session{}
 	for _, s := range sessions {
 		w := way{hop: s.route(), bandManager: s.Terms.BandManager, relayed: s.Relayed}
-		if !s.Relayed && !w.hop.Local() {
+		if s.Relayed {
+			w.day = s.End.Unix()
+		} else if !w.hop.Local() {
 			w.alone = s.id
 		}
 		groups[w] = append(groups[w], s)

@@ -22,6 +22,8 @@ type session struct {
 	// refusal is the band manager's latest, and problem the latest call that was lost.
 	refusal *protocol.Refusal
 	problem string
+	// savedLeased is whether its latest write shows a lease running.
+	savedLeased bool
 	// moving asks for a new grant while it still has one.
 	moving bool
 	// forgiving takes the band manager's account at its next answer, on an operator's word.
@@ -40,7 +42,7 @@ type storedTicket struct {
 	PresentAt time.Time `json:"present_at,omitzero"`
 }
 
-// progress is written with each new link.
+// progress is written with each new link, and on going on or off air.
 type progress struct {
 	account
 	Link  hashchain.Link  `json:"link,omitzero"` // the latest revealed
@@ -63,7 +65,17 @@ func (f *Fleet) hold(r *radio, ticket storedTicket) *session {
 	return s
 }
 
-func (f *Fleet) save(s *session) { f.config.Store.Stage(accountTable.Put(s.id[:], s.progress)) }
+func (f *Fleet) save(s *session) {
+	s.savedLeased = s.leased()
+	f.config.Store.Stage(accountTable.Put(s.id[:], s.progress))
+}
+
+// noteLease saves a session that has gone on or off air, since resume goes by that.
+func (f *Fleet) noteLease(s *session) {
+	if s.leased() != s.savedLeased {
+		f.save(s)
+	}
+}
 
 func (s *session) beat() time.Duration {
 	return time.Duration(s.Credential.Funding.BeatSeconds) * time.Second
@@ -113,12 +125,10 @@ func (f *Fleet) end(s *session, cause *protocol.Refusal, now time.Time) {
 	f.config.Log(protocol.Note{Session: s.id, Text: s.radio.Profile.Name + " is off air: " + cause.Message, Routine: cause.Reason == protocol.ServiceOver})
 }
 
-// resume picks up after a restart. Check-ins are not written, so a session that had a
-// lease counts the time since as used, as far as it was paid for.
-func (s *session) resume(now time.Time) {
-	if from := batch.Later(s.Counted, s.Start); s.Grant != nil && !s.Paused && now.After(from) {
-		s.Used, s.Counted = s.Used+max(min(now.Sub(from), s.remaining(s.beat())), 0), now
-	}
+// restore picks up after a restart.
+func (s *session) restore(stored progress, now time.Time) {
+	s.progress, s.savedLeased, s.checkIn.due = stored, stored.leased(), s.firstCheckIn(now)
+	s.resume(now, s.Start, s.beat())
 }
 
 // tidy lets go of what sessions past their end hold, and prunes the oldest.

@@ -107,11 +107,17 @@ func (r *radio) wish(now time.Time) protocol.Sync {
 			continue
 		}
 		wish.Held = append(wish.Held, s.id)
-		if s.refusal != nil && s.refusal.Reason == protocol.OffOffer {
+		if s.offOffer() {
 			wish.OffOffer = append(wish.OffOffer, s.id)
 		}
 	}
 	return wish
+}
+
+// offOffer reports whether to ask for a session on the new offer in place of this one. One
+// that has paid is kept, or a band manager could draw a first link from each of many.
+func (s *session) offOffer() bool {
+	return s.Revealed == 0 && s.refusal != nil && s.refusal.Reason == protocol.OffOffer
 }
 
 // maxAtOnce bounds the work that one answer can ask of a device.
@@ -200,7 +206,11 @@ func (f *Fleet) conclude(e *exchange, lost error, now time.Time) {
 		f.take(r, ticket, now)
 	}
 	for _, id := range e.answer.Revoked {
-		if s := f.sessions[id]; s != nil && s.radio == r && s.Over == nil {
+		switch s := f.sessions[id]; {
+		case s == nil || s.radio != r || s.Over != nil:
+		case s.offOffer():
+			f.end(s, s.refusal, now)
+		default:
 			f.end(s, protocol.Refuse(protocol.Revoked, "the issuer has revoked the session"), now)
 		}
 	}

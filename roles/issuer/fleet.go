@@ -106,15 +106,37 @@ func (s *Issuer) Join(_ context.Context, joinings []protocol.Joining) ([]protoco
 		return nil, err
 	}
 	answers := make([]protocol.Joined, len(joinings))
-	batch.Spread(len(joinings), func(i int) {
-		if answers[i].Refusal = s.join(joinings[i]); answers[i].Refusal == nil {
-			answers[i].Issuer, answers[i].IssuerKey = s.address, s.key.Public().Bytes()
+	batch.Spread(len(joinings), func(i int) { answers[i].Refusal = s.checkJoining(joinings[i]) })
+	holders := map[credential.DeviceID]*member{}
+	for i, j := range joinings {
+		if answers[i].Refusal == nil {
+			holders[j.Device] = nil
 		}
-	})
+	}
+	if len(holders) == 0 {
+		return answers, nil
+	}
+
+	key := s.key.Public().Bytes()
+	s.mu.Lock()
+	for _, m := range s.members {
+		if _, joining := holders[m.Device]; joining {
+			holders[m.Device] = m
+		}
+	}
+	for i, j := range joinings {
+		if answers[i].Refusal != nil {
+			continue
+		}
+		if answers[i].Refusal = s.join(j, holders); answers[i].Refusal == nil {
+			answers[i].Issuer, answers[i].IssuerKey = s.address, key
+		}
+	}
+	s.mu.Unlock()
 	return answers, s.config.Store.Commit()
 }
 
-func (s *Issuer) join(j protocol.Joining) *protocol.Refusal {
+func (s *Issuer) checkJoining(j protocol.Joining) *protocol.Refusal {
 	s.mu.Lock()
 	_, refusal := s.invited(j)
 	s.mu.Unlock()
@@ -124,13 +146,19 @@ func (s *Issuer) join(j protocol.Joining) *protocol.Refusal {
 	if err := credential.VerifyIdentity(s.regulator, j.Device, j.License, j.Context(s.network), j.Proof); err != nil {
 		return protocol.Refuse(protocol.BadProof, "the proof of the license is refused: %v", err)
 	}
+	return nil
+}
 
-	s.mu.Lock()
-	defer s.mu.Unlock()
+// join gives a license one place only: two would be proposed the same session ID.
+func (s *Issuer) join(j protocol.Joining, holders map[credential.DeviceID]*member) *protocol.Refusal {
 	m, refusal := s.invited(j)
 	if refusal != nil {
 		return refusal
 	}
+	if holder := holders[j.Device]; holder != nil && holder != m {
+		return protocol.Refuse(protocol.Malformed, "this license already has a place in the fleet, as %s: the invitation is for another device", holder.Profile.Name)
+	}
+	holders[j.Device] = m
 	delete(s.tokens, m.Token)
 	m.Withdrawn = m.Withdrawn && m.Device == j.Device
 	m.Device, m.License, m.Token, m.CodeUsed = j.Device, j.License, j.Member.Digest(), true

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"sync"
 
 	"spexpay/crypto/credential"
 	"spexpay/roles/protocol"
@@ -79,21 +80,27 @@ func (s *Issuer) Refresh(ctx context.Context) error {
 	sellers, regulator := s.books.BandManagers, s.books.Regulator
 	s.mu.Unlock()
 
-	var failures []error
-	for _, from := range sellers {
-		tariff, err := s.askOffer(ctx, from)
-		failures = append(failures, err)
-		s.noteOffer(from.Address, quote{tariff, err})
+	// Side by side, so that a band manager that never answers delays no withdrawal.
+	var calls sync.WaitGroup
+	failures := make([]error, len(sellers))
+	for i, from := range sellers {
+		calls.Go(func() {
+			var tariff protocol.Tariff
+			tariff, failures[i] = s.askOffer(ctx, from)
+			s.noteOffer(from.Address, quote{tariff, failures[i]})
+		})
 	}
+	var unheard error
 	trouble := errors.New("the issuer has not joined the regulator: run `spexpay join` with its invitation")
 	if regulator != nil {
-		trouble = s.hearRegulator(ctx, *regulator)
-		failures = append(failures, trouble)
+		unheard = s.hearRegulator(ctx, *regulator)
+		trouble = unheard
 	}
 	s.mu.Lock()
 	s.trouble.Regulator = trouble
 	s.mu.Unlock()
-	return errors.Join(append(failures, s.config.Store.Commit())...)
+	calls.Wait()
+	return errors.Join(append(failures, unheard, s.config.Store.Commit())...)
 }
 
 // noteOffer keeps a known offer through a failed call, so that one lost message delays no rollover.

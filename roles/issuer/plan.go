@@ -21,6 +21,8 @@ type Plan struct {
 	BandwidthMHz protocol.MHz
 	Limit        uint32
 	Hash         hashchain.Hash
+	// MaxUnitPrice, if set, is the most that the plan pays for a beat, whatever is on offer.
+	MaxUnitPrice chain.Amount
 	// Rollovers fall at Rollover after midnight in UTC, and each Period from there.
 	Rollover, Period time.Duration
 	// Relay sends the devices' traffic through the issuer.
@@ -74,6 +76,8 @@ func (s *Issuer) price(plan Plan) PricedPlan {
 		priced.Problem = offer.problem
 	case !offered:
 		priced.Problem = fmt.Errorf("the band manager does not offer %d MHz: change the plan's bandwidth", plan.BandwidthMHz)
+	case plan.MaxUnitPrice > 0 && price > plan.MaxUnitPrice:
+		priced.Problem = fmt.Errorf("the band manager asks %s a beat, and the plan pays at most %s: raise its max_unit_price, or choose another band manager", price, plan.MaxUnitPrice)
 	case price == 0 || overflow != 0 || offer.tariff.BeatSeconds == 0 || offer.tariff.ClaimWindow() > maxClaimWindow:
 		priced.Problem = errors.New("the band manager's offer has no usable price, beat length or claim window")
 	default:

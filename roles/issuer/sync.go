@@ -55,7 +55,7 @@ func (s *Issuer) sync(wish protocol.Sync, now time.Time) (answer protocol.Synced
 	for _, session := range m.sessions {
 		held := slices.Contains(wish.Held, session.Session)
 		switch {
-		case held && (session.Revoking || session.Escrow.Revoked || m.Withdrawn):
+		case held && (session.Revoking || session.Escrow.Revoked || session.Shelved || m.Withdrawn):
 			answer.Revoked = append(answer.Revoked, session.Session)
 		case !session.live(now):
 		case !session.Accepted():
@@ -89,11 +89,23 @@ func (s *Issuer) hear(m *member, wish protocol.Sync, now time.Time) {
 			s.config.Wake()
 		}
 		// A device's word alone must not lock deposit after deposit: the offer must really have changed.
-		if slices.Contains(wish.OffOffer, session.Session) && session.live(now) && s.outdated(session) {
+		if slices.Contains(wish.OffOffer, session.Session) && session.live(now) && s.outdated(session) && m.shelved(now) < maxShelved {
 			session.Shelved = true
 			s.save(session)
 		}
 	}
+}
+
+// maxShelved bounds the deposits that a band manager can lock, for one device, by changing its offer.
+const maxShelved = 3
+
+func (m *member) shelved(now time.Time) (count int) {
+	for _, session := range m.sessions {
+		if session.Shelved && session.End.After(now) {
+			count++
+		}
+	}
+	return count
 }
 
 func (s *Issuer) outdated(session *Session) bool {
