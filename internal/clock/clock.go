@@ -13,6 +13,9 @@ const tolerance = 5 * time.Second
 // Real follows the wall clock, except across a jump: then it goes on at the steady pace
 // of the monotonic clock, so that nothing is billed, ended or released by the jump.
 type Real struct {
+	// Corrected, if set, is called after Witness has taken a jump.
+	Corrected func()
+
 	wall    func() time.Time
 	elapsed func() time.Duration
 
@@ -39,7 +42,7 @@ func NewReal(floor time.Time, wall func() time.Time, elapsed func() time.Duratio
 	return c
 }
 
-// Now never goes back.
+// Now goes back only on the word of a Witness.
 func (c *Real) Now() time.Time {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -66,10 +69,14 @@ func (c *Real) Jump() time.Duration {
 // Witness takes a jump after all, if an outside time is near the wall clock and not near Now.
 func (c *Real) Witness(outside time.Time, near time.Duration) {
 	now, jump := c.Now(), c.Jump()
-	if outside.Sub(now.Add(jump)).Abs() <= near && outside.Sub(now).Abs() > near {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		c.now, c.read = c.wall().UTC(), c.elapsed()
+	if outside.Sub(now.Add(jump)).Abs() > near || outside.Sub(now).Abs() <= near {
+		return
+	}
+	c.mu.Lock()
+	c.now, c.read = c.wall().UTC(), c.elapsed()
+	c.mu.Unlock()
+	if c.Corrected != nil {
+		c.Corrected()
 	}
 }
 

@@ -31,6 +31,8 @@ type chainLink struct {
 	// shared means that other homes use the embedded chain.
 	shared   atomic.Bool
 	verified atomic.Bool
+	// journaling is held for writing while a backup needs the keystore and the chain to agree.
+	journaling sync.RWMutex
 
 	mu      sync.Mutex
 	trouble error // of the latest attempt to read the chain
@@ -88,7 +90,7 @@ func (n *Node) connect() (err error) {
 	n.wallet.StampWith(n.now)
 
 	for _, a := range n.chain.accounts {
-		if a.sender, err = chain.NewSender(n.chain.conn, a.key, journal{n.storeOf(a.role), n.wakeChain}, n.feePolicy()); err != nil {
+		if a.sender, err = chain.NewSender(n.chain.conn, a.key, journal{n.storeOf(a.role), n.chain.journaling.RLocker(), n.wakeChain}, n.feePolicy()); err != nil {
 			return err
 		}
 	}
@@ -98,8 +100,8 @@ func (n *Node) connect() (err error) {
 	return nil
 }
 
-// startClock starts no earlier than what the home has already written, unless an
-// outside chain is there to tell the time.
+// startClock starts no earlier than what the home has already written, since paid time
+// is kept as moments. A home with no chain takes the machine's word: nothing could set it right.
 func (n *Node) startClock(floor time.Time) {
 	switch {
 	case n.rig.Clock != nil:
@@ -109,14 +111,23 @@ func (n *Node) startClock(floor time.Time) {
 	case n.record.Demo:
 		n.demoClock = clock.NewDemo(floor)
 	default:
-		if !n.record.Embedded {
+		if len(n.record.spenders()) == 0 {
 			floor = time.Time{}
 		}
 		n.realClock = clock.NewReal(floor, n.rig.Wall, nil)
-		n.now = n.realClock.Now
+		n.now, n.realClock.Corrected = n.realClock.Now, n.clockCorrected
 		return
 	}
 	n.now = n.demoClock.Now
+}
+
+// clockCorrected wakes every task, since each was due by the old time.
+func (n *Node) clockCorrected() {
+	n.logEvent(door.Event{Text: "the chain agrees with the machine's clock, so the home follows its jump"}, false)
+	n.tellDevices()
+	for _, task := range n.tasks.Tasks {
+		task.Wake()
+	}
 }
 
 func (n *Node) todaysRollover() time.Time {
@@ -212,6 +223,7 @@ func (n *Node) observe(ctx context.Context) error {
 // journal keeps a sender's transactions in its party's tables.
 type journal struct {
 	store *wallet.Handle
+	gate  sync.Locker
 	saved func()
 }
 
@@ -233,6 +245,8 @@ func (j journal) Save(put map[uint64][]byte, remove []uint64) error {
 	for _, nonce := range remove {
 		changes = append(changes, journalTable.Delete(sequenceKey(nonce)))
 	}
+	j.gate.Lock()
+	defer j.gate.Unlock()
 	if err := j.store.CommitOrDrop(changes...); err != nil {
 		return err
 	}

@@ -1,9 +1,10 @@
 package node
 
 import (
+	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -36,9 +37,14 @@ type record struct {
 	Embedded bool          `json:"embedded,omitempty"`
 	Network  chain.Network `json:"network"`
 	Ready    bool          `json:"ready"`
+	// Restored stays set until the parties have heard that their tables are older copies.
+	Restored bool `json:"restored,omitempty"`
 }
 
-const recordCell wallet.Cell[record] = "home"
+const (
+	nodeOwner  wallet.Owner        = "node"
+	recordCell wallet.Cell[record] = "home"
+)
 
 func (r record) runs(role door.Role) bool { return slices.Contains(r.Roles, role) }
 
@@ -60,7 +66,7 @@ func (h home) chainDir() string    { return filepath.Join(h.dir, "chain") }
 
 // lockHome never waits.
 func lockHome(dir string) (home, error) {
-	if _, err := os.Stat(home{dir: dir}.keystore()); errors.Is(err, fs.ErrNotExist) {
+	if h := (home{dir: dir}); !exists(h.restoreReady().dir) && !exists(h.keystore()) {
 		return home{}, fmt.Errorf("%w in %s: run `spexpay init`, or `spexpay` for a demo", ErrNoHome, dir)
 	}
 	return lockFolder(dir)
@@ -86,18 +92,33 @@ func lockFolder(dir string) (home, error) {
 	case !locked:
 		return home{}, fmt.Errorf("%w %s", ErrOwned, dir)
 	}
+	if _, err := h.finishRestore(); err != nil {
+		return home{}, errors.Join(err, h.unlock())
+	}
 	return h, nil
 }
 
 func (h home) unlock() error { return h.lock.Close() }
 
-func (h home) openKeystore(passphrase func() ([]byte, error)) (*wallet.Wallet, error) {
-	if passphrase == nil {
-		passphrase = func() ([]byte, error) {
-			return nil, errors.New("the home has a passphrase: give it with --passphrase-file")
-		}
+func (h home) writeNetworkFile(network chain.Network) error {
+	file, err := json.MarshalIndent(network, "", "  ")
+	if err != nil {
+		return err
 	}
-	w, err := wallet.Open(h.keystore(), passphrase)
+	return writeDurably(h.networkFile(), bytes.NewReader(append(file, '\n')))
+}
+
+func orAskForFile(passphrase func() ([]byte, error)) func() ([]byte, error) {
+	if passphrase != nil {
+		return passphrase
+	}
+	return func() ([]byte, error) {
+		return nil, errors.New("the home has a passphrase: give it with --passphrase-file")
+	}
+}
+
+func (h home) openKeystore(passphrase func() ([]byte, error)) (*wallet.Wallet, error) {
+	w, err := wallet.Open(h.keystore(), orAskForFile(passphrase))
 	switch {
 	case errors.Is(err, wallet.ErrDamaged):
 		return nil, fmt.Errorf("%w. %s is left as it was: run `spexpay restore` with a backup", err, h.keystore())

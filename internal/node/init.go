@@ -3,11 +3,9 @@ package node
 import (
 	"context"
 	"crypto/ecdsa"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"slices"
 	"time"
 
@@ -181,11 +179,7 @@ func (n *Node) setUp(ctx context.Context, options InitOptions, wanted record) er
 	if err := n.foundOrJoin(ctx, options); err != nil {
 		return err
 	}
-	file, err := json.MarshalIndent(n.record.Network, "", "  ")
-	if err != nil {
-		return err
-	}
-	if err := errors.Join(os.WriteFile(n.home.networkFile(), append(file, '\n'), 0o600), n.load()); err != nil {
+	if err := errors.Join(n.home.writeNetworkFile(n.record.Network), n.load()); err != nil {
 		return err
 	}
 	if err := n.introduceParties(ctx); err != nil {

@@ -68,8 +68,11 @@ func (n *Node) readLedger(ctx context.Context) {
 	if err != nil {
 		return
 	}
-	balance := door.Ledger{}
-	var failures []error
+	if n.realClock != nil && n.chain.embedded == nil {
+		n.realClock.Witness(head.Time, n.settings.current().Alerts.ClockSkew)
+	}
+	balance, err := n.weighEscrow(ctx, head)
+	failures := []error{err}
 	for _, a := range n.chain.accounts {
 		address := a.sender.Address()
 		tokens, noTokens := client.Balance(ctx, address)
@@ -77,16 +80,22 @@ func (n *Node) readLedger(ctx context.Context) {
 		balance.Accounts = append(balance.Accounts, door.Account{Role: a.role, Address: address, Tokens: tokens, Gas: gas})
 		failures = append(failures, noTokens, noGas)
 	}
-	var block uint64
-	balance.Booked, block = n.booked(head)
-	supply, noSupply := client.Supply(ctx)
-	if balance.Escrow, err = client.BalanceAt(ctx, n.record.Network.Escrow, max(block, n.record.Network.DeployBlock)); errors.Join(append(failures, noSupply, err)...) != nil {
+	supply, err := client.Supply(ctx)
+	if errors.Join(append(failures, err)...) != nil {
 		return
 	}
-	balance.Balanced = balance.Escrow == balance.Booked || balance.Escrow > balance.Booked && !n.aloneInEscrow()
 	n.ledger.mu.Lock()
 	defer n.ledger.mu.Unlock()
 	n.ledger.balance, n.ledger.supply, n.ledger.head = balance, supply, head
+}
+
+// weighEscrow sets the escrow's tokens beside the books, at the block that those have reached.
+func (n *Node) weighEscrow(ctx context.Context, head chain.Head) (l door.Ledger, err error) {
+	var block uint64
+	l.Booked, block = n.booked(head)
+	l.Escrow, err = n.chain.client.BalanceAt(ctx, n.record.Network.Escrow, max(block, n.record.Network.DeployBlock))
+	l.Balanced = l.Escrow == l.Booked || l.Escrow > l.Booked && !n.aloneInEscrow()
+	return l, err
 }
 
 // booked is what the home's sessions should have left in the escrow, and at which block.

@@ -90,35 +90,37 @@ type Node struct {
 // Open takes a home's lock and loads it. Until Run, the demo clock stands still, and
 // each command drives whatever it needs.
 func Open(ctx context.Context, options Options) (*Node, error) {
-	n, err := unlock(options)
+	h, err := lockHome(options.Home)
+	if err != nil {
+		return nil, err
+	}
+	return openLocked(ctx, h, options)
+}
+
+// openLocked gives the lock up if it fails.
+func openLocked(ctx context.Context, h home, options Options) (*Node, error) {
+	w, err := h.openKeystore(options.Passphrase)
+	if err != nil {
+		return nil, errors.Join(err, h.unlock())
+	}
+	n, err := assemble(h, w, options)
 	if err != nil {
 		return nil, err
 	}
 	if !n.record.Ready {
 		return nil, errors.Join(errUnfinished(options.Home), n.Close())
 	}
-	if err := errors.Join(n.connect(), n.load()); err != nil {
-		return nil, errors.Join(err, n.Close())
+	for _, step := range []func() error{n.connect, n.load, n.heedRestore} {
+		if err := step(); err != nil {
+			return nil, errors.Join(err, n.Close())
+		}
 	}
 	n.catchUp(ctx)
 	return n, nil
 }
 
-// unlock opens as much of a home as needs no chain.
-func unlock(options Options) (*Node, error) {
-	h, err := lockHome(options.Home)
-	if err != nil {
-		return nil, err
-	}
-	w, err := h.openKeystore(options.Passphrase)
-	if err != nil {
-		return nil, errors.Join(err, h.unlock())
-	}
-	return assemble(h, w, options)
-}
-
 func assemble(h home, w *wallet.Wallet, options Options) (_ *Node, err error) {
-	n := &Node{home: h, rig: options.Rig, wallet: w, store: w.Handle("node"), log: cmp.Or(options.Logger, slog.New(slog.DiscardHandler))}
+	n := &Node{home: h, rig: options.Rig, wallet: w, store: w.Handle(nodeOwner), log: cmp.Or(options.Logger, slog.New(slog.DiscardHandler))}
 	n.close = sync.OnceValue(n.shutDown)
 	n.pace.turn = make(chan struct{}, 1)
 	if n.record, err = recordCell.Get(n.store); err == nil {
@@ -132,9 +134,6 @@ func assemble(h home, w *wallet.Wallet, options Options) (_ *Node, err error) {
 
 // load reads the node's own tables and the parties'.
 func (n *Node) load() error {
-	if n.now == nil {
-		return nil // connect has failed
-	}
 	if err := errors.Join(n.fleet.load(n.store), n.events.load(n.store), n.alerts.load(n.store), n.operators.load(n.store), n.pace.load(n.store)); err != nil {
 		return err
 	}

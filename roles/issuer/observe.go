@@ -76,14 +76,19 @@ func (s *observer) Record(stretch watch.Stretch) bool {
 			session.Claimed, changed[session] = event.Beat, true
 		}
 	}
-	news := stretch.CaughtUp && s.head.AsOf.IsZero()
+	now, news := s.config.Now(), false
 	for id, state := range stretch.States {
 		session := s.sessions[id]
 		if session == nil || session.Escrow == state {
 			continue
 		}
 		if state.Closed && !session.Escrow.Closed {
-			session.ClosedAt = s.config.Now()
+			session.ClosedAt = now
+		}
+		if state.Index < session.Escrow.Index && session.Claimed.Index > state.Index {
+			// A reorg has undone a claim. Its link still leads back to the one that stands.
+			spec := hashchain.Spec{Hash: session.Terms.Hash, Session: id}
+			session.Claimed = hashchain.Beat{Index: state.Index, Link: spec.Rewind(session.Claimed, state.Index)}
 		}
 		news = news || state.Opened != session.Escrow.Opened || state.Revoked != session.Escrow.Revoked
 		session.Escrow, changed[session] = state, true
@@ -91,11 +96,15 @@ func (s *observer) Record(stretch watch.Stretch) bool {
 	for session := range changed {
 		s.save(session)
 	}
+	adopted := false
 	if stretch.CaughtUp {
+		wasAdrift := s.adrift(now)
 		s.head = stretch.Head
+		adopted = s.adoptStrays()
+		news = news || adopted || wasAdrift && !s.adrift(now)
 	}
 	if news {
 		s.config.News()
 	}
-	return len(changed) > 0
+	return len(changed) > 0 || adopted
 }

@@ -110,16 +110,23 @@ func (s *Issuer) planFor(m *member, now time.Time) (PricedPlan, error) {
 		return PricedPlan{}, fmt.Errorf("its plan %q is no longer in the settings", m.Plan)
 	case !s.books.Admission.Expiry.After(now):
 		return PricedPlan{}, errors.New("the issuer has no admission in force: ask the regulator for one")
-	case s.head.AsOf.IsZero():
-		// A restored issuer must first learn what it has already opened.
-		return PricedPlan{}, errors.New("the issuer has not yet caught up with the chain")
 	}
 	priced := s.price(plan)
-	if priced.Problem == nil && len(s.strays) > 0 {
-		s.adoptStrays()
+	switch {
+	case priced.Problem != nil:
+		return priced, priced.Problem
+	case s.head.AsOf.IsZero() || slices.ContainsFunc(s.strays, func(stray *Session) bool { return stray.Terms.BandManager == priced.BandManager }):
+		// A restored issuer must first learn what it has already opened.
+		return priced, errors.New("the issuer has not yet caught up with the chain")
+	case s.adrift(now) && (m.Started || now.Before(s.head.AsOf)):
+		// An operator may still open one on a chain that has merely been idle.
+		return priced, errors.New("the clock and the chain's latest block are over an hour apart: check the machine's clock, and the node")
 	}
-	return priced, priced.Problem
+	return priced, nil
 }
+
+// adrift reports whether the clock may be wrong enough to lock a deposit for the wrong day.
+func (s *Issuer) adrift(now time.Time) bool { return now.Sub(s.head.AsOf).Abs() > time.Hour }
 
 func (s *Issuer) propose(m *member, plan PricedPlan, start, end time.Time) *Session {
 	expiry := end.Add(plan.Tariff.ClaimWindow())
@@ -163,12 +170,17 @@ func (m *member) hasSalt(salt common.Hash) bool {
 
 // adoptStrays matches openings that these books had not heard of with their devices, by
 // making each device's salts again. The rest stay without a device, and are only closed.
-func (s *Issuer) adoptStrays() {
+// An opening waits until its band manager's offer is known. It reports whether any was tried.
+func (s *Issuer) adoptStrays() bool {
 	byBinding, expiries := map[common.Hash]*Session{}, map[int64]time.Time{}
-	for _, stray := range s.strays {
+	s.strays = slices.DeleteFunc(s.strays, func(stray *Session) bool {
+		offer, heard := s.offers[stray.Terms.BandManager]
+		if !heard || offer.problem != nil {
+			return false
+		}
 		byBinding[stray.Terms.Binding], expiries[stray.Terms.Expiry.Unix()] = stray, stray.Terms.Expiry
-	}
-	s.strays = nil
+		return true
+	})
 	for _, plan := range s.policy.Plans {
 		priced := s.price(plan)
 		for _, expiry := range expiries {
@@ -179,6 +191,7 @@ func (s *Issuer) adoptStrays() {
 			}
 		}
 	}
+	return len(byBinding) > 0
 }
 
 func (s *Issuer) adopt(m *member, plan PricedPlan, expiry time.Time, byBinding map[common.Hash]*Session) {
