@@ -1,0 +1,137 @@
+package node
+
+import (
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"spexpay/chain"
+	"spexpay/internal/door"
+	"spexpay/roles/protocol"
+)
+
+func (h *testHome) rewriteSettings(text string) {
+	must(h.t, os.WriteFile(h.home.settings(), []byte(text), 0o600))
+	_ = h.applySettings(true)
+	h.Step(h.t.Context())
+}
+
+// wantAlerts fails unless exactly these stand, worst first.
+func (h *testHome) wantAlerts(ids ...string) []door.Alert {
+	h.t.Helper()
+	alerts := h.snapshot().Alerts
+	if got := mapped(alerts, func(a door.Alert) string { return a.ID }); strings.Join(got, " ") != strings.Join(ids, " ") {
+		h.t.Fatalf("alerts %+v, want %v", alerts, ids)
+	}
+	for _, alert := range alerts {
+		if h.t.Log(alert.Message); strings.Contains(alert.Message, "radio-") {
+			h.t.Errorf("an alert names a device: %s", alert.Message)
+		}
+	}
+	return alerts
+}
+
+func TestLateBeatsAndADueRefundRaiseAlertsThatClear(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	id := h.byHand(0).ID
+	h.do(door.Beat{Sessions: all})
+	h.wantAlerts()
+	h.pass(6 * time.Minute)
+	if alert := h.wantAlerts("beats_late:band-manager")[0]; alert.Session != id {
+		t.Errorf("it leads to %s", alert.Session)
+	}
+	h.do(door.Beat{Sessions: all})
+	h.wantAlerts()
+
+	h.pass(24 * time.Hour)
+	since := h.wantAlerts("refund_due:issuer")[0].Since
+	h.do(door.Acknowledge{Alert: "refund_due:issuer"})
+	h.pass(time.Hour)
+	h.reopen()
+	if alert := h.wantAlerts("refund_due:issuer")[0]; alert.AcknowledgedBy != "local" || !alert.Since.Equal(since) {
+		t.Errorf("after a restart: %+v", alert)
+	}
+	h.do(door.Close{Sessions: all})
+	h.wantAlerts()
+}
+
+func TestARevocationRaisesAlertsUntilTheEndOfService(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	h.startFleet(1)
+	h.pass(22 * time.Hour)
+	h.do(door.Revoke{Sessions: all})
+	h.wantAlerts("session_revoked:band-manager", "session_revoked:issuer")
+	h.pass(2 * time.Hour)
+	h.wantAlerts()
+}
+
+func TestADepositThatRunsOutRaisesAnAlert(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	h.rewriteSettings("[[plan]]\nname = \"small\"\nlimit = 20\n")
+	h.startFleet(1)
+	h.pass(30 * time.Minute)
+	h.wantAlerts()
+	h.pass(10 * time.Minute)
+	h.wantAlerts("deposit_nearly_spent:band-manager", "deposit_nearly_spent:device")
+	h.pass(2 * time.Hour)
+	h.wantAlerts()
+	if s := h.sessions(door.Query{})[0]; s.Beats != 20 || s.State != door.Lapsed {
+		t.Errorf("%s after %d beats", s.State, s.Beats)
+	}
+}
+
+func TestABurstOfRefusalsRaisesAnAlert(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	h.startFleet(1)
+	for range 10 {
+		h.wantAlerts()
+		h.do(door.RunDrill{Drill: door.ForgeLink})
+	}
+	h.wantAlerts("refusal_burst:band-manager")
+	h.pass(5 * time.Minute)
+	h.wantAlerts()
+}
+
+func TestAnIssuerWithoutTokensRaisesAnAlertAndOpensOnceFunded(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	h.do(door.SetOffer{Prices: []protocol.Price{{BandwidthMHz: 10, UnitPrice: 10_000 * chain.SPX}}})
+	h.startFleet(1)
+	if alert := h.wantAlerts("cannot_open:issuer")[0]; alert.Severity != door.Critical {
+		t.Errorf("%+v", alert)
+	}
+	h.do(door.Mint{Amount: 10_000_000 * chain.SPX})
+	if h.wantAlerts(); h.device("radio-00").State != door.Live {
+		t.Error("the device is still off air")
+	}
+}
+
+func TestBadSettingsAreNamedAndTheOldOnesStay(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	h.rewriteSettings("[claims]\nthreshold = \"0.05 SPX\"\n")
+	h.rewriteSettings("[claims]\ntreshold = \"0\"\n")
+	if alert := h.wantAlerts("bad_settings")[0]; !strings.Contains(alert.Message, "claims.treshold") {
+		t.Error(alert.Message)
+	}
+	h.startFleet(1)
+	h.pass(26 * time.Minute)
+	if s := h.sessions(door.Query{})[0]; s.Beats != 6 || s.ClaimedBeats != 5 {
+		t.Errorf("%d beats, %d claimed", s.Beats, s.ClaimedBeats)
+	}
+	h.rewriteSettings("")
+	h.wantAlerts()
+}
+
+func TestTheEventLogIsBoundedAndSurvivesARestart(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	for range keptEvents + 10 {
+		h.logEvent(door.Event{Text: "filler \x1b[2J"}, false)
+	}
+	_, err := h.Door(door.Operator{Name: "day-shift", Role: door.Issuer}).Do(t.Context(), door.AddDevice{Profile: radio(0)}, nil)
+	must(t, err)
+	h.reopen()
+	events := h.snapshot().Events
+	if len(h.events.lasting) != keptEvents || events[0].Operator != "day-shift" || !strings.Contains(events[0].Text, "added radio-00") || strings.Contains(events[1].Text, "\x1b") {
+		t.Errorf("%d kept; the latest: %+v", len(h.events.lasting), events[:2])
+	}
+}

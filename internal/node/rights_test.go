@@ -1,0 +1,140 @@
+package node
+
+import (
+	"crypto/ed25519"
+	"encoding/json"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"golang.org/x/crypto/ssh"
+
+	"spexpay/internal/door"
+)
+
+// rights says who besides an admin may give each command, and "ro" if a read-only one of them may.
+var rights = map[door.Verb]string{
+	"device add": "regulator issuer device", "device import": "regulator issuer device",
+	"device license": "regulator", "device withdraw": "regulator", "device plan": "issuer", "device start": "device", "device stop": "device",
+	"device privacy": "ro",
+	"session open":   "issuer device", "session close": "issuer", "session revoke": "issuer",
+	"session request": "device", "session beat": "device", "session relinquish": "device",
+	"session claim": "band-manager", "session suspend": "band-manager", "session resume": "band-manager", "session terminate": "band-manager",
+	"incumbent add": "band-manager", "offer set": "band-manager",
+	"regulator admit": "regulator", "regulator mint": "regulator", "regulator fund": "regulator",
+	"invite license": "regulator", "invite issuer": "regulator", "invite fleet": "issuer", "invite offer": "band-manager", "join": "issuer device",
+	"audit": "issuer band-manager ro", "audit export": "issuer", "audit verify": "regulator issuer ro",
+	"alert acknowledge": "regulator issuer band-manager device",
+	"clock advance":     "", "clock set": "", "next": "", "drill": "", "check": "ro", "chain rpc": "",
+	"operator add": "", "operator remove": "", "operator list": "ro", "account export": "", "passphrase change": "",
+}
+
+func TestEveryCommandHasARuleForEveryRole(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	if len(rights) != len(door.Commands()) {
+		t.Errorf("%d rules for %d commands", len(rights), len(door.Commands()))
+	}
+	for _, role := range append(door.Parties(), door.Admin) {
+		for _, readOnly := range []bool{false, true} {
+			d := h.Door(door.Operator{Name: "someone", Role: role, ReadOnly: readOnly})
+			snapshot, err := d.Snapshot(t.Context())
+			must(t, err)
+			for _, command := range door.Commands() {
+				who, listed := rights[command.Verb()]
+				if !listed {
+					t.Fatalf("`%s` has no rule in this table", command.Verb())
+				}
+				words := strings.Fields(who)
+				want := (role == door.Admin || slices.Contains(words, string(role))) && (!readOnly || slices.Contains(words, "ro"))
+				_, previewed := d.Preview(t.Context(), command)
+				_, done := d.Do(t.Context(), command, nil)
+				if errors.Is(done, door.ErrForbidden) == want || errors.Is(previewed, door.ErrForbidden) == want || slices.Contains(snapshot.Verbs, command.Verb()) != want {
+					t.Errorf("`%s` as %s, read-only %v: %v; want allowed %v", command.Verb(), role, readOnly, done, want)
+				}
+			}
+			if err := d.Backup(t.Context(), io.Discard); errors.Is(err, door.ErrForbidden) == (role == door.Admin && !readOnly) {
+				t.Errorf("backup as %s, read-only %v: %v", role, readOnly, err)
+			}
+		}
+	}
+}
+
+func TestABandManagersOperatorLearnsNoIdentity(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	h.startFleet(3)
+	h.pass(10 * time.Minute)
+	session := one(h.device("radio-00").Session.String())
+	h.do(door.Withdraw{Devices: one("radio-01")})
+	h.do(door.RunDrill{Drill: door.MixCredentials, Session: session.One})
+	h.do(door.Next{Device: "radio-02"})
+	_, _ = h.try(door.License{Devices: one("radio-00")})
+
+	d := h.Door(door.Operator{Name: "night", Role: door.BandManager})
+	var seen strings.Builder
+	see := func(value any, err error) string {
+		text, _ := json.Marshal(value)
+		if err != nil {
+			text = append(text, err.Error()...)
+		}
+		seen.Write(text)
+		return string(text)
+	}
+	// A true guess must look exactly like a false one.
+	for _, query := range []func(string) door.Query{
+		func(guess string) door.Query { return door.Query{Filter: guess} },
+		func(guess string) door.Query { return door.Query{Device: guess} },
+		func(guess string) door.Query { return door.Query{Device: guess, As: door.Issuer} },
+		func(guess string) door.Query { return door.Query{Around: guess, Limit: 1} },
+	} {
+		for _, guess := range []string{"radio-00", "SERIAL-0000", string(radio(0).Key()), "standard"} {
+			if see(d.Sessions(t.Context(), query(guess))) != see(d.Sessions(t.Context(), query("nobody"))) ||
+				see(d.Devices(t.Context(), query(guess))) != see(d.Devices(t.Context(), query("nobody"))) {
+				t.Errorf("%+v confirms the guess", query(guess))
+			}
+		}
+	}
+	if see(d.Sessions(t.Context(), door.Query{Sort: door.ByName})) != see(d.Sessions(t.Context(), door.Query{})) {
+		t.Error("sorting by name reorders the list")
+	}
+	for _, command := range []door.Command{
+		door.Claim{Sessions: session}, door.Claim{Sessions: session}, door.Suspend{Sessions: all}, door.Resume{Sessions: session},
+		door.Audit{}, door.Audit{Session: session.One}, door.Terminate{Sessions: session}, door.Open{Devices: all},
+	} {
+		see(d.Preview(t.Context(), command))
+		see(d.Do(t.Context(), command, nil))
+	}
+	h.pass(2 * time.Minute)
+	see(d.Snapshot(t.Context()))
+	for _, secret := range []string{"radio-", "SERIAL", "TESTFCCID", "37.12", `"device_key"`} {
+		if at := strings.Index(seen.String(), secret); at >= 0 {
+			t.Errorf("the operator saw %s", seen.String()[max(at-100, 0):at+20])
+		}
+	}
+}
+
+func TestARemovedOperatorsDoorIsShut(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	public, _, _ := ed25519.GenerateKey(nil)
+	key, _ := ssh.NewPublicKey(public)
+	line := ssh.MarshalAuthorizedKey(key)
+	for _, bad := range [][]byte{nil, []byte("-----BEGIN OPENSSH PRIVATE KEY-----"), append([]byte(`from="10.*" `), line...), slices.Concat(line, line)} {
+		if _, err := h.try(door.AddOperator{Operator: door.Operator{Name: "night", Role: door.Admin}, Key: bad}); err == nil {
+			t.Errorf("%q was admitted", bad)
+		}
+	}
+	h.do(door.AddOperator{Operator: door.Operator{Name: "night", Role: door.Admin}, Key: line})
+	h.reopen()
+	operator, found := h.OperatorFor(key)
+	d := h.Door(operator)
+	if _, err := d.Do(t.Context(), door.RemoveOperator{Name: "night"}, nil); !found || err != nil {
+		t.Fatal(found, err)
+	}
+	_, done := d.Do(t.Context(), door.ListOperators{}, nil)
+	_, shown := d.Snapshot(t.Context())
+	if _, found = h.OperatorFor(key); found || !errors.Is(done, door.ErrForbidden) || !errors.Is(shown, door.ErrForbidden) {
+		t.Error(found, done, shown)
+	}
+}
