@@ -69,7 +69,11 @@ func (e entrance) Do(ctx context.Context, command door.Command, progress func(do
 		e.log.Info("read", "operator", e.operator.Name, "command", command.Verb(), "failed", err != nil)
 		return result, err
 	}
-	return result, errors.Join(err, c.conclude(command, rule, &result, err))
+	if unlogged := c.conclude(command, rule, &result, err); unlogged != nil {
+		// Nothing secret leaves without its line in the log.
+		return door.Result{}, fmt.Errorf("`%s` was done, but could not be logged: %w", command.Verb(), unlogged)
+	}
+	return result, err
 }
 
 // conclude logs who did what, lets the demo clock's parties react, and tells watchers.

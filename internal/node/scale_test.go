@@ -1,0 +1,226 @@
+package node
+
+import (
+	"bufio"
+	"context"
+	"crypto/rand"
+	"fmt"
+	"io/fs"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"sync"
+	"testing"
+	"time"
+
+	"spexpay/chain"
+	"spexpay/crypto/credential"
+	"spexpay/crypto/hashchain"
+	"spexpay/internal/api"
+	"spexpay/internal/door"
+	"spexpay/internal/testenv"
+	"spexpay/roles/bandmanager"
+	"spexpay/roles/protocol"
+	"spexpay/wallet"
+)
+
+const scaleBeats = 24
+
+type liveSession struct {
+	id    hashchain.SessionID
+	token protocol.Token
+	links *hashchain.Chain
+}
+
+// crowdedHome is a band manager with many sessions on air. Their deposits are real, and
+// their grants are written as verified presentations would have left them.
+func crowdedHome(b *testing.B, size int) (*testHome, []liveSession) {
+	h := newHome(b, InitOptions{Roles: []door.Role{door.Regulator, door.BandManager}, Passphrase: []byte("scale")})
+	payer, now := h.chain.account(door.Regulator).sender, h.now().Truncate(time.Second)
+	h.do(door.Mint{To: payer.Address(), Amount: chain.Amount(size) * chain.SPX})
+	type meter struct {
+		bandmanager.Meter
+		Token protocol.Token `json:"token"`
+	}
+	store, sessions, openings := h.storeOf(door.BandManager), make([]liveSession, size), make([]chain.Opening, size)
+	for i := range sessions {
+		deal := bandmanager.Deal{
+			Terms: chain.Terms{
+				Issuer: payer.Address(), BandManager: h.chain.account(door.BandManager).sender.Address(),
+				Limit: scaleBeats, UnitPrice: 10_000, Deposit: scaleBeats * 10_000, Expiry: now.Add(4 * time.Hour),
+			},
+			License:      credential.License{Tier: credential.GAA, Category: credential.CategoryA, Zone: credential.Zone(fmt.Sprintf("FM%02d", i%100)), Expiry: now.AddDate(1, 0, 0)},
+			BandwidthMHz: 10, BeatSeconds: 300, End: now.Add(2 * time.Hour),
+		}
+		rand.Read(deal.Terms.Binding[:])
+		s := liveSession{id: h.record.Network.SessionID(deal.Terms), token: protocol.NewToken()}
+		s.links, _ = hashchain.Derive(hashchain.Spec{Session: s.id, Limit: scaleBeats}, [32]byte{1})
+		first, _ := s.links.Beat(1)
+		low := protocol.BandLow + protocol.MHz(i/100%15)*10
+		deal.Root, deal.Escrow = s.links.Root(), chain.State{Opened: true, Tip: chain.TipOf(s.links.Root())}
+		store.Stage(wallet.Table[bandmanager.Deal]("deals").Put(s.id[:], deal), wallet.Table[meter]("meters").Put(s.id[:], meter{bandmanager.Meter{
+			Last: first, Channel: protocol.Channel{Low: low, High: low + 10}, Phase: bandmanager.Running, Since: now, PaidUntil: now.Add(time.Hour),
+		}, s.token}))
+		sessions[i], openings[i] = s, chain.Opening{Terms: deal.Terms, Root: deal.Root}
+	}
+	for chunk := range slices.Chunk(openings, 5000) {
+		_, err := payer.Open(b.Context(), chunk, time.Time{})
+		must(b, err)
+		must(b, drain(b.Context(), payer))
+	}
+	must(b, h.observe(b.Context()))
+	must(b, store.Commit())
+	h.reopen()
+	return h, sessions
+}
+
+func BenchmarkScale(b *testing.B) {
+	program := filepath.Join(b.TempDir(), "spexpay")
+	if output, err := exec.Command("go", "build", "-o", program, testenv.Root()).CombinedOutput(); err != nil {
+		b.Fatalf("%v: %s", err, output)
+	}
+	for _, size := range []int{1000, 10_000, 100_000} {
+		b.Run(fmt.Sprint(size), func(b *testing.B) {
+			h, sessions := crowdedHome(b, size)
+			measureConsole(b, h)
+			certificate, err := h.certificate()
+			must(b, err)
+			var endpoint protocol.Endpoint
+			endpoint.Pin, _ = api.PinOf(certificate)
+			must(b, h.Close())
+			measureServer(b, program, h.options.Home, endpoint, sessions)
+		})
+	}
+}
+
+func median(times int, do func(i int)) float64 {
+	took := make([]float64, times)
+	for i := range took {
+		began := time.Now()
+		do(i)
+		took[i] = time.Since(began).Seconds() * 1000
+	}
+	slices.Sort(took)
+	return took[times/2]
+}
+
+func measureConsole(b *testing.B, h *testHome) {
+	d := h.Door(door.Operator{Name: "night", Role: door.BandManager})
+	list := func(query door.Query) door.Page[door.Session] {
+		query.Limit = 200
+		page, err := d.Sessions(b.Context(), query)
+		must(b, err)
+		return page
+	}
+	fresh := func(query door.Query) func(int) {
+		return func(int) { h.changes.commands.Add(1); list(query) }
+	}
+	b.ReportMetric(median(9, fresh(door.Query{Filter: "on_air"})), "filter-ms")
+	b.ReportMetric(median(9, fresh(door.Query{Sort: door.ByChannel})), "sort-ms")
+	last := list(door.Query{Offset: 1 << 30}).Rows[0].RowKey()
+	b.ReportMetric(median(9, func(int) { list(door.Query{Around: last}) }), "page-ms")
+	b.ReportMetric(median(9, func(int) { h.snapshot() }), "summary-ms")
+}
+
+// measureServer restarts the real program, and sends it new links over HTTPS from this process.
+func measureServer(b *testing.B, program, home string, endpoint protocol.Endpoint, sessions []liveSession) {
+	free, err := net.Listen("tcp", "127.0.0.1:0")
+	must(b, err)
+	free.Close()
+	passphrase := filepath.Join(b.TempDir(), "passphrase")
+	must(b, os.WriteFile(passphrase, []byte("scale"), 0o600))
+	server := exec.Command(program, "serve", "--home", home, "--passphrase-file", passphrase, "--api", free.Addr().String())
+	began := time.Now()
+	must(b, server.Start())
+	defer func() { _ = server.Process.Kill(); _ = server.Wait() }()
+
+	endpoint.URL = "https://" + free.Addr().String()
+	client := api.NewClient(endpoint)
+	defer client.Close()
+	send := func(ctx context.Context, batch []liveSession, index uint32) error {
+		answers, err := client.BandManager().Heartbeat(ctx, mapped(batch, func(s liveSession) protocol.Heartbeat {
+			beat, _ := s.links.Beat(index)
+			return protocol.Heartbeat{Session: s.id, Token: s.token, Beat: beat}
+		}))
+		for _, answer := range answers {
+			if answer.Err() != nil || answer.Index != index {
+				return fmt.Errorf("link %d: %+v", index, answer)
+			}
+		}
+		return err
+	}
+	for send(b.Context(), sessions[:1], 1) != nil && time.Since(began) < time.Minute {
+		time.Sleep(10 * time.Millisecond)
+	}
+	b.ReportMetric(time.Since(began).Seconds(), "ready-s")
+
+	// Sessions come in the order in which they were made, so each batch touches pages all over the file.
+	const callers = 4
+	rounds := min(scaleBeats-1, 300_000/len(sessions))
+	began = time.Now()
+	var calls sync.WaitGroup
+	for share := range slices.Chunk(sessions, len(sessions)/callers) {
+		calls.Go(func() {
+			for round := range rounds {
+				for batch := range slices.Chunk(share, protocol.MaxBatch) {
+					if err := send(b.Context(), batch, uint32(round+2)); err != nil {
+						b.Error(err)
+						return
+					}
+				}
+			}
+		})
+	}
+	calls.Wait()
+	b.ReportMetric(float64(rounds*len(sessions))/time.Since(began).Seconds(), "beats/s")
+	b.ReportMetric(peakMB(b, server.Process.Pid), "peak-MB")
+	keystore, _ := fs.Stat(os.DirFS(home), "keystore.db")
+	b.ReportMetric(float64(keystore.Size())/1e6, "keystore-MB")
+	b.ReportMetric(0, "ns/op")
+}
+
+func peakMB(b *testing.B, pid int) float64 {
+	status, err := os.Open(fmt.Sprintf("/proc/%d/status", pid))
+	if err != nil {
+		b.Skip("reads memory from Linux's /proc")
+	}
+	defer status.Close()
+	peak := 0.0
+	for lines := bufio.NewScanner(status); lines.Scan(); {
+		if match := regexp.MustCompile(`^(VmHWM|RssAnon|RssFile):\s+(\d+)`).FindStringSubmatch(lines.Text()); match != nil {
+			kilobytes, _ := strconv.ParseFloat(match[2], 64)
+			if b.Log(lines.Text()); match[1] == "VmHWM" {
+				peak = kilobytes * 1024 / 1e6
+			}
+		}
+	}
+	return peak
+}
+
+func TestThirtyDaysKeepAWeekListedAndTheWholeAuditMap(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	h.rewriteSettings("[offer]\nbeat = \"1h\"\n")
+	h.startFleet(2)
+	listed := func() (sizes [3]int) {
+		for i, as := range []door.Role{door.Issuer, door.BandManager, door.DeviceRole} {
+			sizes[i] = len(h.sessions(door.Query{As: as}))
+		}
+		return sizes
+	}
+	h.pass(10*24*time.Hour + 4*time.Hour)
+	early := listed()
+	h.pass(20 * 24 * time.Hour)
+	h.reopen()
+	if late := listed(); late != early || late != [3]int{16, 16, 16} {
+		t.Errorf("listed after 10 days %v, after 30 %v", early, late)
+	}
+	report := h.do(door.Audit{Device: "radio-00"}).Audit
+	if len(report.Sessions) != 31 || report.Total.Paid != 30*24*10_000 || len(report.Differences) > 0 {
+		t.Errorf("the audit has %d sessions, %s paid, differences %v", len(report.Sessions), report.Total.Paid, report.Differences)
+	}
+	h.balanced()
+}
