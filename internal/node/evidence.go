@@ -31,6 +31,10 @@ func (c *call) evidence(command door.Evidence) (door.Result, error) {
 	if err != nil {
 		return door.Result{}, err
 	}
+	return c.disclose(session)
+}
+
+func (c *call) disclose(session issuer.Session) (door.Result, error) {
 	id := session.Session
 	if !session.Accepted() {
 		return door.Result{}, fmt.Errorf("the books hold no device's proof for session %s, as after a restore: use a newer backup", id.Short())
