@@ -95,9 +95,9 @@ func TestAuditOfFiftyDevicesOverThreeDaysEqualsTheBalances(t *testing.T) {
 	if total := h.auditMatchesTokens().Total; total.Locked == 0 {
 		t.Error("nothing is locked at midday")
 	}
-	h.pass(start.Add(60*time.Hour + 30*time.Minute).Sub(h.now()))
+	h.pass(start.Add(59*time.Hour + 30*time.Minute).Sub(h.now()))
 	h.do(door.Stop{Devices: all})
-	h.pass(16 * time.Hour)
+	h.pass(17 * time.Hour)
 	h.reopen()
 
 	report := h.auditMatchesTokens()
@@ -115,7 +115,7 @@ func TestAuditOfFiftyDevicesOverThreeDaysEqualsTheBalances(t *testing.T) {
 		case s.ID.String() == suspended.One:
 			beats, device = 20, radio(9).Name
 		case s.Day == report.Days[2].Name:
-			beats = 13
+			beats = 12
 		}
 		if s.Beats != beats || s.AirSeconds != 3600*beats || s.Device != device || s.Revoked != (beats == 6) || s.State != door.Closed {
 			t.Errorf("want %d beats: %+v", beats, s)
@@ -128,7 +128,7 @@ func TestAuditOfFiftyDevicesOverThreeDaysEqualsTheBalances(t *testing.T) {
 			t.Errorf("from %v: %+v, want %+v", from, part.Total, day)
 		}
 	}
-	if part := h.cleanAudit(door.Issuer, door.Audit{Device: radio(7).Serial}); part.Total != report.Devices[7].AuditSums || part.Total.Beats != 6+24+13 {
+	if part := h.cleanAudit(door.Issuer, door.Audit{Device: radio(7).Serial}); part.Total != report.Devices[7].AuditSums || part.Total.Beats != 6+24+12 {
 		t.Errorf("one device: %+v", part.Total)
 	}
 	if part := h.cleanAudit(door.BandManager, door.Audit{Session: revoked.One[:12]}); part.Total.Beats != 6 {

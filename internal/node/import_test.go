@@ -3,6 +3,8 @@ package node
 import (
 	"fmt"
 	"reflect"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 
@@ -73,6 +75,9 @@ func TestAnImportChangesTheFleetWhollyOrNotAtAll(t *testing.T) {
 }
 
 func TestAHundredThousandRowsAreImportedWithProgress(t *testing.T) {
+	if build, ok := debug.ReadBuildInfo(); ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("one goroutine's work, which the race detector only slows: run it without -race")
+	}
 	h := newHome(t, InitOptions{})
 	rows := make([]string, 100_000)
 	for i := range rows {
