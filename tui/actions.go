@@ -31,7 +31,7 @@ func whileGranted() func(*model, row) bool {
 func issuerActions() []binding {
 	both := on(fleetPage, fundsPage)
 	return []binding{
-		{keys: keys("o"), on: on(fleetPage), label: "open", title: "Open a session", needs: needsDevice,
+		{keys: keys("o"), on: on(fleetPage, devicesPage), label: "open", title: "Open a session", needs: needsDevice,
 			offered: whenDevice(func(d *door.Device) bool { return d.State == door.Idle }),
 			command: func(t target) door.Command { return door.Open{Devices: t.devices()} }},
 		{keys: keys("x"), on: both, label: "close", title: "Close the session", needs: needsSession, offered: whenSession(door.Released, door.Expired),
@@ -46,7 +46,8 @@ func issuerActions() []binding {
 		{keys: keys("I"), on: on(fleetPage, regulatorPage), label: "import", title: "Import devices", verb: door.Import{}.Verb(), form: importForm,
 			offered: func(m *model, r row) bool { return m.at == fleetPage || r.key == "" }},
 		{keys: keys("P"), on: on(fleetPage), title: "Put the device on a plan", needs: needsDevice, verb: door.AssignPlan{}.Verb(), form: planForm},
-		{keys: keys("V"), on: both, title: "Show the plans", verb: door.Audit{}.Verb(), run: func(m *model) tea.Cmd { return m.open(m.showPlans()) }},
+		{keys: keys("V"), on: both, title: "Show the plans", present: func(m *model) bool { return m.sees(door.Issuer) },
+			run: func(m *model) tea.Cmd { return m.open(m.showPlans()) }},
 		{keys: keys("u"), on: on(fleetPage, fundsPage, earningsPage, ledgerPage), label: "audit", title: "Audit usage and payments", command: always(door.Audit{})},
 		{keys: keys("U"), on: on(fleetPage, fundsPage, earningsPage, ledgerPage), title: "Audit a part or a period", verb: door.Audit{}.Verb(), form: auditForm},
 		{keys: keys("E"), on: on(fundsPage), title: "Export the session's evidence", needs: needsSession,

@@ -22,6 +22,8 @@ type binding struct {
 	// verb is the right that it needs.
 	verb  door.Verb
 	needs need
+	// present says whether what it shows exists for this operator. Nil means always.
+	present func(*model) bool
 	// offered says whether the footer suggests it now. The door still judges each command.
 	offered func(*model, row) bool
 	// anytime means that it does not depend on the selected row.
@@ -81,10 +83,12 @@ func (m *model) perform(b binding) tea.Cmd {
 	switch {
 	case !m.may(b.verb):
 		return m.refuse(m.whyNot(b.verb))
+	case !m.has(&b):
+		return m.refuse("There is no " + b.title + " here: this home does not run that party, or your role may not see it.")
 	case b.needs == needsDevice && t.device == "":
 		return m.refuse("Select a device first.")
 	case b.needs == needsSession && t.session == "" && m.page().source == fromDevices && t.device != "":
-		return m.refuse("This device has no session. Open one with o, in the Issuer view.")
+		return m.refuse("This device has no session. Press o to open one.")
 	case b.needs == needsSession && t.session == "":
 		return m.refuse("Select a session first.")
 	case b.run != nil:
@@ -117,7 +121,7 @@ func (m *model) pageHints() []hint {
 	r, selected := m.list().selected()
 	for _, b := range m.bindings {
 		switch {
-		case b.label == "" || !b.worksOn(m.at) || !m.may(b.verb):
+		case b.label == "" || !b.worksOn(m.at) || !m.has(&b):
 		case b.needs != needsNothing && !selected, b.offered != nil && !b.offered(m, r):
 		case b.keys[0] == nextKey:
 			next = append(next, hint{nextKey, b.label})

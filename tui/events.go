@@ -41,14 +41,29 @@ func eventParty(e door.Event) draw.Text {
 	return draw.Join(eventLead(e), draw.Accent.Text(party).Left(len("band manager  ")))
 }
 
+// latestEvents fills so many lines, with a run of like events on one.
+func (m *model) latestEvents(count int, lead func(door.Event) draw.Text) (lines []draw.Text) {
+	for events := m.events(); len(events) > 0 && len(lines) < count; {
+		e, run := events[0], 1
+		for run < len(events) && events[run].Text == e.Text && events[run].Role == e.Role && events[run].Operator == e.Operator {
+			run++
+		}
+		line := draw.Join(lead(e), eventText(e))
+		if run > 1 {
+			line = dotted(line, draw.Dim.Textf("%d times since %s", run, timeOfDay(events[run-1].Time)))
+		}
+		lines, events = append(lines, line), events[run:]
+	}
+	return lines
+}
+
 func drawEvents(m *model, area draw.Area) {
-	inside, events := area.Panel(strong("Events")), m.events()
-	if len(events) == 0 {
+	inside := area.Panel(strong("Events"))
+	lines := m.latestEvents(inside.Height, eventParty)
+	if len(lines) == 0 {
 		inside.Notice(dim("Nothing has happened yet."))
 	}
-	for y, e := range events[:min(len(events), inside.Height)] {
-		inside.Put(0, y, draw.Join(eventParty(e), eventText(e)))
-	}
+	inside.Lines(lines...)
 	m.onClick(area, m.showEvents)
 }
 

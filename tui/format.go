@@ -38,6 +38,16 @@ func money(tone draw.Tone, amount chain.Amount) draw.Text {
 	return draw.Join(tone.Text(thousands(whole)+"."+fraction), dim(" SPX"))
 }
 
+// ether leaves out the fraction of a balance too great for it to matter.
+func ether(amount chain.Wei) draw.Text {
+	const mostDigits = 4
+	figure, unit, _ := strings.Cut(amount.String(), " ")
+	if whole, _, _ := strings.Cut(figure, "."); len(whole) > mostDigits {
+		figure = thousands(whole)
+	}
+	return phrase(plain(figure), dim(unit))
+}
+
 func number[N int | uint32 | uint64](n N) string { return thousands(strconv.FormatUint(uint64(n), 10)) }
 
 func thousands(digits string) string {

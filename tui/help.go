@@ -14,7 +14,7 @@ func (m *model) showHelp() tea.Cmd {
 	here := m.page().view.String() + ": " + m.page().tab
 	lines := map[string][]draw.Text{}
 	for _, b := range m.bindings {
-		if len(b.keys) == 0 || !b.worksOn(m.at) || !m.may(b.verb) {
+		if len(b.keys) == 0 || !b.worksOn(m.at) || !m.has(&b) {
 			continue
 		}
 		section := b.group
@@ -32,7 +32,13 @@ func (m *model) showHelp() tea.Cmd {
 		return slices.Concat([]draw.Text{strong(name)}, lines[name], []draw.Text{nil})
 	}
 	left := slices.Concat(section(here), section("Presenting"))
-	right := slices.Concat(section("General"), section("Moving"))
+	right := section("Moving")
+	if len(left) < len(right) {
+		left = append(left, section("General")...)
+	} else {
+		right = append(right, section("General")...)
+	}
+	about := dim(m.page().view.about())
 	return m.open(&sheet{title: "Keys", lines: func(width int) []draw.Text {
 		both := make([]draw.Text, max(len(left), len(right))-1)
 		for i := range both {
@@ -43,6 +49,6 @@ func (m *model) showHelp() tea.Cmd {
 				both[i] = draw.Join(both[i].Left(width/2+2), right[i])
 			}
 		}
-		return both
+		return slices.Concat(about.Wrap(width), []draw.Text{nil}, both, []draw.Text{nil, beatsLegend()})
 	}})
 }

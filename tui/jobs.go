@@ -36,6 +36,8 @@ type (
 	spin struct{}
 )
 
+const spinEvery = 125 * time.Millisecond
+
 type spinner struct {
 	turning bool
 	frame   int
@@ -92,16 +94,21 @@ func (m *model) onSpin() tea.Cmd {
 	if m.spinner.turning = len(m.jobs) > 0; !m.spinner.turning {
 		return nil
 	}
-	return m.home.after(m.rest()/2, spin{})
+	return m.home.after(spinEvery, spin{})
 }
 
 func (m *model) onFinished(f finished) tea.Cmd {
 	m.untrack(f.job)
 	if _, isStep := f.job.command.(door.Next); isStep {
-		return tea.Batch(m.onStep(f), m.refreshAll())
+		next := m.onStep(f)
+		m.spellOut(f.job.title)
+		return tea.Batch(next, m.refreshAll())
 	}
-	_, isDrill := f.job.command.(door.RunDrill)
-	m.message = message{text: f.result.Summary, private: f.job.from != bandManagerView && !isDrill, lasting: isDrill}
+	m.message = message{text: f.result.Summary, private: f.job.from != bandManagerView}
+	if _, isDrill := f.job.command.(door.RunDrill); isDrill {
+		m.message = message{text: "The rules held. " + f.result.Summary, lasting: true}
+		m.stage(f.result)
+	}
 	form, keepForm := f.job.form, f.err != nil || f.result.Import != nil && f.result.Import.DryRun
 	if f.err != nil {
 		m.message.text, m.message.failed, m.message.lasting = f.err.Error(), true, true
@@ -111,7 +118,7 @@ func (m *model) onFinished(f finished) tea.Cmd {
 		switch {
 		case !keepForm:
 			m.dismiss(form)
-		case f.err != nil && slices.Contains(m.dialogs, dialog(form)):
+		case f.err != nil && slices.Contains(m.dialogs, dialog(form)) && !m.overlong():
 			form.problem, m.message = f.err.Error(), message{}
 		}
 	}
@@ -120,39 +127,11 @@ func (m *model) onFinished(f finished) tea.Cmd {
 		m.list().chosen = true
 	}
 	if report := reportOf(f); report != nil {
+		m.message = message{} // the report says it
 		m.open(report)
 	}
+	m.spellOut(f.job.title)
 	return m.refreshAll()
-}
-
-// message is the outcome of the operator's last command.
-type message struct {
-	text   string
-	actor  door.Role
-	failed bool
-	// private may name a device, so the band manager's view leaves it out.
-	private bool
-	// lasting stays until it is dismissed or replaced.
-	lasting bool
-	since   time.Time
-}
-
-func (g *message) age(now time.Time) {
-	const lifetime = 15 * time.Second
-	switch {
-	case g.lasting:
-	case g.since.IsZero():
-		g.since = now
-	case now.Sub(g.since) > lifetime:
-		*g = message{}
-	}
-}
-
-func (m *model) say(text string) { m.message = message{text: text} }
-
-func (m *model) refuse(text string) tea.Cmd {
-	m.message = message{text: text, failed: true}
-	return nil
 }
 
 func (m *model) copyText(what, text string) tea.Cmd {

@@ -32,7 +32,8 @@ func keys(names ...string) []string { return names }
 func movingKeys() (all []binding) {
 	for v := range viewCount {
 		all = append(all, binding{keys: keys(strconv.Itoa(int(v) + 1)), title: v.String() + " view", anytime: true, unlisted: true,
-			run: func(m *model) tea.Cmd { return m.showView(v) }})
+			present: func(m *model) bool { return len(m.tabs(v)) > 0 },
+			run:     func(m *model) tea.Cmd { return m.showView(v) }})
 	}
 	move := func(title string, to func(*model) int, names ...string) binding {
 		return binding{keys: names, title: title, unlisted: true, run: func(m *model) tea.Cmd { return m.moveTo(to(m)) }}

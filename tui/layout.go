@@ -30,7 +30,7 @@ func (m *model) drawPage(body draw.Area) {
 		comfortableList = 13
 	)
 	p := m.page()
-	extras := p.extras
+	extras := slices.DeleteFunc(slices.Clone(p.extras), func(extra panel) bool { return !m.sees(extra.of) })
 	if body.Width >= wideWidth {
 		var side draw.Area
 		body, side = body.Left(body.Width - sideWidth)
@@ -79,7 +79,7 @@ func tallest(panels []panel) int {
 	return slices.MaxFunc(panels, func(a, b panel) int { return a.height - b.height }).height
 }
 
-// drawColumn stacks the panels that fit, and shares the spare rows among them.
+// drawColumn stacks the panels that fit, and shares the spare rows among those that stretch.
 func (m *model) drawColumn(side draw.Area, panels []panel) {
 	spare := side.Height
 	for i, p := range panels {
@@ -89,9 +89,18 @@ func (m *model) drawColumn(side draw.Area, panels []panel) {
 		}
 		spare -= p.height
 	}
+	stretching := 0
+	for _, p := range panels {
+		if p.stretches {
+			stretching++
+		}
+	}
 	for i, p := range panels {
-		share := spare / (len(panels) - i)
-		spare -= share
+		share := 0
+		if p.stretches || i == len(panels)-1 {
+			share = spare / max(stretching, 1)
+			spare, stretching = spare-share, stretching-1
+		}
 		var area draw.Area
 		area, side = side.Top(p.height + share)
 		p.draw(m, area)
@@ -102,8 +111,9 @@ func (m *model) drawList(box draw.Area) {
 	p, l := m.page(), m.list()
 	inside := box.Box(draw.Accent, nil)
 	m.drawTabs(box.Inset(1))
-	box.Caption(m.listCaption())
 	m.listRows = max(inside.Height-1, 1)
+	rows := l.inSight(m.listRows)
+	box.Caption(m.listCaption())
 	switch {
 	case len(l.rows) > 0:
 	case !l.settled():
@@ -117,7 +127,6 @@ func (m *model) drawList(box draw.Area) {
 	}
 
 	const margin = 2
-	rows := l.inSight(m.listRows)
 	lines, firstWidth := draw.Table(inside.Width-margin-1, p.columns(m), rows)
 	inside.Part(margin, 0, inside.Width-margin-1, inside.Height).Lines(lines...)
 	for i := range rows {
@@ -154,18 +163,18 @@ func (m *model) drawTabs(border draw.Area) {
 
 func (m *model) listCaption() draw.Text {
 	l := m.list()
-	var order, position draw.Text
-	if l.sort != "" || l.descending {
-		arrow := map[bool]string{false: " ▴", true: " ▾"}[l.descending]
-		order = dim("by " + cmp.Or(string(l.sort), "default") + arrow)
+	var sorted, position draw.Text
+	if !isZero(l.shown) {
+		arrow := map[bool]string{false: " ▴", true: " ▾"}[l.shown.descending]
+		sorted = dim("by " + cmp.Or(string(l.shown.sort), "default") + arrow)
 	}
 	if l.matches > 0 {
-		position = dim(number(l.index+1) + " of " + number(l.matches))
+		position = dim(number(l.place+1) + " of " + number(l.matches))
 	}
 	if l.matches < l.total {
 		position = phrase(position, dim("("+number(l.total)+" in all)"))
 	}
-	return dotted(order, position)
+	return dotted(sorted, position)
 }
 
 // fact is a line of a panel or a sheet. One with no value is left out.

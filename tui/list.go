@@ -42,16 +42,27 @@ func (w *window) find(key string) int {
 
 func (w *window) holds(index int) bool { return index >= w.offset && index < w.offset+len(w.rows) }
 
+// order is how a list is sorted.
+type order struct {
+	sort       door.Column
+	descending bool
+}
+
 // list is a selection in a list of any length. Indexes count among all the rows that match.
 type list struct {
 	window
-	filter     string
-	sort       door.Column
-	descending bool
+	filter string
+	// order is what the operator has asked for, and shown is how the window's rows stand.
+	order
+	shown order
 
 	// key is the selected row, which the selection follows. It is empty after a move past the window.
 	key        string
 	index, top int
+	// place is the index as last drawn, which lags while a far move waits for its rows.
+	place int
+	// sought holds until a row that was looked for has been scrolled to.
+	sought bool
 	// revision counts changes of the question, and answered is the one that the window answers.
 	revision, answered int
 	// chosen holds from the operator's move until the row is known.
@@ -86,7 +97,7 @@ func (l *list) restart() {
 
 // seek selects a row wherever it is, and drops a filter that might hide it.
 func (l *list) seek(key string) {
-	l.key, l.filter, l.chosen = key, "", false
+	l.key, l.filter, l.chosen, l.sought = key, "", false, true
 	l.revision++
 }
 
@@ -110,7 +121,7 @@ func (l *list) accept(w window, around string) bool {
 	default:
 		l.index = max(min(l.index, w.offset+len(w.rows)-1), w.offset)
 	}
-	l.window, l.answered = w, l.revision
+	l.window, l.answered, l.shown = w, l.revision, l.order
 	selected, _ := l.selected()
 	l.key = selected.key
 	return true
@@ -118,7 +129,13 @@ func (l *list) accept(w window, around string) bool {
 
 // inSight scrolls to the selection, and returns the rows that fit. Until a far move is answered, it stays put.
 func (l *list) inSight(height int) []row {
+	if l.sought && l.settled() {
+		if l.sought = false; l.index < l.top || l.index >= l.top+height {
+			l.top = l.index - height/2
+		}
+	}
 	if l.holds(l.index) {
+		l.place = l.index
 		l.top = min(max(l.top, l.index-height+1), l.index)
 	}
 	l.top = max(min(l.top, l.offset+len(l.rows)-height), l.offset)

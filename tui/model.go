@@ -42,6 +42,8 @@ type model struct {
 	message message
 
 	// The rest is a by-product of drawing.
+	frame    tea.View
+	drawn    bool // the frame is current
 	hotspots []hotspot
 	cursor   *tea.Cursor
 	listRows int
@@ -83,6 +85,9 @@ func (m *model) Init() tea.Cmd {
 }
 
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	if _, isPulse := msg.(pulse); !isPulse || m.refresh.inFlight {
+		m.drawn = false // a pulse's own read draws soon enough
+	}
 	return m, m.update(msg)
 }
 
@@ -225,6 +230,11 @@ func (m *model) dismiss(d dialog) {
 }
 
 func (m *model) now() time.Time { return m.snapshot.Clock.Now }
+
+// has reports whether a binding is of any use to this operator in this home.
+func (m *model) has(b *binding) bool {
+	return m.may(b.verb) && (b.present == nil || b.present(m))
+}
 
 func (m *model) may(verb door.Verb) bool {
 	return verb == "" || slices.Contains(m.snapshot.Verbs, verb)

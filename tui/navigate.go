@@ -13,15 +13,16 @@ import (
 func (m *model) page() *page { return &m.pages[m.at] }
 func (m *model) list() *list { return &m.lists[m.at] }
 
-// shows reports whether this home runs a page's party, and the operator may see it.
-func (m *model) shows(id pageID) bool {
+func (m *model) shows(id pageID) bool { return m.sees(m.pages[id].as) }
+
+// sees reports whether this home runs a party, and the operator may see it.
+func (m *model) sees(party door.Role) bool {
 	s := &m.snapshot
 	present := map[door.Role]bool{
 		door.Regulator: s.Regulator != nil, door.Issuer: s.Issuer != nil,
 		door.BandManager: s.BandManager != nil, door.DeviceRole: s.Device != nil,
 	}
-	as := m.pages[id].as
-	return as == "" || present[as] && slices.Contains(s.Roles, as)
+	return party == "" || present[party] && slices.Contains(s.Roles, party)
 }
 
 func (m *model) tabs(v view) (tabs []pageID) {
@@ -33,7 +34,11 @@ func (m *model) tabs(v view) (tabs []pageID) {
 	return tabs
 }
 
+// firstPage is where the story's device shows best, or else the first that the operator may see.
 func (m *model) firstPage() pageID {
+	if m.snapshot.Story != "" && m.shows(devicesPage) {
+		return devicesPage
+	}
 	for _, id := range []pageID{fleetPage, meterPage, devicesPage, regulatorPage} {
 		if m.shows(id) {
 			return id
@@ -62,11 +67,7 @@ func (m *model) goTo(id pageID) tea.Cmd {
 
 func (m *model) showView(v view) tea.Cmd {
 	tabs := m.tabs(v)
-	last, visited := m.lastTab[v]
-	switch {
-	case len(tabs) == 0:
-		return m.refuse("There is no " + v.String() + " view here: this home does not run that party, or your role may not see it.")
-	case visited && slices.Contains(tabs, last):
+	if last, visited := m.lastTab[v]; visited && slices.Contains(tabs, last) {
 		return m.goTo(last)
 	}
 	return m.goTo(tabs[0])
@@ -80,6 +81,9 @@ func (m *model) turnTab(by int) tea.Cmd {
 func (m *model) moveTo(index int) tea.Cmd {
 	l := m.list()
 	l.moveTo(index)
+	if len(noteOn(m.session())) > 0 && !m.message.failed {
+		m.message = message{} // the note needs its place
+	}
 	m.followSelection()
 	if !l.settled() || l.nearEdge() || m.at == devicesPage {
 		return m.refreshRows()
@@ -95,7 +99,7 @@ func (m *model) followSelection() {
 	}
 	if r, ok := l.selected(); ok && r.device != nil {
 		if r.key != m.story.device && (l.chosen || m.story.device == "") {
-			m.story.device, m.story.upcoming = r.key, ""
+			m.story = story{device: r.key, steps: m.story.steps}
 		}
 		if r.key == m.story.device {
 			m.story.name = nameOf(r.device)

@@ -20,6 +20,16 @@ func (v view) String() string {
 	return [viewCount]string{"Issuer", "Band manager", "Device", "Ledger"}[v]
 }
 
+// about tells a newcomer what the view is for.
+func (v view) about() string {
+	return [viewCount]string{
+		"The regulator licenses a device. Its issuer locks a deposit for each day's session, and takes back what is not spent.",
+		"The band manager sells channels by the beat, and claims the money from the escrow. It knows sessions, never devices.",
+		"A device proves two credentials without naming itself, then pays for each beat of air time with one link of a hash chain.",
+		"The chain holds the tokens and the escrow. The books balance when the escrow covers what the sessions left in it.",
+	}[v]
+}
+
 // pageID is one tab of a view.
 type pageID int
 
@@ -69,6 +79,10 @@ type page struct {
 type panel struct {
 	height int
 	draw   func(*model, draw.Area)
+	// of is the party whose part of the snapshot it needs, if any.
+	of door.Role
+	// stretches means that it has a use for more rows.
+	stretches bool
 }
 
 func pages() [pageCount]page {
@@ -77,30 +91,35 @@ func pages() [pageCount]page {
 		sessionSorts = []door.Column{door.ByState, door.ByBeats, door.ByUnclaimed, door.ByExpiry, door.ByZone, door.ByChannel, door.BySession}
 		namedSorts   = append([]door.Column{door.ByName}, sessionSorts...)
 
-		session  = panel{5, drawSelectedSession}
-		band     = panel{9, drawBand}
-		earnings = panel{9, drawEarnings}
-		offer    = panel{6, drawOffer}
-		refusals = panel{6, drawRefusals}
-		accounts = panel{7, drawAccounts}
-		network  = panel{7, drawNetwork}
-		terms    = panel{9, drawTerms}
+		session      = panel{height: 5, draw: drawSelectedSession}
+		terms        = panel{height: 10, draw: drawTerms}
+		profile      = panel{height: 9, draw: drawProfile}
+		funds        = panel{height: 6, draw: drawFunds, of: door.Issuer}
+		plans        = panel{height: 6, draw: drawPlans, of: door.Issuer}
+		band         = panel{height: 9, draw: drawBand, of: door.BandManager}
+		earnings     = panel{height: 9, draw: drawEarnings, of: door.BandManager, stretches: true}
+		offer        = panel{height: 6, draw: drawOffer, of: door.BandManager}
+		refusals     = panel{height: 6, draw: drawRefusals, of: door.BandManager, stretches: true}
+		accounts     = panel{height: 7, draw: drawAccounts}
+		network      = panel{height: 7, draw: drawNetwork}
+		gas          = panel{height: 6, draw: drawGas}
+		transactions = panel{height: 6, draw: drawTransactions, stretches: true}
 	)
 	return [pageCount]page{
 		fleetPage: {
 			view: issuerView, tab: "Fleet", as: door.Issuer, source: fromDevices, columns: fleetColumns, sorts: deviceSorts,
 			empty:   "No devices yet. Press d to add one, or I to import a fleet file.",
-			summary: issuerSummary, below: panel{6, drawPlansAndFunds}, extras: []panel{{9, drawProfile}, accounts, network},
+			summary: issuerSummary, below: panel{height: 6, draw: drawPlansAndFunds}, extras: []panel{profile, accounts, network, gas, transactions},
 		},
 		fundsPage: {
 			view: issuerView, tab: "Sessions", as: door.Issuer, source: fromSessions, columns: fundsColumns, sorts: namedSorts,
 			empty:   "No sessions yet. Select a licensed device in the Fleet tab, and press o to open one.",
-			summary: issuerSummary, below: session, extras: []panel{terms, {6, drawFunds}, {6, drawPlans}, accounts},
+			summary: issuerSummary, below: session, extras: []panel{terms, funds, plans, accounts, transactions},
 		},
 		regulatorPage: {
 			view: issuerView, tab: "Regulator", as: door.Regulator, source: fromDevices, columns: licenseColumns, sorts: deviceSorts,
 			empty:   "No licenses yet. Add a device to the fleet, or press : and search for \"invite\".",
-			summary: regulatorSummary, below: panel{6, drawContractsAndIssuers}, extras: []panel{{9, drawProfile}, accounts, network},
+			summary: regulatorSummary, below: panel{height: 6, draw: drawContractsAndIssuers}, extras: []panel{profile, accounts, network, transactions},
 		},
 		meterPage: {
 			view: bandManagerView, tab: "Sessions", as: door.BandManager, source: fromSessions, columns: meterColumns, sorts: sessionSorts,
@@ -110,32 +129,32 @@ func pages() [pageCount]page {
 		bandPage: {
 			view: bandManagerView, tab: "Band", as: door.BandManager, rows: zoneRows, columns: zoneColumns,
 			empty:   "The band is empty in every zone. Press i to declare an incumbent.",
-			summary: bandManagerSummary, below: panel{7, drawZoneAndOffer}, extras: []panel{earnings, refusals},
+			summary: bandManagerSummary, below: panel{height: 12, draw: drawZoneAndOffer}, extras: []panel{earnings, refusals, transactions},
 		},
 		earningsPage: {
 			view: bandManagerView, tab: "Earnings", as: door.BandManager, rows: earningRows, columns: earningColumns,
 			empty:   "Nothing earned yet. Each beat that a device sends counts here.",
-			summary: bandManagerSummary, above: earnings, extras: []panel{offer, accounts},
+			summary: bandManagerSummary, below: earnings, extras: []panel{offer, accounts, gas, transactions},
 		},
 		refusalsPage: {
 			view: bandManagerView, tab: "Refusals", as: door.BandManager, rows: refusalRows, columns: refusalColumns,
 			empty:   "Nothing has been refused. On the demo clock, press D to try a drill.",
-			summary: bandManagerSummary, below: panel{5, drawSelectedRefusal}, extras: []panel{{9, drawRefusalCounts}, band},
+			summary: bandManagerSummary, below: panel{height: 5, draw: drawSelectedRefusal}, extras: []panel{{height: 9, draw: drawRefusalCounts}, band, offer, earnings},
 		},
 		devicesPage: {
 			view: deviceView, tab: "Devices", as: door.DeviceRole, source: fromDevices, columns: radioColumns, sorts: deviceSorts,
 			empty:   "No devices run here yet. Press d to add one.",
-			summary: deviceSummary, below: panel{10, drawRadio}, extras: []panel{{9, drawProfile}, terms},
+			summary: deviceSummary, below: panel{height: 10, draw: drawRadio}, extras: []panel{profile, terms, band, funds, transactions},
 		},
 		historyPage: {
 			view: deviceView, tab: "Its sessions", as: door.DeviceRole, source: fromSessions, columns: historyColumns, sorts: sessionSorts,
 			empty:   "This device has had no session. Its issuer opens one, or press t in the Devices tab to start it.",
-			summary: deviceSummary, below: session, extras: []panel{terms},
+			summary: deviceSummary, below: session, extras: []panel{terms, band, funds, transactions},
 		},
 		ledgerPage: {
 			view: ledgerView, tab: "Transactions", rows: transactionRows, columns: transactionColumns,
 			empty:   "No transactions yet. Opening a session sends one.",
-			summary: ledgerSummary, above: accounts, extras: []panel{network, {7, drawGas}},
+			summary: ledgerSummary, above: accounts, extras: []panel{network, gas, funds, plans, earnings},
 		},
 	}
 }

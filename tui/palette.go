@@ -25,7 +25,7 @@ func (m *model) showActions(group string) tea.Cmd {
 func (p *palette) matches(m *model) (found []binding) {
 	words := strings.Fields(strings.ToLower(p.search.value()))
 	for _, b := range m.bindings {
-		if !b.unlisted && m.may(b.verb) && (p.group == "" || b.group == p.group) && holdsAll(b.title+" "+b.group+" "+string(b.verb), words) {
+		if !b.unlisted && m.has(&b) && (p.group == "" || b.group == p.group) && holdsAll(b.title+" "+b.group+" "+string(b.verb), words) {
 			found = append(found, b)
 		}
 	}

@@ -103,7 +103,7 @@ func (m *model) query() door.Query {
 		Around: l.key, Offset: max(l.index-limit/2, 0), Limit: limit,
 	}
 	if m.at == historyPage {
-		query.Device = m.story.device
+		query.As, query.Device = "", m.story.device // as for the funding
 	}
 	return query
 }
@@ -130,8 +130,9 @@ func (r *refreshed) read(ctx context.Context, home door.Door) error {
 		}
 		r.window = windowOf(page, func(d *door.Device) row { return row{key: d.RowKey(), device: d} })
 		if i := r.window.find(r.query.Around); i >= 0 && r.page == devicesPage && !isZero(page.Rows[i].Session) {
+			// A device hears of no claim or refund, so this joins all that the operator may see.
 			// A session that was pruned a moment ago is no reason to fail the rest.
-			found, _ := home.Sessions(ctx, door.Query{As: r.query.As, Session: page.Rows[i].Session.String(), Limit: 1})
+			found, _ := home.Sessions(ctx, door.Query{Session: page.Rows[i].Session.String(), Limit: 1})
 			if len(found.Rows) > 0 {
 				r.funding = &found.Rows[0]
 			}

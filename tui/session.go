@@ -47,6 +47,11 @@ func beatsColumn() column {
 	}}
 }
 
+func beatsLegend() draw.Text {
+	return draw.Between(draw.Space(2), strong("Beats"),
+		phrase(draw.Good.Text("■"), dim("claimed")), phrase(draw.Warn.Text("□"), dim("revealed, not yet claimed")), dim("· still secret"))
+}
+
 func drawSelectedSession(m *model, area draw.Area) {
 	left, right := area.Left(area.Width - max(area.Width*2/5, 34))
 	s := m.session()
@@ -56,10 +61,18 @@ func drawSelectedSession(m *model, area draw.Area) {
 		return
 	}
 	m.drawChain(left.Panel(phrase(strong("Heartbeat chain"), dim(s.ID.Short()+" · "+s.Hash.String()))), s)
-	if s.Note != "" {
-		left.Caption(draw.Warn.Text(s.Note).Cut(left.Width - 6))
+	if note := noteOn(s); len(note) > 0 {
+		left.Caption(note.Cut(left.Width - 6))
 	}
-	drawEscrow(right.Panel(phrase(strong("Escrow"), money(draw.Plain, s.Deposit))), s)
+	m.drawEscrow(right.Panel(phrase(strong("Escrow"), money(draw.Plain, s.Deposit))), s)
+}
+
+// noteOn says why a session is off air, while that still matters.
+func noteOn(s *door.Session) draw.Text {
+	if s == nil || s.State == door.Closed {
+		return nil
+	}
+	return draw.Warn.Text(s.Note)
 }
 
 // rewound keeps a claimed link, which may lie thousands of hashes below the latest.
@@ -156,25 +169,29 @@ func arrow(width int, skips, fromSecret bool) draw.Text {
 	return draw.Join(dim("◂"), draw.Dim.Repeat(shaft, half), dim("…"), draw.Dim.Repeat(shaft, width-2-half))
 }
 
-func drawEscrow(area draw.Area, s *door.Session) {
+func (m *model) drawEscrow(area draw.Area, s *door.Session) {
 	owed := s.Unclaimed()
 	rest, restLabel := s.Deposit-min(s.Paid+owed, s.Deposit), "unspent"
-	restTone := draw.Frame
+	restTone := draw.Dim
 	if s.State == door.Closed {
 		rest, restLabel, restTone = s.Refunded, "refunded", draw.Accent
 	}
 	key := func(tone draw.Tone, glyph, label string, amount chain.Amount) draw.Text {
 		if area.Width < 40 {
-			return labelled(label, money(draw.Plain, amount))
+			return phrase(tone.Text(label), money(draw.Plain, amount))
 		}
 		return phrase(tone.Text(glyph), dim(label), money(draw.Plain, amount))
+	}
+	used := draw.Between(draw.Space(2), key(draw.Good, "█", "paid", s.Paid), key(draw.Warn, "▒", "owed", owed))
+	if !m.sees(door.Issuer) && !m.sees(door.BandManager) { // a device alone hears of no claim
+		used = key(draw.Warn, "▒", "spent", s.Paid+owed)
 	}
 	area.Lines(
 		draw.Gauge(area.Width,
 			draw.Share{Size: uint64(s.Paid), Glyph: "█", Tone: draw.Good},
 			draw.Share{Size: uint64(owed), Glyph: "▒", Tone: draw.Warn},
 			draw.Share{Size: uint64(rest), Glyph: "░", Tone: restTone}),
-		draw.Between(draw.Space(2), key(draw.Good, "█", "paid", s.Paid), key(draw.Warn, "▒", "owed", owed)),
+		used,
 		key(restTone, "░", restLabel, rest),
 	)
 }

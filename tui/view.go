@@ -2,7 +2,6 @@ package tui
 
 import (
 	"cmp"
-	"fmt"
 	"strconv"
 
 	tea "charm.land/bubbletea/v2"
@@ -12,6 +11,13 @@ import (
 )
 
 func (m *model) View() tea.View {
+	if !m.drawn {
+		m.frame, m.drawn = m.draw(), true
+	}
+	return m.frame
+}
+
+func (m *model) draw() tea.View {
 	canvas := draw.NewCanvas(m.theme, m.size.Width, m.size.Height)
 	m.hotspots, m.cursor = m.hotspots[:0], nil
 	switch screen := canvas.Area(); {
@@ -159,75 +165,6 @@ func (m *model) drawBanners(body draw.Area) draw.Area {
 		}
 	}
 	return body
-}
-
-// narration is the foot of the screen: what has just happened, and what n will do.
-func (m *model) narration(width int) []draw.Text {
-	lines := m.outcome(width)
-	next := m.activity(width)
-	rows := 3 - len(next)
-	if len(lines) == 0 && !m.roomy() {
-		events := m.events()
-		for _, event := range events[:min(rows, len(events))] {
-			lines = append(lines, draw.Join(eventLead(event), eventText(event)))
-		}
-	}
-	for len(lines) < rows && !m.roomy() {
-		lines = append(lines, nil)
-	}
-	return append(lines, next...)
-}
-
-func (m *model) outcome(width int) []draw.Text {
-	g := m.message
-	switch {
-	case g.text == "" || g.private && m.page().view == bandManagerView:
-		return nil
-	case g.failed:
-		return draw.Hang((draw.Bad | draw.Bold).Text("✗ "), draw.Bad.Text(g.text), width)
-	}
-	return draw.Hang((draw.Good | draw.Bold).Text("✓ "), strong(g.text), width)
-}
-
-// activity is the work under way, or else the next step of the story.
-func (m *model) activity(width int) []draw.Text {
-	if len(m.jobs) > 0 {
-		j := m.jobs[len(m.jobs)-1]
-		line := phrase(keycap(m.spinner.String()), plain(j.title+"…"), progress(j))
-		if waiting := len(m.jobs) - 1 + max(len(m.story.steps)-1, 0); waiting > 0 {
-			line = dotted(line, draw.Dim.Textf("%d more to go", waiting))
-		}
-		return []draw.Text{line}
-	}
-	if !m.may(door.Next{}.Verb()) || m.story.device == "" {
-		return nil
-	}
-	next := m.story.upcoming
-	switch {
-	case next != "":
-	case m.page().view == bandManagerView || m.story.name == "":
-		next = "takes the selected device one step on, from license to refund"
-	default:
-		next = fmt.Sprintf("takes %s one step on, from license to refund", plain(m.story.name).Cut(24))
-	}
-	line := draw.Accent.Text(next)
-	if m.snapshot.Clock.Held {
-		line = dotted(line, dim("the clock waits for n"))
-	}
-	return draw.Hang(keycap("n "), line, width)
-}
-
-func progress(j *job) draw.Text {
-	p := j.progress.Load()
-	switch {
-	case p == nil:
-		return nil
-	case p.Total <= 0:
-		return dim(p.Doing)
-	}
-	done := min(max(p.Done, 0), p.Total)
-	gauge := draw.Gauge(16, draw.Share{Size: uint64(done), Glyph: "■", Tone: draw.Accent}, draw.Share{Size: uint64(p.Total - done), Glyph: "·", Tone: draw.Frame})
-	return phrase(gauge, plain(number(done)+"/"+number(p.Total)), dim(p.Doing))
 }
 
 // hint is a key in the footer.

@@ -19,7 +19,7 @@ func zoneRows(s *door.Snapshot) []row {
 func zoneColumns(*model) []column {
 	return []column{
 		{Title: "ZONE", Cell: func(r row, _ int) draw.Text { return plain(string(r.zone.Zone)) }},
-		{Least: slotCount, Most: 10 * slotCount, Head: bandAxis, Cell: func(r row, width int) draw.Text { return spectrum(r.zone, width) }},
+		{Least: slotCount, Most: 10 * slotCount, Head: bandAxis, Cell: func(r row, width int) draw.Text { return spectrum(r.zone, width, 0, 1) }},
 	}
 }
 
@@ -39,23 +39,43 @@ func bandAxis(width int) (axis draw.Text) {
 	return draw.Join(axis, dim(unit))
 }
 
-// spectrum draws a zone's band. The more GAA grants share a slot, the taller it stands.
-func spectrum(zone *protocol.Occupancy, width int) (picture draw.Text) {
+// spectrum draws one of the rows of a zone's band, counted from the foot. The more
+// GAA grants share a slot, the taller it stands, but never as tall as PAL.
+func spectrum(zone *protocol.Occupancy, width, level, rows int) (picture draw.Text) {
+	const eighths, palHeight, lightestGAA, heaviestGAA = 8, 7, 3, 5
 	width = max(width-len(" MHz"), slotCount)
 	for i, slot := range zone.Slots[:min(len(zone.Slots), slotCount)] {
 		cells := (i+1)*width/slotCount - i*width/slotCount
-		tone, glyph := draw.Frame, "·"
+		tone, glyph := draw.Frame, " "
 		switch {
 		case slot.Incumbent:
 			tone, glyph = draw.Bad, "╳"
 		case slot.PAL > 0:
-			tone, glyph = draw.Brand, "▇"
+			tone, glyph = draw.Brand, draw.Level(palHeight, eighths, level, rows)
 		case slot.GAA > 0:
-			tone, glyph = draw.Accent, []string{"▃", "▄", "▅"}[min(slot.GAA, 3)-1]
+			tone, glyph = draw.Accent, draw.Level(uint64(min(lightestGAA+slot.GAA-1, heaviestGAA)), eighths, level, rows)
+		case level == 0:
+			glyph = "·"
 		}
 		picture = append(picture, tone.Repeat(glyph, cells)...)
 	}
 	return picture
+}
+
+// spectra stacks zones under one axis, each so many rows high.
+func spectra(zones []row, width, rows int) []draw.Text {
+	const nameWidth = len("FM17  ")
+	lines := []draw.Text{draw.Join(draw.Space(nameWidth), bandAxis(width-nameWidth))}
+	for _, r := range zones {
+		for level := rows - 1; level >= 0; level-- {
+			var name draw.Text
+			if level == 0 {
+				name = plain(r.key)
+			}
+			lines = append(lines, draw.Join(name.Left(nameWidth), spectrum(r.zone, width-nameWidth, level, rows)))
+		}
+	}
+	return lines
 }
 
 func bandLegend() draw.Text {
@@ -65,6 +85,7 @@ func bandLegend() draw.Text {
 }
 
 func drawBand(m *model, area draw.Area) {
+	const tallest = 3
 	inside := area.Panel(strong("Band"))
 	zones := zoneRows(&m.snapshot)
 	if len(zones) == 0 {
@@ -72,28 +93,32 @@ func drawBand(m *model, area draw.Area) {
 		return
 	}
 	area.Caption(bandLegend())
-	if s := m.session(); s != nil && len(zones) >= inside.Height {
-		// Not all fit, so the selected session's zone leads.
+	room := max(inside.Height-1, 1)
+	if len(zones) <= room {
+		inside.Lines(spectra(zones, inside.Width, min(room/len(zones), tallest))...)
+		return
+	}
+	if s := m.session(); s != nil { // not all fit, so its zone leads
 		at := max(slices.IndexFunc(zones, func(r row) bool { return r.zone.Zone == s.Zone }), 0)
 		zones = slices.Concat(zones[at:], zones[:at])
 	}
-	lines, _ := draw.Table(inside.Width, zoneColumns(m), zones[:min(len(zones), inside.Height)])
-	if len(zones) >= inside.Height && inside.Height > 2 {
-		lines[inside.Height-1] = draw.Dim.Textf("and %d more zones", len(zones)-inside.Height+2)
-	}
-	inside.Lines(lines...)
+	inside.Lines(append(spectra(zones[:room-1], inside.Width, 1), draw.Dim.Textf("and %d more zones", len(zones)-room+1))...)
 }
 
 func drawZoneAndOffer(m *model, area draw.Area) {
-	left, right := area.Left(area.Width - max(area.Width/3, 30))
+	picture, rest := area.Top(area.Height / 2)
+	left, right := rest.Left(rest.Width - max(rest.Width/3, 30))
 	drawOffer(m, right)
 	r, ok := m.list().selected()
 	if !ok {
-		left.Panel(dim("Zone")).Notice(dim("No zone is in use."))
+		picture.Panel(dim("Zone")).Notice(dim("No zone is in use."))
+		left.Panel(dim("Channels"))
 		return
 	}
-	inside := left.Panel(strong("Zone " + string(r.zone.Zone)))
-	left.Caption(bandLegend())
+	inside := picture.Panel(strong("Zone " + r.key))
+	inside.Lines(spectra([]row{r}, inside.Width, inside.Height-1)...)
+	picture.Caption(bandLegend())
+	inside = left.Panel(strong("Channels"))
 	fill(inside, facts(inside.Width, m.zoneFacts(r.zone)...))
 }
 

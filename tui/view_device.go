@@ -87,7 +87,7 @@ func drawCredentialB(area draw.Area, s *door.Session) {
 		inside.Lines(facts(0,
 			fact{"session", plain(s.ID.Short())},
 			fact{"beat", draw.Join(money(draw.Plain, s.UnitPrice), dim("/"+span(time.Duration(s.BeatSeconds)*time.Second)))},
-			fact{"until", plain(s.Expiry.UTC().Format("Jan 2 15:04"))},
+			fact{"until", draw.Fitting(inside.Width-len("session  "), draw.Space(1), plain(s.Expiry.UTC().Format("Jan 2 15:04")), dim("UTC"))},
 		)...)
 	}
 }
@@ -99,6 +99,10 @@ func (m *model) drawGrant(area draw.Area, d *door.Device, s *door.Session) {
 		if inside.Lines(lines...); len(lines) > inside.Height {
 			area.Caption(dim("enter for more"))
 		}
+		return
+	}
+	if s != nil && s.State == door.Granted && isZero(d.Channel) {
+		card(area, "Grant", true, "").Lines(append([]draw.Text{plain(s.Channel.String())}, dim("On air from its first beat.").Wrap(area.Width-4)...)...)
 		return
 	}
 	paid := none()

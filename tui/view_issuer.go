@@ -1,8 +1,6 @@
 package tui
 
 import (
-	"cmp"
-
 	"spexpay/chain"
 	"spexpay/internal/door"
 	"spexpay/tui/internal/draw"
@@ -126,10 +124,12 @@ func licenseState(d *door.Device) draw.Text {
 }
 
 func fundsColumns(m *model) []column {
+	beats := beatsColumn()
+	beats.Title = "BEATS PAID" // the issuer learns of a beat when it is claimed
 	return []column{
 		sessionColumn(),
 		textColumn("DEVICE", 0, 12, 24, func(r row) string { return r.session.Device }),
-		stateColumn(m), beatsColumn(),
+		stateColumn(m), beats,
 		amountColumn("DEPOSIT", 90, draw.Plain, func(s *door.Session) chain.Amount { return s.Deposit }),
 		amountColumn("PAID", 0, draw.Good, func(s *door.Session) chain.Amount { return s.Paid }),
 		amountColumn("REFUNDED", 100, draw.Accent, func(s *door.Session) chain.Amount { return s.Refunded }),
@@ -260,7 +260,7 @@ func drawProfile(m *model, area draw.Area) {
 }
 
 func (m *model) deviceFacts(d *door.Device) []fact {
-	var position, crowded, session, channel draw.Text
+	var position, crowded, session, plan, channel draw.Text
 	if p := d.Position; p != nil {
 		position = draw.Dim.Textf("at %.5f°, %.5f°", p.Latitude, p.Longitude)
 	}
@@ -271,7 +271,10 @@ func (m *model) deviceFacts(d *door.Device) []fact {
 		crowded = phrase(plain(counted(d.Crowd, "device")), dim("look alike to the band manager"))
 	}
 	if !isZero(d.Session) {
-		session = dotted(plain(d.Session.Short()), labelled("plan", plain(cmp.Or(d.Plan, "unknown"))))
+		session = plain(d.Session.Short())
+	}
+	if d.Plan != "" {
+		plan = labelled("plan", plain(d.Plan))
 	}
 	if !isZero(d.Channel) {
 		channel = draw.Plain.Textf("%s, up to %d dBm/MHz", d.Channel, d.MaxEIRP)
@@ -283,7 +286,7 @@ func (m *model) deviceFacts(d *door.Device) []fact {
 		{"zone", phrase(plain(string(d.Zone)), position)},
 		{"license", dotted(licenseState(d), plain(string(d.Tier)), plain("category "+string(d.Category)))},
 		{"crowd", crowded},
-		{"session", session},
+		{"session", dotted(session, plan)},
 		{"grant", channel},
 	}
 }

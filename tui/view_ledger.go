@@ -47,7 +47,7 @@ func drawAccounts(m *model, area draw.Area) {
 			if a.Role == escrow {
 				return none()
 			}
-			return plain(a.Gas.String())
+			return ether(a.Gas)
 		}},
 	}, accounts)
 	inside.Lines(lines...)
@@ -96,6 +96,17 @@ func drawGas(m *model, area draw.Area) {
 	inside.Lines(lines...)
 }
 
+func drawTransactions(m *model, area draw.Area) {
+	inside, rows := area.Panel(strong("Transactions")), transactionRows(&m.snapshot)
+	if len(rows) == 0 {
+		inside.Notice(dim("This home has sent none."))
+		return
+	}
+	brief := slices.DeleteFunc(transactionColumns(m), func(c column) bool { return c.Title == "HASH" })
+	lines, _ := draw.Table(inside.Width, brief, rows[:min(len(rows), inside.Height)])
+	inside.Lines(lines...)
+}
+
 // transactionRows keys by sender and nonce, since a raised fee changes the hash.
 func transactionRows(s *door.Snapshot) []row {
 	return rowsOf(s.Ledger.Transactions, func(t *door.Transaction) row { return row{key: fmt.Sprintf("%x/%d", t.From, t.Nonce), transaction: t} })
@@ -127,7 +138,7 @@ func transactionColumns(*model) []column {
 			return stage(t.Stage)
 		}),
 		rightAligned(of("GAS", 0, func(t *door.Transaction) draw.Text { return mined(t.Gas) })),
-		rightAligned(of("FEE", 100, func(t *door.Transaction) draw.Text { return plain(t.Fee.String()) })),
+		rightAligned(of("FEE", 100, func(t *door.Transaction) draw.Text { return ether(t.Fee) })),
 		rightAligned(of("BLOCK", 85, func(t *door.Transaction) draw.Text { return mined(t.Block) })),
 		{Title: "HASH", Least: 11, Most: 66, Cell: func(r row, width int) draw.Text { return dim(abridged(r.transaction.Hash.Hex(), width)) }},
 	}

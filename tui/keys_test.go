@@ -1,0 +1,84 @@
+package tui
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"spexpay/internal/door"
+)
+
+var update = flag.Bool("update", false, "write docs/keys.md")
+
+func keyReference() string {
+	var doc strings.Builder
+	doc.WriteString("# Console keys\n\n" +
+		"`:` finds every action from any view, those without a key too. `?` shows the keys that work in the current tab.\n" +
+		"An operator sees only what their role and the home allow.\n\n" +
+		"This page comes from the bindings: `go test ./tui -run TestKeyReference -update` writes it.\n")
+	all, group := pages(), ""
+	for _, b := range bindings() {
+		if b.group != group {
+			group = b.group
+			fmt.Fprintf(&doc, "\n## %s\n\n| key | action | in |\n| --- | --- | --- |\n", group)
+		}
+		var names, places []string
+		for _, key := range b.keys {
+			names = append(names, "`"+key+"`")
+		}
+		for _, id := range b.on {
+			places = append(places, all[id].view.String()+" › "+all[id].tab)
+		}
+		switch {
+		case len(names) == 0:
+			places = []string{"the list of actions"}
+		case len(places) == 0:
+			places = []string{"every tab"}
+		}
+		fmt.Fprintf(&doc, "| %s | %s | %s |\n", strings.Join(names, " "), b.title, strings.Join(places, ", "))
+	}
+	return doc.String()
+}
+
+func TestKeyReference(t *testing.T) {
+	const path = "../docs/keys.md"
+	if *update {
+		if err := os.WriteFile(path, []byte(keyReference()), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if kept, err := os.ReadFile(path); err != nil || string(kept) != keyReference() {
+		t.Fatalf("docs/keys.md is stale (%v): run `go test ./tui -run TestKeyReference -update`", err)
+	}
+}
+
+func TestNoKeyHasTwoMeaningsOnAPage(t *testing.T) {
+	for id := range pageCount {
+		meaning := map[string]string{}
+		for _, b := range bindings() {
+			for _, key := range b.keys {
+				if other, taken := meaning[key]; taken && b.worksOn(id) {
+					t.Errorf("on page %d, %s is both %q and %q", id, key, other, b.title)
+				} else if b.worksOn(id) {
+					meaning[key] = b.title
+				}
+			}
+		}
+	}
+}
+
+func TestEveryCommandHasAnAction(t *testing.T) {
+	elsewhere := []door.Command{
+		door.Acknowledge{},                                           // in the list of alerts
+		door.ExportAccount{}, door.ChangePassphrase{}, door.SetRPC{}, // they take secrets, so the command line has them
+	}
+	for _, command := range door.Commands() {
+		bound := slices.ContainsFunc(bindings(), func(b binding) bool { return b.verb == command.Verb() })
+		if !bound && !slices.ContainsFunc(elsewhere, func(c door.Command) bool { return c.Verb() == command.Verb() }) {
+			t.Errorf("no action gives %q", command.Verb())
+		}
+	}
+}
