@@ -176,15 +176,12 @@ func (m *model) drawEscrow(area draw.Area, s *door.Session) {
 	if s.State == door.Closed {
 		rest, restLabel, restTone = s.Refunded, "refunded", draw.Accent
 	}
-	key := func(tone draw.Tone, glyph, label string, amount chain.Amount) draw.Text {
-		if area.Width < 40 {
-			return phrase(tone.Text(label), money(draw.Plain, amount))
-		}
-		return phrase(tone.Text(glyph), dim(label), money(draw.Plain, amount))
+	part := func(tone draw.Tone, label string, amount chain.Amount) draw.Text {
+		return phrase(tone.Text(label), money(draw.Plain, amount))
 	}
-	used := draw.Between(draw.Space(2), key(draw.Good, "█", "paid", s.Paid), key(draw.Warn, "▒", "owed", owed))
+	used := draw.Between(draw.Space(2), part(draw.Good, "paid", s.Paid), part(draw.Warn, "owed", owed))
 	if !m.sees(door.Issuer) && !m.sees(door.BandManager) { // a device alone hears of no claim
-		used = key(draw.Warn, "▒", "spent", s.Paid+owed)
+		used = part(draw.Warn, "spent", s.Paid+owed)
 	}
 	area.Lines(
 		draw.Gauge(area.Width,
@@ -192,7 +189,7 @@ func (m *model) drawEscrow(area draw.Area, s *door.Session) {
 			draw.Share{Size: uint64(owed), Glyph: "▒", Tone: draw.Warn},
 			draw.Share{Size: uint64(rest), Glyph: "░", Tone: restTone}),
 		used,
-		key(restTone, "░", restLabel, rest),
+		part(restTone, restLabel, rest),
 	)
 }
 

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -27,6 +28,10 @@ func TestPicture(t *testing.T) {
 	p := launch(t, h.leave(), tui.Size{Width: 112, Height: 38}, dark)
 	p.shows("", "atrium")
 	p.shows("nnnnnnn", "● claim ── ○ refund", "Press n", "paid 0.03 SPX")
+	// On to a session with a longer chain. Their order is random.
+	if strings.Contains(p.shows("g", " 1 of "), "paid 0.03 SPX") {
+		p.shows("j", " 2 of ")
+	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	must(t, os.WriteFile(filepath.Join(testenv.Root(), "docs", "console.svg"), []byte(svg(p.emulator, dark)), 0o644))

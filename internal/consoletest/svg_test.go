@@ -155,5 +155,8 @@ func (s shape) element(left, top, width int, ink string) string {
 	if s.stroked {
 		return fmt.Sprintf(`<path d="%s" fill="none" stroke="%s"/>`, &path, ink)
 	}
-	return fmt.Sprintf(`<path d="%s" fill="%s" opacity="%s"/>`, &path, ink, cmp.Or(s.opacity, "1"))
+	if s.stretches { // blocks must meet without a seam
+		return fmt.Sprintf(`<path d="%s" fill="%s" opacity="%s" shape-rendering="crispEdges"/>`, &path, ink, cmp.Or(s.opacity, "1"))
+	}
+	return fmt.Sprintf(`<path d="%s" fill="%s"/>`, &path, ink)
 }

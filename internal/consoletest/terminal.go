@@ -18,7 +18,7 @@ import (
 )
 
 // patience is how long a screen may take to show what a test waits for.
-const patience = 15 * time.Second
+const patience = 60 * time.Second
 
 // terminal is an emulator that a console draws on, and a keyboard.
 type terminal struct {

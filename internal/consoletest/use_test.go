@@ -3,6 +3,7 @@ package consoletest
 import (
 	"encoding/base64"
 	"fmt"
+	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -145,8 +146,17 @@ func TestDrillsAndAlerts(t *testing.T) {
 
 func TestAHomeShowsOnlyItsRoles(t *testing.T) {
 	t.Parallel()
-	h := newHome(t, node.InitOptions{Roles: []door.Role{door.DeviceRole}, Passphrase: []byte("a long test passphrase")})
+	passphrase := []byte("a long test passphrase")
+	h := newHome(t, node.InitOptions{Roles: []door.Role{door.Regulator, door.BandManager}, Passphrase: passphrase})
 	term := attach(t, h.Door(door.Owner()), large)
+	seeNo(t, term.shows("", "2 Band manager", "No sessions yet"), "3 Device", "DEMO", "next step")
+	seeNo(t, term.shows("1", "[Regulator]", "No licenses yet"), "Fleet")
+	seeNo(t, term.shows("4", "the books balance", "Earnings"), "Plans")
+
+	network, err := os.ReadFile(filepath.Join(h.path, "network.json"))
+	must(t, err)
+	h = newHome(t, node.InitOptions{Roles: []door.Role{door.DeviceRole}, Join: network, Passphrase: passphrase})
+	term = attach(t, h.Door(door.Owner()), large)
 	seeNo(t, term.shows("", "3 Device", "No devices run here yet"), "1 Issuer", "2 Band manager", "DEMO", "next step")
 	term.shows("n", "demo clock only")
 	term.shows("dmast"+enter+"FCC1"+enter+"SN1"+enter+enter+enter+"FM17"+enter+enter+enter, "▸ mast FM17 ○ unlicensed")
