@@ -91,7 +91,7 @@ func (s *survey) checkBandManager(books bandmanager.Summary) {
 		s.raise(door.ClaimStuck, role, door.Critical, "claims cannot be sent: %s", firstLine(books.ClaimTrouble))
 	}
 	if !books.Selling {
-		s.raise(door.ChainBehind, "", door.Critical, "the view of the chain is too old, so the band manager sells no beats")
+		s.raise(door.ChainBehind, "", door.Critical, "the view of the chain is too old, so the band manager sells no beats: check the node, and this machine's clock")
 	}
 	recent, limits := 0, s.settings.Alerts
 	for _, refusal := range books.Refusals {

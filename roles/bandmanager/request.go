@@ -153,7 +153,17 @@ func (b *BandManager) grant(a *application, now time.Time) (protocol.Grant, *pro
 		b.enter(s, Granted, nil, now)
 	}
 	b.tally.GrantsMade++
-	return protocol.Grant{Token: s.token, Channel: channel, MaxEIRP: s.MaxEIRP(), Expires: s.End, Meter: s.Last}, nil
+	return protocol.Grant{Token: s.token, Channel: channel, MaxEIRP: s.MaxEIRP(), Expires: s.End, Meter: s.shown()}, nil
+}
+
+// shown is the latest link. After a restore the escrow may hold a later one, of which it keeps the tip.
+func (s *session) shown() hashchain.Beat {
+	if s.Escrow.Index <= s.Last.Index {
+		return s.Last
+	}
+	beat := hashchain.Beat{Index: s.Escrow.Index}
+	copy(beat.Link[:], s.Escrow.Tip[:])
+	return beat
 }
 
 // mayHaveLost reports whether a session that is new to these books may have been
@@ -166,7 +176,8 @@ func (b *BandManager) mayHaveLost(id hashchain.SessionID, end time.Time) bool {
 // unservable returns why no air time can be sold to a session now.
 func (b *BandManager) unservable(s *session, now time.Time) *protocol.Refusal {
 	switch over := b.over(&s.Session, now); {
-	case over != nil:
+	// With a stale view it may be our own clock that has ended the service, and devices take an end for good.
+	case over != nil && (over.Reason != protocol.ServiceOver || s.Phase == Finished || b.selling(now)):
 		return over
 	case !s.Escrow.Opened:
 		return protocol.Refuse(protocol.Unfunded, "a reorg has undone the session's deposit: service resumes once it is confirmed again")

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"time"
 
+	"spexpay/chain"
 	"spexpay/crypto/credential"
 	"spexpay/roles/internal/batch"
 	"spexpay/roles/protocol"
@@ -139,9 +140,16 @@ func (f *Fleet) granted(s *session, answer protocol.AccessAnswer, now time.Time)
 // catchUp believes that a band manager holds a later link only if it shows it. That
 // happens when this keystore is an older copy.
 func (f *Fleet) catchUp(s *session, grant protocol.Grant) {
-	if s.spec().Verify(s.last(), grant.Meter) == nil {
-		s.Used += time.Duration(grant.Meter.Index-s.Revealed) * s.beat()
-		s.Revealed, s.Link = grant.Meter.Index, grant.Meter.Link
+	if grant.Meter.Index <= s.Revealed {
+		return
+	}
+	links, err := f.derive(s.Credential.Device, s.spec())
+	if err != nil {
+		return
+	}
+	if own, err := links.Beat(grant.Meter.Index); err == nil && chain.TipOf(own.Link) == chain.TipOf(grant.Meter.Link) {
+		s.Used += time.Duration(own.Index-s.Revealed) * s.beat()
+		s.Revealed, s.Link = own.Index, own.Link
 	}
 }
 
