@@ -13,6 +13,8 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"spexpay/internal/testenv"
 )
 
 // TestMain puts the real program on PATH, as spexpay.
@@ -99,4 +101,33 @@ func flatten(path string, value any, into map[string]string) (err error) {
 		}
 	}
 	return err
+}
+
+func TestEveryCommandRunsInAScript(t *testing.T) {
+	names, err := filepath.Glob("testdata/*.txtar")
+	must(t, err)
+	var scripts string
+	for _, name := range names {
+		scripts += readFile(t, name)
+	}
+	for name := range runnable() {
+		if !regexp.MustCompile(`(?m)^(exec spexpay|refused ('[^']*'|\S+)) ` + name + `\b`).MatchString(scripts) {
+			t.Errorf("no script runs %s", name)
+		}
+	}
+}
+
+func TestTheDocumentedDayRuns(t *testing.T) {
+	t.Parallel()
+	_, section, _ := strings.Cut(readFile(t, testenv.Root(), "docs", "commands.md"), "## A day by hand\n\n```sh\n")
+	script, _, _ := strings.Cut(section, "```")
+	h := newHome(t)
+	for line := range strings.Lines(script) {
+		h.run(strings.Fields(line)[1:]...)
+	}
+	sessions := h.sessions()
+	if len(sessions) != 1 {
+		t.Fatalf("%d sessions", len(sessions))
+	}
+	checkSettled(t, sessions[0], 3)
 }
