@@ -129,6 +129,29 @@ func TestAnIdleConsoleWritesNothing(t *testing.T) {
 	})
 }
 
+func TestTimeAloneRedrawsRarelyAndAChangeAtOnce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		home := newFakeHome(12)
+		home.snapshot.Clock = door.Clock{Now: noon}
+		c := open(t, home)
+		after := func(change func()) {
+			home.change(change)
+			c.wait(time.Second)
+		}
+		c.see("lease left 3m")
+		after(func() { home.snapshot.Clock.Now = noon.Add(time.Second) })
+		c.see("lease left 3m")
+		after(func() { home.devices[1].State = door.Withdrawn })
+		c.see("withdrawn", "lease left 2m 59s")
+		after(func() { home.snapshot.Clock.Now = noon.Add(5 * time.Second) })
+		c.see("lease left 2m 55s")
+		c.press("y")
+		c.see("clipboard")
+		c.wait(20 * time.Second)
+		c.seeNo("clipboard")
+	})
+}
+
 func TestAClaimedWindowIsBounded(t *testing.T) {
 	for size, corner := range map[Size]int{{0, 0}: leastSize.Width, {65535, 65535}: greatestSize.Width} {
 		synctest.Test(t, func(t *testing.T) {

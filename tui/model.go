@@ -85,9 +85,7 @@ func (m *model) Init() tea.Cmd {
 }
 
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
-	if _, isPulse := msg.(pulse); !isPulse || m.refresh.inFlight {
-		m.drawn = false // a pulse's own read draws soon enough
-	}
+	m.drawn = m.drawn && m.leavesFrame(msg)
 	return m, m.update(msg)
 }
 

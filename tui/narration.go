@@ -27,15 +27,13 @@ type message struct {
 	since   time.Time
 }
 
-func (g *message) age(now time.Time) {
+// expired counts a message's age from the first time that it is asked.
+func (g *message) expired(now time.Time) bool {
 	const lifetime = 15 * time.Second
-	switch {
-	case g.lasting:
-	case g.since.IsZero():
+	if g.since.IsZero() {
 		g.since = now
-	case now.Sub(g.since) > lifetime:
-		*g = message{}
 	}
+	return g.text != "" && !g.lasting && now.Sub(g.since) > lifetime
 }
 
 func (g message) lines(width int) (lines []draw.Text) {

@@ -2,6 +2,7 @@ package tui
 
 import (
 	"context"
+	"reflect"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
@@ -54,7 +55,9 @@ func (m *model) rest() time.Duration {
 
 func (m *model) onPulse(now time.Time) tea.Cmd {
 	m.refresh.pulsed = now
-	m.message.age(now)
+	if m.message.expired(now) {
+		m.message, m.drawn = message{}, false
+	}
 	if _, silent := m.refresh.silence(); silent {
 		m.held = nil // it would act long after it was meant to
 	}
@@ -139,6 +142,30 @@ func (r *refreshed) read(ctx context.Context, home door.Door) error {
 		}
 	}
 	return nil
+}
+
+// leavesFrame reports a message that brings nothing to draw, as most do in an idle console.
+func (m *model) leavesFrame(msg tea.Msg) bool {
+	if _, silent := m.refresh.silence(); silent || len(m.held) > 0 {
+		return false
+	}
+	switch msg := msg.(type) {
+	case pulse:
+		return !m.refresh.inFlight
+	case refreshed:
+		return msg.home != nil && msg.err == nil && m.list().settled() &&
+			reflect.DeepEqual(coarse(*msg.home), coarse(m.snapshot)) &&
+			(msg.window == nil || reflect.DeepEqual(*msg.window, m.list().window)) &&
+			(msg.funding == nil || reflect.DeepEqual(msg.funding, m.funding))
+	}
+	return false
+}
+
+// coarse rounds a snapshot's clocks, so that time alone redraws only so often.
+func coarse(s door.Snapshot) door.Snapshot {
+	const tick = 5 * time.Second
+	s.Clock.Now, s.Chain.AsOf = s.Clock.Now.Truncate(tick), time.Time{}
+	return s
 }
 
 func (m *model) onRefreshed(answer refreshed) tea.Cmd {
