@@ -50,6 +50,7 @@ func (w *Wallet) rewrite(passphrase []byte, fill func(*bolt.Tx, sealer) error) e
 	}
 	db, err := openBolt(draft, false)
 	if err != nil {
+		_ = os.Remove(draft) // it may not have been made
 		return fmt.Errorf("write the keystore: %w", err)
 	}
 	key := randomKey()

@@ -92,7 +92,8 @@ func TestABackupMakesTheSameHomeElsewhere(t *testing.T) {
 		}
 		return err
 	}))
-	h.pass(27 * time.Hour)
+	h.pass(time.Hour)
+	h.do(door.Claim{Sessions: all})
 	h.balanced()
 	h.passesCheck()
 }

@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"os"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -72,8 +71,8 @@ func (n *Node) connect() (err error) {
 	options := chain.Options{Now: func() time.Time { return n.now() }, OnDemand: n.record.Embedded || n.rig.settings != nil}
 	switch {
 	case n.record.Embedded:
-		if _, err := os.Stat(n.home.chainDir()); err != nil && n.record.Ready {
-			return fmt.Errorf("the home's embedded chain is missing (%w): run `spexpay restore` with a backup", err)
+		if n.record.Ready && !n.home.hasChain() {
+			return fmt.Errorf("the home's embedded chain is missing from %s: run `spexpay restore` with a backup", n.home.chainDir())
 		}
 		if n.chain.embedded, err = embedded.Open(embedded.Config{Dir: n.home.chainDir(), Now: options.Now, Funded: funded}); err != nil {
 			return err
@@ -101,7 +100,8 @@ func (n *Node) connect() (err error) {
 }
 
 // startClock starts no earlier than what the home has already written, since paid time
-// is kept as moments. A home with no chain takes the machine's word: nothing could set it right.
+// is kept as moments. It takes the machine's word only where no outside block could prove
+// that right later: for a small step, and in a home with no chain.
 func (n *Node) startClock(floor time.Time) {
 	switch {
 	case n.rig.Clock != nil:
@@ -111,10 +111,11 @@ func (n *Node) startClock(floor time.Time) {
 	case n.record.Demo:
 		n.demoClock = clock.NewDemo(floor)
 	default:
-		if len(n.record.spenders()) == 0 {
-			floor = time.Time{}
+		n.realClock = clock.NewReal(time.Time{}, n.rig.Wall, nil)
+		behind := floor.Sub(n.realClock.Now())
+		if n.record.Embedded || len(n.record.spenders()) > 0 && behind > n.settings.current().Alerts.ClockSkew {
+			n.realClock = clock.NewReal(floor, n.rig.Wall, nil)
 		}
-		n.realClock = clock.NewReal(floor, n.rig.Wall, nil)
 		n.now, n.realClock.Corrected = n.realClock.Now, n.clockCorrected
 		return
 	}

@@ -64,6 +64,11 @@ func (h home) settings() string    { return filepath.Join(h.dir, config.FileName
 func (h home) networkFile() string { return filepath.Join(h.dir, "network.json") }
 func (h home) chainDir() string    { return filepath.Join(h.dir, "chain") }
 
+func (h home) hasChain() bool {
+	files, _ := os.ReadDir(h.chainDir())
+	return len(files) > 0
+}
+
 // lockHome never waits.
 func lockHome(dir string) (home, error) {
 	if h := (home{dir: dir}); !exists(h.restoreReady().dir) && !exists(h.keystore()) {

@@ -174,7 +174,7 @@ func blockOf(ctx context.Context, c *embedded.Chain, number string) (block block
 
 // chainHolds is false for a chain that is missing or damaged, too.
 func (h home) chainHolds(ctx context.Context, block blockID) bool {
-	if files, _ := os.ReadDir(h.chainDir()); len(files) == 0 {
+	if !h.hasChain() {
 		return false
 	}
 	own, err := embedded.Open(embedded.Config{Dir: h.chainDir()})
