@@ -97,6 +97,7 @@ func lockFolder(dir string) (home, error) {
 	case !locked:
 		return home{}, fmt.Errorf("%w %s", ErrOwned, dir)
 	}
+	_ = os.RemoveAll(h.restoreDraft().dir) // what a crash left of one that never took effect
 	if _, err := h.finishRestore(); err != nil {
 		return home{}, errors.Join(err, h.unlock())
 	}

@@ -143,7 +143,10 @@ func beginHome(options InitOptions) (*Node, error) {
 	}
 	w, err := wallet.Create(h.keystore(), options.Passphrase)
 	if errors.Is(err, fs.ErrExist) {
-		if w, err = wallet.Open(h.keystore(), func() ([]byte, error) { return options.Passphrase, nil }); err != nil {
+		w, err = wallet.Open(h.keystore(), func() ([]byte, error) { return options.Passphrase, nil })
+		if errors.Is(err, wallet.ErrWrongPassphrase) {
+			err = fmt.Errorf("%w. If its `init` did not finish, give the same passphrase as then", exists)
+		} else if err != nil {
 			err = exists
 		}
 	} else if err == nil {

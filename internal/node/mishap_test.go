@@ -2,12 +2,14 @@ package node
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
 	"os"
+	"os/exec"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -20,11 +22,11 @@ import (
 	"spexpay/internal/chaintest"
 	"spexpay/internal/door"
 	"spexpay/roles/bandmanager"
+	"spexpay/roles/protocol"
 	"spexpay/wallet"
 )
 
-// whileNothingCanBeWritten fails every write to a file, as a full disk does. The limit
-// is the whole process's, so its tests do not run in parallel.
+// whileNothingCanBeWritten fails every write to a file, as a full disk does.
 func whileNothingCanBeWritten(t *testing.T, run func()) {
 	t.Helper()
 	var usual unix.Rlimit
@@ -35,6 +37,17 @@ func whileNothingCanBeWritten(t *testing.T, run func()) {
 }
 
 func TestAFullDiskSellsNothingAndLosesNothing(t *testing.T) {
+	// The limit on files is a whole process's, so the test takes one of its own.
+	const alone = "SPEXPAY_TEST_ALONE"
+	if t.Parallel(); os.Getenv(alone) == "" {
+		self := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
+		self.Env = append(os.Environ(), alone+"=1")
+		output, err := self.CombinedOutput()
+		if t.Logf("%s", output); err != nil || !bytes.Contains(output, []byte("--- PASS")) {
+			t.Fatal(err)
+		}
+		return
+	}
 	h := newHome(t, InitOptions{})
 	h.useSettings("[[plan]]\nperiod = \"1h\"\n")
 	h.startFleet(2)
@@ -81,9 +94,47 @@ func TestAFullDiskSellsNothingAndLosesNothing(t *testing.T) {
 			failures[0] = n.Close()
 		}
 	})
-	t.Log(failures[0])
+	refusedWith(t, failures[0], "opening the embedded chain")
 	h.reopen()
 	h.settledOnce()
+}
+
+func TestAnInitThatWasInterruptedGoesOn(t *testing.T) {
+	t.Parallel()
+	options := InitOptions{Home: t.TempDir(), Sample: true}
+	// Each attempt is stopped one step further on.
+	for _, at := range []string{"Deploying", "Minting", "Licensing", "the first heartbeat"} {
+		ctx, interrupt := context.WithCancel(t.Context())
+		stopped := options
+		stopped.Say = func(line string) {
+			if strings.HasPrefix(line, at) {
+				interrupt()
+			}
+		}
+		stopped.Rig.BandManager = func(b protocol.BandManager) protocol.BandManager { return interrupting{b, interrupt} }
+		if err := Init(ctx, stopped); err == nil {
+			t.Fatalf("it went on past %s", at)
+		}
+		interrupt()
+	}
+	must(t, Init(t.Context(), options))
+	h := &testHome{t: t, options: Options{Home: options.Home}}
+	h.reopen()
+	defer h.Close()
+	if s := h.snapshot(); s.Device.OnAir != 11 || s.Regulator.Supply != sampleTokens || len(s.Alerts) > 0 {
+		t.Errorf("%d on air, %s minted, alerts %+v", s.Device.OnAir, s.Regulator.Supply, s.Alerts)
+	}
+	h.passesCheck()
+}
+
+type interrupting struct {
+	protocol.BandManager
+	interrupt func()
+}
+
+func (i interrupting) Heartbeat(ctx context.Context, heartbeats []protocol.Heartbeat) ([]protocol.HeartbeatAnswer, error) {
+	defer i.interrupt()
+	return i.BandManager.Heartbeat(ctx, heartbeats)
 }
 
 func TestLittleFreeDiskIsAlertedAndClears(t *testing.T) {

@@ -91,7 +91,7 @@ func (h home) unpack(backup io.Reader) (seal archiveSeal, _ error) {
 	if err != nil {
 		return seal, err
 	}
-	if err := errors.Join(os.RemoveAll(h.dir), os.Mkdir(h.dir, 0o700)); err != nil {
+	if err := os.Mkdir(h.dir, 0o700); err != nil {
 		return seal, err
 	}
 	for _, part := range []struct {
