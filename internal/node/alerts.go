@@ -2,6 +2,7 @@ package node
 
 import (
 	"fmt"
+	"strings"
 	"sync"
 	"time"
 
@@ -59,7 +60,8 @@ func (n *Node) postAlerts(causes map[causeKey]*cause, now time.Time) []door.Aler
 	for id, p := range b.posted {
 		if _, standing := posted[id]; !standing {
 			changed = true
-			n.logEvent(door.Event{Role: p.Role, Text: "alert cleared: " + id}, false)
+			kind, _, _ := strings.Cut(id, ":")
+			n.logEvent(door.Event{Role: p.Role, Text: "alert cleared: " + strings.ReplaceAll(kind, "_", " ")}, false)
 		}
 	}
 	if b.posted = posted; changed {

@@ -106,7 +106,7 @@ func (s *survey) checkBandManager(books bandmanager.Summary) {
 
 func (s *survey) checkIssued(session *issuer.Session) {
 	if session.ByHand && session.Closable(s.now) {
-		s.concern(door.RefundDue, door.Issuer, door.Warning, session.Session, session.End, "due for a refund: run `session close`")
+		s.concern(door.RefundDue, door.Issuer, door.Warning, session.Session, session.End, "due for a refund, and waiting to be closed")
 	}
 	if session.Escrow.Revoked && session.End.After(s.now) {
 		s.concern(door.SessionRevoked, door.Issuer, door.Warning, session.Session, session.End, "revoked, and off air until the rollover")

@@ -87,7 +87,7 @@ func (c *call) replayBeat(row door.Session) (string, error) {
 
 func (c *call) forgeLink(row door.Session) (string, error) {
 	_, answer := c.sendHeartbeat(row, func(h *protocol.Heartbeat) { h.Index, h.Link = h.Index+1, hashchain.Link(protocol.NewToken()) })
-	return refused("Forged link", answer, protocol.ForgedLink)
+	return refused("A forged link was refused", answer, protocol.ForgedLink)
 }
 
 func (c *call) sendRequest(request protocol.AccessRequest) error {
@@ -111,7 +111,7 @@ func (c *call) replayPresentation(row door.Session) (string, error) {
 	if err := c.devices.Request(c.ctx, []hashchain.SessionID{row.ID}); err != nil {
 		return "", err
 	}
-	return refused("Replay", answer, protocol.Replayed)
+	return refused("The second use was refused", answer, protocol.Replayed)
 }
 
 func (c *call) mixCredentials(row door.Session) (string, error) {
