@@ -66,6 +66,7 @@ type doorkeeper struct {
 	connections map[string]map[string]bool
 	heartbeats  map[string]int
 	headers     map[string]bool
+	batches     [][]string
 }
 
 func (h *trialHome) behindDoorkeeper() (*doorkeeper, door.Join) {
@@ -83,11 +84,14 @@ func (h *trialHome) behindDoorkeeper() (*doorkeeper, door.Join) {
 			if k.connections[r.RemoteAddr] == nil {
 				k.connections[r.RemoteAddr] = map[string]bool{}
 			}
+			var carried []string
 			for _, match := range sessionID.FindAllSubmatch(body, -1) {
+				carried = append(carried, string(match[1]))
 				if k.connections[r.RemoteAddr][string(match[1])] = true; strings.HasSuffix(r.URL.Path, "/heartbeats") {
 					k.heartbeats[string(match[1])]++
 				}
 			}
+			k.batches = append(k.batches, carried)
 			for name := range r.Header {
 				k.headers[name] = true
 			}
@@ -118,7 +122,10 @@ func TestConnectionsLinkNoTwoSessions(t *testing.T) {
 	for i, plan := range []string{"direct", "direct", "relayed", "relayed"} {
 		fleet.launch(i, issuer, plan)
 	}
-	tr.run(tr.toRollover() + trialBeat/2)
+	tr.run(tr.toRollover() - trialBeat/5)
+	// After a stall, both days' sessions are due at once.
+	tr.clock.MoveTo(tr.clock.Now().Add(trialBeat/5 - time.Millisecond))
+	tr.run(trialBeat / 2)
 
 	keeper.mu.Lock()
 	defer keeper.mu.Unlock()
@@ -132,6 +139,15 @@ func TestConnectionsLinkNoTwoSessions(t *testing.T) {
 			if s.Plan == "direct" && carried[id] && len(carried) > 1 {
 				t.Errorf("a direct session shared its connection with %d others", len(carried)-1)
 			}
+		}
+	}
+	ends := map[string]time.Time{}
+	for _, s := range sessions {
+		ends[s.ID.String()] = s.End
+	}
+	for _, batch := range keeper.batches {
+		if slices.ContainsFunc(batch, func(id string) bool { return !ends[id].Equal(ends[batch[0]]) }) {
+			t.Error("one call carried two days' sessions")
 		}
 	}
 	if len(sessions) != 8 || keeper.headers["resumed TLS"] || len(keeper.headers) != 3 || !keeper.headers["Content-Type"] || !keeper.headers["Content-Length"] {

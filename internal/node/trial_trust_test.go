@@ -165,6 +165,10 @@ func TestOnlyAdmittedIssuersHearOfWithdrawals(t *testing.T) {
 			t.Fatalf("on air: the withdrawn device %v, the other %v", fleet.onAir(0), fleet.onAir(1))
 		}
 	})
+	withdrawn := fleet.radio(0).ID
+	if fleet.do(door.Join{Invitation: tr.regulator.do(door.InviteToEnrol{Device: radio(0).Name}).Invitation}); fleet.radio(0).ID == withdrawn {
+		t.Error("a new license has the withdrawn one's ID")
+	}
 	tr.settle()
 }
 
