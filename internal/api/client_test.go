@@ -143,6 +143,16 @@ func TestAnEntrysRefusalStaysShortText(t *testing.T) {
 	}
 }
 
+func TestAnIssuersReasonForWaitingStaysShortText(t *testing.T) {
+	client := dial(t, serve(t, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		_, _ = io.WriteString(w, `{"answers":[{"waiting":"\u001b[2J\nwiped`+strings.Repeat("!", 5000)+`"}]}`)
+	})))
+	got := must(client.Issuer().Sync(t.Context(), make([]protocol.Sync, 1)))[0].Waiting
+	if !strings.Contains(got, "wiped") || strings.ContainsAny(got, "\x1b\n") || len(got) > 700 {
+		t.Errorf("got %.800q", got)
+	}
+}
+
 func TestTheClientRefusesBeforeItConnects(t *testing.T) {
 	endpoint := serve(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("a call arrived") }))
 	if _, err := dial(t, endpoint).BandManager().Heartbeat(t.Context(), make([]protocol.Heartbeat, protocol.MaxBatch+1)); !errors.Is(err, protocol.Malformed) {

@@ -3,6 +3,7 @@ package api
 import (
 	"context"
 
+	"spexpay/internal/inert"
 	"spexpay/roles/protocol"
 )
 
@@ -41,7 +42,11 @@ func (r remoteIssuer) Join(ctx context.Context, batch []protocol.Joining) ([]pro
 }
 
 func (r remoteIssuer) Sync(ctx context.Context, batch []protocol.Sync) ([]protocol.Synced, error) {
-	return callBatch[protocol.Synced](ctx, r.to, syncRoute, batch)
+	answers, err := callBatch[protocol.Synced](ctx, r.to, syncRoute, batch)
+	for i := range answers {
+		answers[i].Waiting = inert.Excerpt(answers[i].Waiting, maxMessageRunes)
+	}
+	return answers, err
 }
 
 func (r remoteIssuer) Accept(ctx context.Context, batch []protocol.Acceptance) ([]protocol.Outcome, error) {

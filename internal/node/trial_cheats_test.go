@@ -104,14 +104,15 @@ func TestNoLieDrawsLinksFasterThanTheDevicesClock(t *testing.T) {
 }
 
 func TestALeaseThatRunsOutOnItsWayDrawsNoLinks(t *testing.T) {
-	const held = 19 * time.Second
+	const held = 19 * time.Second // of the 20 s between check-ins
 	h := newWiredHome(t)
+	h.do(door.SetOffer{Beat: 100 * time.Second})
 	h.wire.answered = func(_ protocol.Heartbeat, a *protocol.HeartbeatAnswer) {
 		a.TransmitExpireTime, a.PaidMillis = a.Time.Add(held), 0
 		h.clock.MoveTo(h.now().Add(held))
 	}
 	h.startFleet(1)
-	h.watch(2*time.Hour, func() {
+	h.watch(20*time.Minute, func() {
 		if h.device(radio(0).Name).State == door.Live {
 			t.Fatal("the device is on air")
 		}

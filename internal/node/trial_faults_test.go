@@ -211,10 +211,12 @@ func runOverABadNetwork(t *testing.T, seed uint64) {
 			network.insist(h, invitation)
 		}
 	}
-	network.insist(fleet, door.Start{Devices: all})
 	run := func(d time.Duration) { tr.run(d, network.recover) }
-	run(trialPeriod)
-	tr.until("every kind of call has met every fault", 3*trialPeriod, func() bool {
+	for i := range devices { // one by one, since a whole fleet accepts its proposals in one call
+		network.insist(fleet, door.Start{Devices: one(radio(i).Name)})
+		tr.until("it holds a session", trialPeriod, func() bool { return len(fleet.radio(i).Sessions) > 0 }, network.recover)
+	}
+	tr.until("every kind of call has met every fault", 5*trialPeriod, func() bool {
 		if len(network.untried["relinquish"]) > 0 {
 			i := int(tr.chance(devices))
 			_, _ = fleet.Door(door.Owner()).Do(fleet.ctx, door.Stop{Devices: one(radio(i).Name)}, nil)

@@ -66,6 +66,7 @@ func TestInvitationsWorkOnceAndOnlyWhereTheyPoint(t *testing.T) {
 	thief.do(tr.regulator.licenseInvitation(1))
 	place := issuer.fleetInvitation(0, "standard")
 	place.Device = ""
+	otherRole := map[*trialHome]*trialHome{issuer: fleet, fleet: issuer}
 
 	for _, c := range []struct {
 		name           string
@@ -78,7 +79,7 @@ func TestInvitationsWorkOnceAndOnlyWhereTheyPoint(t *testing.T) {
 		{"offer", door.Join{Invitation: bandManager.do(door.InviteToOffer{}).Invitation}, issuer, nil},
 	} {
 		c.invited.refuses(c.name+", wrong pin", alteredInvitation(t, c.join, func(i *api.Invitation) { i.Endpoint.Pin[0]++ }), api.ErrWrongPin)
-		bandManager.refuses(c.name+", wrong role", c.join, door.ErrForbidden)
+		otherRole[c.invited].refuses(c.name+", wrong role", c.join, door.ErrForbidden)
 		if _, err := c.invited.try(alteredInvitation(t, c.join, func(i *api.Invitation) { i.Escrow[0]++ })); err == nil || !strings.Contains(err.Error(), "another network") {
 			t.Errorf("%s, wrong network: %v", c.name, err)
 		}

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"path/filepath"
+	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -142,6 +144,26 @@ func TestALostCallIsRepeatedSoonAndWithJitter(t *testing.T) {
 			t.Errorf("20 sessions wait for only %d different times", len(waits))
 		}
 		b.now = b.now.Add(longest)
+	}
+}
+
+func TestASilentBandManagerHoldsUpNoOther(t *testing.T) {
+	silent, other := path{bandManager: protocol.Address{1}}, path{bandManager: protocol.Address{2}}
+	parties := append(slices.Repeat([]party{{path: silent}}, 10*parallelCalls), party{path: other})
+	var waits, answers atomic.Int64
+	err := callEach(t.Context(), parties, func(_ context.Context, p party) error {
+		switch {
+		case p.unreachable != nil:
+			return p.unreachable
+		case p.path == silent:
+			waits.Add(1)
+			return context.DeadlineExceeded
+		}
+		answers.Add(1)
+		return nil
+	})
+	if err == nil || waits.Load() > parallelCalls || answers.Load() != 1 {
+		t.Errorf("%d calls waited, %d were answered: %v", waits.Load(), answers.Load(), err)
 	}
 }
 

@@ -1,7 +1,9 @@
 package device
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"sync"
 	"time"
@@ -24,9 +26,17 @@ func (s *session) route() protocol.Endpoint {
 	return s.BandManager
 }
 
+// path is all that lies between a session and its band manager.
+type path struct {
+	hop         protocol.Endpoint
+	bandManager protocol.Address
+	relayed     bool
+}
+
 // party is sessions that share a call.
 type party struct {
 	sessions    []*session
+	path        path
 	bandManager protocol.BandManager
 	unreachable error
 	// patience is how long a call may take before trying again is the better bet.
@@ -38,15 +48,13 @@ type party struct {
 // batch on whole, so none holds two days' sessions.
 func (f *Fleet) parties(sessions []*session, most int) (parties []party) {
 	type way struct {
-		hop         protocol.Endpoint
-		bandManager protocol.Address
-		relayed     bool
-		day         int64
-		alone       hashchain.SessionID
+		path
+		day   int64
+		alone hashchain.SessionID
 	}
 	groups := map[way][]*session{}
 	for _, s := range sessions {
-		w := way{hop: s.route(), bandManager: s.Terms.BandManager, relayed: s.Relayed}
+		w := way{path: path{s.route(), s.Terms.BandManager, s.Relayed}}
 		if s.Relayed {
 			w.day = s.End.Unix()
 		} else if !w.hop.Local() {
@@ -56,7 +64,7 @@ func (f *Fleet) parties(sessions []*session, most int) (parties []party) {
 	}
 	for w, group := range groups {
 		first := group[0]
-		var p party
+		p := party{path: w.path}
 		if !w.hop.Local() || w.relayed {
 			p.patience = min(max(first.interval(), time.Second)+time.Duration(min(len(group), most))*20*time.Millisecond, longestCall)
 		}
@@ -75,13 +83,18 @@ func (f *Fleet) parties(sessions []*session, most int) (parties []party) {
 	return parties
 }
 
-// callEach makes the parties' calls side by side, and returns one failure if any fails.
+// callEach makes the parties' calls side by side, and returns one failure if any fails. Once
+// a call has timed out, the rest on its path fail at once, so that they hold up no others.
 func callEach(ctx context.Context, parties []party, call func(context.Context, party) error) (failure error) {
 	var calls sync.WaitGroup
 	var mu sync.Mutex
 	slots := make(chan struct{}, parallelCalls)
+	silent := map[path]error{}
 	for _, p := range parties {
 		slots <- struct{}{}
+		mu.Lock()
+		p.unreachable = cmp.Or(p.unreachable, silent[p.path])
+		mu.Unlock()
 		calls.Go(func() {
 			defer func() { <-slots }()
 			ctx := ctx
@@ -93,7 +106,9 @@ func callEach(ctx context.Context, parties []party, call func(context.Context, p
 			if err := call(ctx, p); err != nil {
 				mu.Lock()
 				defer mu.Unlock()
-				failure = err
+				if failure = err; errors.Is(err, context.DeadlineExceeded) {
+					silent[p.path] = err
+				}
 			}
 		})
 	}

@@ -160,18 +160,19 @@ func (r *Regulator) Settle(ctx context.Context) error {
 	return errors.Join(append(failures, r.config.Sender.Step(ctx))...)
 }
 
-// fund tops up rather than pays, so that a crash before it is noted pays nothing twice.
+// fund tops up rather than pays, so that a crash before it is noted pays nothing twice. Gas
+// comes first: it can run out, and each new try must not replace the tokens spent since.
 func (r *Regulator) fund(ctx context.Context, w welcome) error {
-	tokens, err := r.config.Client.Balance(ctx, w.Issuer)
-	if err == nil && tokens < w.Tokens {
-		_, err = r.config.Sender.Mint(ctx, w.Issuer, w.Tokens-tokens)
+	gas, err := r.config.Conn.GasBalance(ctx, w.Issuer)
+	if lacking := w.Gas.Big(); err == nil && lacking.Sub(lacking, gas.Big()).Sign() > 0 {
+		_, err = r.config.Sender.Fund(ctx, w.Issuer, chain.NewWei(lacking))
 	}
 	if err != nil {
 		return err
 	}
-	gas, err := r.config.Conn.GasBalance(ctx, w.Issuer)
-	if lacking := w.Gas.Big(); err == nil && lacking.Sub(lacking, gas.Big()).Sign() > 0 {
-		_, err = r.config.Sender.Fund(ctx, w.Issuer, chain.NewWei(lacking))
+	tokens, err := r.config.Client.Balance(ctx, w.Issuer)
+	if err == nil && tokens < w.Tokens {
+		_, err = r.config.Sender.Mint(ctx, w.Issuer, w.Tokens-tokens)
 	}
 	if err != nil {
 		return err
