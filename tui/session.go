@@ -131,13 +131,12 @@ func (m *model) drawChain(area draw.Area, s *door.Session) {
 	for i, index := range stops {
 		tone, role, value := draw.Plain, "", draw.Frame.Repeat("?", digits)
 		switch {
+		case index == s.Beats+1:
+			tone, role = draw.Dim, "secret"
+		case index > s.Beats && index == s.Limit:
+			tone, role = draw.Dim, "limit"
 		case index > s.Beats:
 			tone = draw.Dim
-			if index == s.Beats+1 {
-				role = "secret"
-			} else if index == s.Limit {
-				role = "limit"
-			}
 		case index == 0:
 			tone, role = draw.Accent, "root"
 		case index == s.ClaimedBeats:
