@@ -21,6 +21,7 @@ import (
 	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/api"
+	"spexpay/internal/consoletest"
 	"spexpay/internal/door"
 	"spexpay/internal/testenv"
 	"spexpay/roles/bandmanager"
@@ -86,13 +87,14 @@ func BenchmarkScale(b *testing.B) {
 	for _, size := range []int{1000, 10_000, 100_000} {
 		b.Run(fmt.Sprint(size), func(b *testing.B) {
 			h, sessions := crowdedHome(b, size)
-			measureConsole(b, h)
+			b.Run("keys", func(b *testing.B) { consoletest.Benchmark(b, h.Door(door.Owner())) })
+			b.Run("lists", func(b *testing.B) { measureLists(b, h) })
 			certificate, err := h.certificate()
 			must(b, err)
 			var endpoint protocol.Endpoint
 			endpoint.Pin, _ = api.PinOf(certificate)
 			must(b, h.Close())
-			measureServer(b, program, h.options.Home, endpoint, sessions)
+			b.Run("serve", func(b *testing.B) { measureServer(b, program, h.options.Home, endpoint, sessions) })
 		})
 	}
 }
@@ -108,7 +110,8 @@ func median(times int, do func(i int)) float64 {
 	return took[times/2]
 }
 
-func measureConsole(b *testing.B, h *testHome) {
+// measureLists times what the node works out afresh, with nothing cached.
+func measureLists(b *testing.B, h *testHome) {
 	d := h.Door(door.Operator{Name: "night", Role: door.BandManager})
 	list := func(query door.Query) door.Page[door.Session] {
 		query.Limit = 200
@@ -124,6 +127,7 @@ func measureConsole(b *testing.B, h *testHome) {
 	last := list(door.Query{Offset: 1 << 30}).Rows[0].RowKey()
 	b.ReportMetric(median(9, func(int) { list(door.Query{Around: last}) }), "page-ms")
 	b.ReportMetric(median(9, func(int) { h.snapshot() }), "summary-ms")
+	b.ReportMetric(0, "ns/op")
 }
 
 // measureServer restarts the real program, and sends it new links over HTTPS from this process.
