@@ -48,7 +48,7 @@ type refreshed struct {
 // rest is the least time between two snapshots that nobody asked for.
 func (m *model) rest() time.Duration {
 	if m.options.Remote || m.refresh.loaded && !m.snapshot.Clock.Demo {
-		return 750 * time.Millisecond
+		return 500 * time.Millisecond
 	}
 	return 250 * time.Millisecond
 }

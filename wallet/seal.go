@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"encoding/binary"
 	"fmt"
+	"runtime/debug"
 
 	"golang.org/x/crypto/argon2"
 	"golang.org/x/crypto/chacha20poly1305"
@@ -64,6 +65,7 @@ func newLock(passphrase []byte, key [32]byte) lock {
 }
 
 func (l lock) sealer(passphrase []byte) sealer {
+	defer debug.FreeOSMemory() // or the derivation's memory would stay resident, and set the collector's pace
 	return newSealer([32]byte(argon2.IDKey(passphrase, l.Salt, l.Passes, l.MemoryKiB, l.Lanes, 32)))
 }
 

@@ -12,23 +12,47 @@ const (
 	maxValueBytes = 64 << 20
 )
 
-// Table is a named set of records, stored as sealed JSON. It holds no data itself:
-// each handle has its own table of that name. Reads see what is committed.
+// RawTable is a named set of sealed values. It holds no data itself: each handle has
+// its own table of that name. Reads see what is committed.
+type RawTable string
+
+// Put is the change that stores a value, which must not be changed afterwards.
+func (t RawTable) Put(key, value []byte) Change {
+	change := Change{slot: slot{string(t), string(key)}, value: value}
+	if len(key) == 0 || len(key) > maxKeyBytes || len(value) == 0 || len(value) > maxValueBytes/2 {
+		change.err = fmt.Errorf("a record of %s has a key of %d bytes and a value of %d", string(t), len(key), len(value))
+	}
+	return change
+}
+
+// Delete is the change that removes a value.
+func (t RawTable) Delete(key []byte) Change { return Change{slot: slot{string(t), string(key)}} }
+
+// Each visits the values in key order. visit must not commit, nor keep the key.
+func (t RawTable) Each(h *Handle, visit func(key, value []byte) error) error {
+	name := h.bucket(string(t))
+	return h.wallet.view(func(tx *bolt.Tx) error {
+		if bucket := tx.Bucket([]byte(name)); bucket != nil {
+			return eachIn(bucket, name, h.wallet.seal, visit)
+		}
+		return nil
+	})
+}
+
+// Table is a RawTable of records in JSON.
 type Table[Record any] string
 
 // Put is the change that stores a record as it is now.
 func (t Table[Record]) Put(key []byte, record Record) Change {
 	value, err := json.Marshal(record)
-	if err == nil && (len(key) == 0 || len(key) > maxKeyBytes || len(value) > maxValueBytes/2) {
-		err = fmt.Errorf("a record of %s has a key of %d bytes and a value of %d", string(t), len(key), len(value))
+	if err != nil {
+		return Change{err: err}
 	}
-	return Change{slot: slot{string(t), string(key)}, value: value, err: err}
+	return RawTable(t).Put(key, value)
 }
 
 // Delete is the change that removes a record.
-func (t Table[Record]) Delete(key []byte) Change {
-	return Change{slot: slot{string(t), string(key)}}
-}
+func (t Table[Record]) Delete(key []byte) Change { return RawTable(t).Delete(key) }
 
 // Get reads one record.
 func (t Table[Record]) Get(h *Handle, key []byte) (record Record, found bool, err error) {
@@ -50,19 +74,12 @@ func (t Table[Record]) Get(h *Handle, key []byte) (record Record, found bool, er
 
 // Each visits the records in key order. visit must not commit, nor keep the key.
 func (t Table[Record]) Each(h *Handle, visit func(key []byte, record *Record) error) error {
-	name := h.bucket(string(t))
-	return h.wallet.view(func(tx *bolt.Tx) error {
-		bucket := tx.Bucket([]byte(name))
-		if bucket == nil {
-			return nil
+	return RawTable(t).Each(h, func(key, value []byte) error {
+		record := new(Record)
+		if err := t.decode(value, record); err != nil {
+			return err
 		}
-		return eachIn(bucket, name, h.wallet.seal, func(key, value []byte) error {
-			record := new(Record)
-			if err := t.decode(value, record); err != nil {
-				return err
-			}
-			return visit(key, record)
-		})
+		return visit(key, record)
 	})
 }
 

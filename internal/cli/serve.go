@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"os"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,6 +17,9 @@ import (
 	"spexpay/internal/metrics"
 	"spexpay/internal/sshd"
 )
+
+// serveGC lets the heap grow by half between collections. Most of it is sessions, which stay.
+const serveGC = 50
 
 // port is one thing that serve can offer.
 type port struct {
@@ -38,6 +43,9 @@ func (a *app) serveCommand() *cobra.Command {
 	cmd := command("serve", "Run the home with no console", func(ctx context.Context, _ []string) error {
 		log := a.newLog(level)
 		slog.SetDefault(log) // for the libraries
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(serveGC)
+		}
 		for _, p := range offered.all() {
 			if p.address == "" {
 				continue

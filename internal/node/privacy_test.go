@@ -116,8 +116,8 @@ func TestNoIdentityReachesTheBandManagerOrTheChain(t *testing.T) {
 
 	held := map[string][]byte{"messages": heard.raw.Bytes()}
 	for _, table := range []string{"deals", "meters", "books", "incumbents", "view", "journal"} {
-		must(t, wallet.Table[json.RawMessage](table).Each(h.storeOf(door.BandManager), func(key []byte, record *json.RawMessage) error {
-			held["records"] = append(append(held["records"], key...), *record...)
+		must(t, wallet.RawTable(table).Each(h.storeOf(door.BandManager), func(key, record []byte) error {
+			held["records"] = append(append(held["records"], key...), record...)
 			return nil
 		}))
 	}

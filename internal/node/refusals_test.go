@@ -26,17 +26,21 @@ type forger struct {
 	devices           [2]credential.DeviceID // of credentials A and B
 	terms             chain.Terms
 	funding           credential.Funding
+	licenseKey        *credential.PublicKey
 	salt              common.Hash
 	admission         protocol.Admission
 	links             *hashchain.Chain
 }
 
-func newForger(h *testHome) *forger {
+func newForger(h *testHome) *forger { return forgerFor(h, h.issuer.Summary().Admission) }
+
+func forgerFor(h *testHome, admission protocol.Admission) *forger {
 	f := &forger{
 		testHome: h, regulator: credential.NewSecretKey(h.storeOf(door.Regulator).Secret("license key")), issuer: credential.NewSecretKey([32]byte{1}),
 		license: credential.License{Tier: credential.GAA, Category: credential.CategoryA, Zone: "FM17", Expiry: h.now().Add(1000 * time.Hour)},
-		devices: [2]credential.DeviceID{{7}, {7}}, salt: common.Hash(protocol.NewToken()), admission: h.issuer.Summary().Admission,
+		devices: [2]credential.DeviceID{{7}, {7}}, salt: common.Hash(protocol.NewToken()), admission: admission,
 	}
+	f.licenseKey = f.regulator.Public()
 	end := h.now().Add(24 * time.Hour).Truncate(time.Second)
 	f.terms = chain.Terms{
 		Issuer: f.admission.Issuer, BandManager: h.chain.account(door.BandManager).sender.Address(), Limit: 300, UnitPrice: 10_000, Deposit: 3 * chain.SPX,
@@ -91,8 +95,7 @@ func (f *forger) request(edits ...func(*protocol.AccessRequest)) protocol.Access
 	for _, edit := range edits {
 		edit(&r)
 	}
-	licenseKey, _ := credential.ParsePublicKey(f.record.Network.LicenseKey)
-	r.Proof, err = credential.Present(a, licenseKey, b, f.issuer.Public(), r.Context(f.record.Network, r.Terms.BandManager))
+	r.Proof, err = credential.Present(a, f.licenseKey, b, f.issuer.Public(), r.Context(f.record.Network, r.Terms.BandManager))
 	must(f.t, err)
 	return r
 }

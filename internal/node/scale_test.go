@@ -3,7 +3,7 @@ package node
 import (
 	"bufio"
 	"context"
-	"crypto/rand"
+	"errors"
 	"fmt"
 	"io/fs"
 	"net"
@@ -17,6 +17,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/ethereum/go-ethereum/common"
+
 	"spexpay/chain"
 	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
@@ -24,9 +26,7 @@ import (
 	"spexpay/internal/consoletest"
 	"spexpay/internal/door"
 	"spexpay/internal/testenv"
-	"spexpay/roles/bandmanager"
 	"spexpay/roles/protocol"
-	"spexpay/wallet"
 )
 
 const scaleBeats = 24
@@ -34,49 +34,61 @@ const scaleBeats = 24
 type liveSession struct {
 	id    hashchain.SessionID
 	token protocol.Token
-	links *hashchain.Chain
+	links [scaleBeats + 1]hashchain.Link
 }
 
-// crowdedHome is a band manager with many sessions on air. Their deposits are real, and
-// their grants are written as verified presentations would have left them.
+// crowdedHome is a band manager with many sessions on air, each with a real deposit and a
+// real presentation. Its beats last an hour, so that none lapses meanwhile.
 func crowdedHome(b *testing.B, size int) (*testHome, []liveSession) {
 	h := newHome(b, InitOptions{Roles: []door.Role{door.Regulator, door.BandManager}, Passphrase: []byte("scale")})
-	payer, now := h.chain.account(door.Regulator).sender, h.now().Truncate(time.Second)
+	h.rewriteSettings("[offer]\nbeat = \"1h\"\n")
+	payer := h.chain.account(door.Regulator).sender
 	h.do(door.Mint{To: payer.Address(), Amount: chain.Amount(size) * chain.SPX})
-	type meter struct {
-		bandmanager.Meter
-		Token protocol.Token `json:"token"`
+	admission, err := h.regulator.Admit(payer.Address())
+	must(b, err)
+	model := forgerFor(h, admission)
+	model.terms.Limit, model.terms.Deposit, model.funding.BeatSeconds = scaleBeats, scaleBeats*model.terms.UnitPrice, 3600
+
+	sessions := make([]liveSession, size)
+	var mu sync.Mutex
+	var halves sync.WaitGroup
+	for half := range slices.Chunk(sessions, size/2) {
+		halves.Go(func() {
+			for chunk := range slices.Chunk(half, 500) {
+				forgers := make([]*forger, len(chunk))
+				for i := range forgers {
+					f := *model
+					f.salt, f.license.Zone = common.Hash(protocol.NewToken()), credential.Zone(fmt.Sprintf("FM%02d", i%100))
+					f.terms.Binding = protocol.Binding(f.issuer.Public().Bytes(), f.salt)
+					forgers[i] = f.agree()
+				}
+				mu.Lock()
+				_, err := payer.Open(b.Context(), mapped(forgers, func(f *forger) chain.Opening { return chain.Opening{Terms: f.terms, Root: f.funding.Root} }), time.Time{})
+				must(b, errors.Join(err, h.observe(b.Context())))
+				mu.Unlock()
+				answers, err := h.bandManager.Request(b.Context(), mapped(forgers, func(f *forger) protocol.AccessRequest { return f.request() }))
+				must(b, err)
+				for i, answer := range answers {
+					must(b, answer.Err())
+					chunk[i] = liveSession{id: forgers[i].funding.Session, token: answer.Grant.Token}
+					for index := range chunk[i].links {
+						chunk[i].links[index] = forgers[i].link(uint32(index)).Link
+					}
+				}
+				_, err = h.bandManager.Heartbeat(b.Context(), heartbeats(chunk, 1))
+				must(b, err)
+			}
+		})
 	}
-	store, sessions, openings := h.storeOf(door.BandManager), make([]liveSession, size), make([]chain.Opening, size)
-	for i := range sessions {
-		deal := bandmanager.Deal{
-			Terms: chain.Terms{
-				Issuer: payer.Address(), BandManager: h.chain.account(door.BandManager).sender.Address(),
-				Limit: scaleBeats, UnitPrice: 10_000, Deposit: scaleBeats * 10_000, Expiry: now.Add(4 * time.Hour),
-			},
-			License:      credential.License{Tier: credential.GAA, Category: credential.CategoryA, Zone: credential.Zone(fmt.Sprintf("FM%02d", i%100)), Expiry: now.AddDate(1, 0, 0)},
-			BandwidthMHz: 10, BeatSeconds: 300, End: now.Add(2 * time.Hour),
-		}
-		rand.Read(deal.Terms.Binding[:])
-		s := liveSession{id: h.record.Network.SessionID(deal.Terms), token: protocol.NewToken()}
-		s.links, _ = hashchain.Derive(hashchain.Spec{Session: s.id, Limit: scaleBeats}, [32]byte{1})
-		first, _ := s.links.Beat(1)
-		low := protocol.BandLow + protocol.MHz(i/100%15)*10
-		deal.Root, deal.Escrow = s.links.Root(), chain.State{Opened: true, Tip: chain.TipOf(s.links.Root())}
-		store.Stage(wallet.Table[bandmanager.Deal]("deals").Put(s.id[:], deal), wallet.Table[meter]("meters").Put(s.id[:], meter{bandmanager.Meter{
-			Last: first, Channel: protocol.Channel{Low: low, High: low + 10}, Phase: bandmanager.Running, Since: now, PaidUntil: now.Add(time.Hour),
-		}, s.token}))
-		sessions[i], openings[i] = s, chain.Opening{Terms: deal.Terms, Root: deal.Root}
-	}
-	for chunk := range slices.Chunk(openings, 5000) {
-		_, err := payer.Open(b.Context(), chunk, time.Time{})
-		must(b, err)
-		must(b, drain(b.Context(), payer))
-	}
-	must(b, h.observe(b.Context()))
-	must(b, store.Commit())
+	halves.Wait()
 	h.reopen()
 	return h, sessions
+}
+
+func heartbeats(sessions []liveSession, index uint32) []protocol.Heartbeat {
+	return mapped(sessions, func(s liveSession) protocol.Heartbeat {
+		return protocol.Heartbeat{Session: s.id, Token: s.token, Beat: hashchain.Beat{Index: index, Link: s.links[index]}}
+	})
 }
 
 func BenchmarkScale(b *testing.B) {
@@ -146,10 +158,7 @@ func measureServer(b *testing.B, program, home string, endpoint protocol.Endpoin
 	client := api.NewClient(endpoint)
 	defer client.Close()
 	send := func(ctx context.Context, batch []liveSession, index uint32) error {
-		answers, err := client.BandManager().Heartbeat(ctx, mapped(batch, func(s liveSession) protocol.Heartbeat {
-			beat, _ := s.links.Beat(index)
-			return protocol.Heartbeat{Session: s.id, Token: s.token, Beat: beat}
-		}))
+		answers, err := client.BandManager().Heartbeat(ctx, heartbeats(batch, index))
 		for _, answer := range answers {
 			if answer.Err() != nil || answer.Index != index {
 				return fmt.Errorf("link %d: %+v", index, answer)

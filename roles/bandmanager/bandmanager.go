@@ -71,10 +71,8 @@ type books struct {
 }
 
 const (
-	dealTable      wallet.Table[Deal]        = "deals"
-	meterTable     wallet.Table[storedMeter] = "meters"
-	incumbentsCell wallet.Cell[[]Incumbent]  = "incumbents"
-	booksCell      wallet.Cell[books]        = "books"
+	incumbentsCell wallet.Cell[[]Incumbent] = "incumbents"
+	booksCell      wallet.Cell[books]       = "books"
 )
 
 // New loads a band manager.
@@ -92,31 +90,6 @@ func New(config Config) (*BandManager, error) {
 	b.band.incumbents, failures[3] = incumbentsCell.Get(config.Store)
 	b.head.AsOf, failures[4] = view.AsOf, b.load()
 	return b, errors.Join(failures[:]...)
-}
-
-func (b *BandManager) load() error {
-	now := b.config.Now()
-	err := dealTable.Each(b.config.Store, func(key []byte, deal *Deal) error {
-		id := hashchain.SessionID(key)
-		b.sessions[id] = &session{Session: Session{ID: id, Deal: *deal, Meter: Meter{Last: hashchain.Beat{Link: deal.Root}, Phase: Lapsed}}}
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	return meterTable.Each(b.config.Store, func(key []byte, stored *storedMeter) error {
-		s := b.sessions[hashchain.SessionID(key)]
-		if s == nil {
-			return wallet.ErrDamaged
-		}
-		s.Meter, s.token, s.doubted = stored.Meter, stored.Token, stored.Doubted
-		if s.Phase == Running {
-			// Check-ins write nothing, so assume the longest lease that may be out.
-			s.LeaseEnds = s.leaseFrom(now)
-		}
-		b.band.count(s, +1)
-		return nil
-	})
 }
 
 // SetPolicy applies from now on. Sessions already granted keep their terms.

@@ -76,7 +76,7 @@ func (b observer) Record(stretch watch.Stretch) (changed bool) {
 		}
 		revoked := state.Revoked && !s.Escrow.Revoked
 		s.Escrow, changed = state, true
-		b.config.Store.Stage(dealTable.Put(id[:], s.Deal))
+		b.saveDeal(s)
 		if revoked && s.Phase != Finished {
 			b.enter(s, Finished, b.over(&s.Session, now), now)
 			b.config.Log(protocol.Note{Session: id, Text: "revoked by its issuer: the grant is ended"})

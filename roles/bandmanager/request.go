@@ -140,7 +140,7 @@ func (b *BandManager) grant(a *application, now time.Time) (protocol.Grant, *pro
 	s.token = protocol.NewToken()
 	if !known {
 		b.sessions[id], b.unchecked = s, append(b.unchecked, id)
-		b.config.Store.Stage(dealTable.Put(id[:], s.Deal))
+		b.saveDeal(s)
 		if b.nextEnd.IsZero() || s.End.Before(b.nextEnd) {
 			b.nextEnd = s.End
 			b.config.Wake()

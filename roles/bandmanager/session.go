@@ -19,30 +19,30 @@ type Session struct {
 
 // Deal is what a presentation and the escrow showed. It is rarely written.
 type Deal struct {
-	Terms        chain.Terms        `json:"terms"`
-	License      credential.License `json:"license"`
-	Root         hashchain.Link     `json:"root"`
-	BandwidthMHz protocol.MHz       `json:"bandwidth_mhz"`
-	BeatSeconds  uint32             `json:"beat_seconds"`
+	Terms        chain.Terms
+	License      credential.License
+	Root         hashchain.Link
+	BandwidthMHz protocol.MHz
+	BeatSeconds  uint32
 	// Start is the rollover at which the session takes effect, if it was presented ahead.
-	Start time.Time `json:"start,omitzero"`
-	End   time.Time `json:"end"`
+	Start time.Time
+	End   time.Time
 	// Escrow is the session's confirmed state.
-	Escrow chain.State `json:"escrow"`
+	Escrow chain.State
 }
 
 // Meter is the grant and the air time paid for. It is written with each new link.
 type Meter struct {
-	Last    hashchain.Beat   `json:"last"`
-	Channel protocol.Channel `json:"channel"`
-	Phase   Phase            `json:"phase"`
-	Since   time.Time        `json:"since"` // the phase began
+	Last    hashchain.Beat
+	Channel protocol.Channel
+	Phase   Phase
+	Since   time.Time // the phase began
 	// Cause is why the grant is suspended or finished.
-	Cause *protocol.Refusal `json:"cause,omitempty"`
+	Cause *protocol.Refusal
 	// PaidUntil holds the paid time while it runs, and Banked while it stands still.
-	PaidUntil time.Time     `json:"paid_until,omitzero"`
-	Banked    time.Duration `json:"banked,omitempty"`
-	LeaseEnds time.Time     `json:"lease_ends,omitzero"`
+	PaidUntil time.Time
+	Banked    time.Duration
+	LeaseEnds time.Time
 }
 
 // Phase is where a grant stands. Paid time runs only while it is Running.
@@ -64,12 +64,6 @@ type session struct {
 	token protocol.Token
 	// doubted means that beats may have been used and forgotten, in a restore.
 	doubted bool
-}
-
-type storedMeter struct {
-	Meter
-	Token   protocol.Token `json:"token"`
-	Doubted bool           `json:"doubted,omitempty"`
 }
 
 // Unclaimed is what the session's links would earn now.
@@ -128,10 +122,6 @@ func (b *BandManager) enter(s *session, phase Phase, cause *protocol.Refusal, no
 	s.Phase, s.Since, s.Cause = phase, now, cause
 	b.band.count(s, +1)
 	b.saveMeter(s)
-}
-
-func (b *BandManager) saveMeter(s *session) {
-	b.config.Store.Stage(meterTable.Put(s.ID[:], storedMeter{s.Meter, s.token, s.doubted}))
 }
 
 // over returns why a session can never be served again, if it cannot.
