@@ -238,6 +238,13 @@ func (c *call) finishCatchingUp() string {
 	if err := c.observe(c.ctx); err != nil {
 		return "it will catch up once it can read the chain: " + firstLine(err)
 	}
+	if c.issuer != nil && c.devices != nil {
+		// For a session that it has lost, a device answers the proposal again, and then gets its ticket.
+		for range 2 {
+			c.tellDevices()
+			_, _ = c.devices.Sync(c.ctx) // a running home tries again
+		}
+	}
 	c.readLedger(c.ctx)
 	return fmt.Sprintf("it has caught up to block %d", c.head().Confirmed)
 }

@@ -163,6 +163,27 @@ func TestAfterARestoreTheFirstLinkBuysOneBeat(t *testing.T) {
 	}
 }
 
+func TestASessionOpenedByHandSinceTheBackupGoesOnByHand(t *testing.T) {
+	t.Parallel()
+	noon := time.Until(time.Now().Truncate(24 * time.Hour).Add(36 * time.Hour))
+	h := newHome(t, InitOptions{RealClock: true, Passphrase: []byte("short-lived"), Rig: Rig{Wall: func() time.Time { return time.Now().Add(noon) }}})
+	h.withoutPassphrase()
+	h.do(door.AddDevice{Profile: radio(0)})
+	h.do(door.License{Devices: all})
+	backup := h.backup()
+	session := one(h.do(door.Open{Devices: all}).Sessions[0].ID.String())
+	for range 2 {
+		h.do(door.Request{Sessions: session})
+		h.do(door.Beat{Sessions: session, Count: 3})
+		h.do(door.Claim{Sessions: session})
+		h.restore(backup)
+	}
+	if rows := h.sessions(door.Query{}); len(rows) != 1 || rows[0].ClaimedBeats != 6 {
+		t.Errorf("%+v", rows)
+	}
+	h.passesCheck()
+}
+
 func TestBackupsOfARunningHomeAgreeWithTheirChain(t *testing.T) {
 	h := newHome(t, InitOptions{})
 	h.useSettings("[[plan]]\nperiod = \"1h\"\n[claims]\nthreshold = \"0.01 SPX\"\n")
