@@ -92,12 +92,20 @@ func TestNoLieDrawsLinksFasterThanTheDevicesClock(t *testing.T) {
 		}
 		leases.note(heartbeat.Session, now, now.Add(min(max(a.TransmitExpireTime.Sub(a.Time), 0), protocol.MaxLease)))
 	}
-	h.wire.requested = func(_ protocol.AccessRequest, a *protocol.AccessAnswer) { a.Grant.Meter.Index += 50 }
+	proofs := map[hashchain.SessionID]int{}
+	h.wire.requested = func(r protocol.AccessRequest, a *protocol.AccessAnswer) {
+		a.Grant.Meter.Index += 50
+		proofs[r.Funding.Session]++
+	}
 	h.startFleet(len(lies))
-	h.pass(40 * time.Minute)
+	h.pass(5 * usualBeat)
 	for i, lie := range lies {
-		links := h.session(h.device(radio(i).Name).Session).Beats
-		if t.Logf("%s: %d links in 8 beats", lie.name, links); links == 0 || !lie.leases && links > 3 {
+		s := h.session(h.device(radio(i).Name).Session)
+		if proofs[s.ID] > 2*25+4 {
+			t.Errorf("%s: %d proofs in 25 check-ins", lie.name, proofs[s.ID])
+		}
+		links := s.Beats
+		if t.Logf("%s: %d links in 5 beats", lie.name, links); links == 0 || !lie.leases && links > 3 {
 			t.Errorf("%s: %d links", lie.name, links)
 		}
 	}

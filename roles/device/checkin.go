@@ -133,12 +133,13 @@ func (f *Fleet) answered(s *session, answer protocol.HeartbeatAnswer, sent, now 
 	case answer.Refusal == nil:
 		paused := s.Paused
 		s.lease(answer, sent, now, s.Start, s.End)
-		s.request.failures, s.moving = 0, answer.Index > s.Revealed
 		if paused {
 			f.save(s)
 		}
-		if s.moving {
+		if s.moving = answer.Index > s.Revealed; s.moving {
 			f.config.Wake() // a new grant shows the link that the band manager says it holds
+		} else {
+			s.request.failures = 0
 		}
 	case reason == protocol.Unpaid:
 		s.LeaseEnds, s.Paused = batch.Earlier(s.LeaseEnds, now), false
@@ -165,7 +166,7 @@ func (f *Fleet) pause(s *session, answer protocol.HeartbeatAnswer, now time.Time
 }
 
 func (f *Fleet) reconcile(s *session, answer protocol.HeartbeatAnswer, now time.Time) {
-	if s.account.reconcile(answer, s.beat(), !s.automatic() || s.forgiving) {
+	if s.reconcile(answer, s.beat(), !s.automatic() || s.forgiving) {
 		s.forgiving = false
 		return
 	}

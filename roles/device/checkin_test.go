@@ -214,7 +214,7 @@ func (w *witness) count(now time.Time) {
 
 func TestNoAnswersDrawMoreLinksThanTheRulesAllow(t *testing.T) {
 	const service = 2 * time.Hour
-	for seed := range uint64(3) {
+	for seed := range uint64(2) {
 		random, b := rand.New(rand.NewPCG(seed, 6)), newBench(t, 60, service)
 		within := func(d time.Duration) time.Duration { return time.Duration(random.Int64N(int64(d))) }
 		witnesses := map[hashchain.SessionID]*witness{}

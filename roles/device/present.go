@@ -121,7 +121,9 @@ func (f *Fleet) granted(s *session, answer protocol.AccessAnswer, now time.Time)
 			f.leave(s, now) // a lease is for one channel
 		}
 		s.Grant, s.moving, s.Paused = &answer.Grant, false, false
-		s.request.due, s.checkIn = now.Add(s.interval()/16), retry{due: s.firstCheckIn(now)}
+		s.checkIn = retry{due: s.firstCheckIn(now)}
+		// Only a lease shows that a grant was worth its proof, so until one comes, each next request waits longer.
+		s.request.fail(now, s.interval(), f.chance)
 		f.catchUp(s, answer.Grant)
 		f.save(s)
 	case isFinal(refusal):
