@@ -37,7 +37,7 @@ func newForger(h *testHome) *forger { return forgerFor(h, h.issuer.Summary().Adm
 func forgerFor(h *testHome, admission protocol.Admission) *forger {
 	f := &forger{
 		testHome: h, regulator: credential.NewSecretKey(h.storeOf(door.Regulator).Secret("license key")), issuer: credential.NewSecretKey([32]byte{1}),
-		license: credential.License{Tier: credential.GAA, Category: credential.CategoryA, Zone: "FM17", Expiry: h.now().Add(1000 * time.Hour)},
+		license: credential.License{Tier: credential.GAA, Category: credential.CategoryA, Zone: "FM17", Expiry: h.now().Add(1000 * time.Hour).Truncate(time.Second)},
 		devices: [2]credential.DeviceID{{7}, {7}}, salt: common.Hash(protocol.NewToken()), admission: admission,
 	}
 	f.licenseKey = f.regulator.Public()
