@@ -1,0 +1,117 @@
+package node
+
+import (
+	"errors"
+	"testing"
+	"time"
+
+	"spexpay/chain"
+	"spexpay/crypto/credential"
+	"spexpay/crypto/hashchain"
+	"spexpay/internal/door"
+	"spexpay/roles/protocol"
+)
+
+func wantRefusal(t *testing.T, what string, outcome protocol.Outcome, want protocol.Reason) {
+	t.Helper()
+	if !errors.Is(outcome.Err(), want) {
+		t.Errorf("%s: got %v, want %s", what, outcome.Err(), want)
+	}
+}
+
+// onAir opens a session, and pays for its first beats.
+func (f *forger) onAir(beats uint32) protocol.Grant {
+	f.t.Helper()
+	grant := f.open().granted()
+	must(f.t, f.heartbeat(grant, f.link(beats)).Err())
+	return grant
+}
+
+func (f *forger) pick() door.Pick { return one(f.funding.Session.String()) }
+
+func TestCredentialBMustRepeatTheTerms(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	for name, alter := range map[string]func(*forger){
+		"price":        func(f *forger) { f.funding.UnitPrice++ },
+		"band manager": func(f *forger) { f.funding.BandManager[0]++ },
+	} {
+		f := newForger(h).open()
+		alter(f)
+		wantRefusal(t, name, f.send(f.request()).Outcome, protocol.TermsMismatch)
+	}
+}
+
+func TestAGrantedSessionKeepsItsDeal(t *testing.T) {
+	f := newForger(newHome(t, InitOptions{}))
+	f.onAir(1)
+	f.claim(1, false) // the escrow no longer shows the root
+	for name, alter := range map[string]func(*forger){
+		"root":     func(f *forger) { f.funding.Root[0]++ },
+		"width":    func(f *forger) { f.funding.BandwidthMHz = 20 },
+		"beat":     func(f *forger) { f.funding.BeatSeconds++ },
+		"tier":     func(f *forger) { f.license.Tier = credential.PAL },
+		"category": func(f *forger) { f.license.Category = credential.CategoryB },
+	} {
+		altered := *f
+		alter(&altered)
+		wantRefusal(t, name, f.send(altered.request()).Outcome, protocol.TermsMismatch)
+	}
+}
+
+func TestASessionMustBeInServiceAtItsStart(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	start := h.now().Add(30 * time.Minute)
+	f := newForger(h)
+	f.funding.Expiry, f.terms.Expiry = start, start.Add(2*time.Hour)
+	wantRefusal(t, "ends as it starts", f.send(f.open().request(func(r *protocol.AccessRequest) { r.Start = start })).Outcome, protocol.ServiceOver)
+}
+
+func TestAnOperatorsSuspensionOutlastsANewRequest(t *testing.T) {
+	f := newForger(newHome(t, InitOptions{}))
+	grant := f.onAir(1)
+	f.do(door.Suspend{Sessions: f.pick()})
+	_, err := f.bandManager.Relinquish(t.Context(), []protocol.Relinquishment{{Session: f.funding.Session, Token: grant.Token}})
+	must(t, err)
+	wantRefusal(t, "a request", f.send(f.request()).Outcome, protocol.Suspended)
+	f.pass(time.Hour)
+	wantRefusal(t, "a link", f.heartbeat(grant, f.link(2)).Outcome, protocol.Suspended)
+	f.do(door.Resume{Sessions: f.pick()})
+	if answer := f.heartbeat(grant, f.link(1)); answer.Err() != nil || answer.PaidMillis != 300_000 {
+		t.Errorf("once resumed: %+v", answer)
+	}
+}
+
+func TestASessionThatIsOverIsNeverServedAgain(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	for want, end := range map[protocol.Reason]func(*forger){
+		protocol.Terminated: func(f *forger) { must(t, f.bandManager.Terminate([]hashchain.SessionID{f.funding.Session})) },
+		protocol.Released:   func(f *forger) { f.claim(1, true) },
+		protocol.Revoked: func(f *forger) {
+			f.sent(f.chain.account(door.Issuer).sender.Revoke(t.Context(), []chain.Terms{f.terms}))
+		},
+	} {
+		f := newForger(h)
+		grant := f.onAir(1)
+		end(f)
+		ids := []hashchain.SessionID{f.funding.Session}
+		must(t, errors.Join(f.bandManager.Suspend(ids), f.bandManager.Resume(ids)))
+		wantRefusal(t, "a link", f.heartbeat(grant, f.link(2)).Outcome, want)
+		wantRefusal(t, "a request", f.send(f.request()).Outcome, want)
+	}
+}
+
+func TestAnUnpaidGrantLapsesAndOnlyARequestRenewsIt(t *testing.T) {
+	f := newForger(newHome(t, InitOptions{}))
+	grant := f.onAir(1)
+	f.pass(10 * time.Minute)
+	must(t, f.bandManager.Resume([]hashchain.SessionID{f.funding.Session}))
+	wantRefusal(t, "a late link", f.heartbeat(grant, f.link(2)).Outcome, protocol.GrantLapsed)
+	must(t, f.heartbeat(f.granted(), f.link(2)).Err())
+}
+
+func TestAPALHasOnlyTheLowerBand(t *testing.T) {
+	f := newForger(newHome(t, InitOptions{}))
+	f.do(door.AddIncumbent{Zone: "FM17", Channel: protocol.Channel{Low: protocol.BandLow, High: protocol.PALHigh}, For: time.Hour})
+	f.license.Tier = credential.PAL
+	wantRefusal(t, "a PAL", f.send(f.open().request()).Outcome, protocol.NoChannel)
+}

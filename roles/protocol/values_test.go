@@ -1,0 +1,13 @@
+package protocol
+
+import "testing"
+
+func TestOnlyTheSameTokenIsEqualAndTheZeroOneNever(t *testing.T) {
+	token, again := NewToken(), Token{}
+	if again.Equal(Token{}) || token.Equal(NewToken()) {
+		t.Error("a wrong token passed")
+	}
+	if again = token; !token.Equal(again) {
+		t.Error("the right token failed")
+	}
+}
