@@ -100,15 +100,29 @@ func BenchmarkScale(b *testing.B) {
 		b.Run(fmt.Sprint(size), func(b *testing.B) {
 			h, sessions := crowdedHome(b, size)
 			b.Run("keys", func(b *testing.B) { consoletest.Benchmark(b, h.Door(door.Owner())) })
-			b.Run("lists", func(b *testing.B) { measureLists(b, h) })
+			measureOnce(b, "lists", func(f figures) { measureLists(b, f, h) })
 			certificate, err := h.certificate()
 			must(b, err)
 			var endpoint protocol.Endpoint
 			endpoint.Pin, _ = api.PinOf(certificate)
 			must(b, h.Close())
-			b.Run("serve", func(b *testing.B) { measureServer(b, program, h.options.Home, endpoint, sessions) })
+			measureOnce(b, "serve", func(f figures) { measureServer(b, f, program, h.options.Home, endpoint, sessions) })
 		})
 	}
+}
+
+// figures are values by their units.
+type figures map[string]float64
+
+// measureOnce is for a measurement that makes its own repeats, or cannot be repeated.
+func measureOnce(b *testing.B, name string, measure func(figures)) {
+	f := figures{"ns/op": 0}
+	measure(f)
+	b.Run(name, func(b *testing.B) {
+		for unit, value := range f {
+			b.ReportMetric(value, unit)
+		}
+	})
 }
 
 func median(times int, do func(i int)) float64 {
@@ -123,7 +137,7 @@ func median(times int, do func(i int)) float64 {
 }
 
 // measureLists times what the node works out afresh, with nothing cached.
-func measureLists(b *testing.B, h *testHome) {
+func measureLists(b *testing.B, f figures, h *testHome) {
 	d := h.Door(door.Operator{Name: "night", Role: door.BandManager})
 	list := func(query door.Query) door.Page[door.Session] {
 		query.Limit = 200
@@ -134,16 +148,15 @@ func measureLists(b *testing.B, h *testHome) {
 	fresh := func(query door.Query) func(int) {
 		return func(int) { h.changes.commands.Add(1); list(query) }
 	}
-	b.ReportMetric(median(9, fresh(door.Query{Filter: "on_air"})), "filter-ms")
-	b.ReportMetric(median(9, fresh(door.Query{Sort: door.ByChannel})), "sort-ms")
+	f["filter-ms"] = median(9, fresh(door.Query{Filter: "on_air"}))
+	f["sort-ms"] = median(9, fresh(door.Query{Sort: door.ByChannel}))
 	last := list(door.Query{Offset: 1 << 30}).Rows[0].RowKey()
-	b.ReportMetric(median(9, func(int) { list(door.Query{Around: last}) }), "page-ms")
-	b.ReportMetric(median(9, func(int) { h.snapshot() }), "summary-ms")
-	b.ReportMetric(0, "ns/op")
+	f["page-ms"] = median(9, func(int) { list(door.Query{Around: last}) })
+	f["summary-ms"] = median(9, func(int) { h.snapshot() })
 }
 
 // measureServer restarts the real program, and sends it new links over HTTPS from this process.
-func measureServer(b *testing.B, program, home string, endpoint protocol.Endpoint, sessions []liveSession) {
+func measureServer(b *testing.B, f figures, program, home string, endpoint protocol.Endpoint, sessions []liveSession) {
 	free, err := net.Listen("tcp", "127.0.0.1:0")
 	must(b, err)
 	free.Close()
@@ -169,7 +182,7 @@ func measureServer(b *testing.B, program, home string, endpoint protocol.Endpoin
 	for send(b.Context(), sessions[:1], 1) != nil && time.Since(began) < time.Minute {
 		time.Sleep(10 * time.Millisecond)
 	}
-	b.ReportMetric(time.Since(began).Seconds(), "ready-s")
+	f["ready-s"] = time.Since(began).Seconds()
 
 	// Sessions come in the order in which they were made, so each batch touches pages all over the file.
 	const callers = 4
@@ -189,11 +202,10 @@ func measureServer(b *testing.B, program, home string, endpoint protocol.Endpoin
 		})
 	}
 	calls.Wait()
-	b.ReportMetric(float64(rounds*len(sessions))/time.Since(began).Seconds(), "beats/s")
-	b.ReportMetric(peakMB(b, server.Process.Pid), "peak-MB")
+	f["beats/s"] = float64(rounds*len(sessions)) / time.Since(began).Seconds()
+	f["peak-MB"] = peakMB(b, server.Process.Pid)
 	keystore, _ := fs.Stat(os.DirFS(home), "keystore.db")
-	b.ReportMetric(float64(keystore.Size())/1e6, "keystore-MB")
-	b.ReportMetric(0, "ns/op")
+	f["keystore-MB"] = float64(keystore.Size()) / 1e6
 }
 
 func peakMB(b *testing.B, pid int) float64 {
