@@ -37,6 +37,7 @@ func (e entrance) Changes(ctx context.Context) <-chan struct{} { return e.change
 type call struct {
 	entrance
 	ctx      context.Context
+	verb     door.Verb
 	actor    door.Role // the party in whose name it runs
 	progress func(door.Progress)
 	began    time.Time
@@ -51,7 +52,7 @@ func (e entrance) Do(ctx context.Context, command door.Command, progress func(do
 		e.log.Warn("a command was refused", "operator", e.operator.Name, "command", command.Verb())
 		return door.Result{}, err
 	}
-	c := &call{entrance: e, ctx: ctx, actor: actor, progress: progress, began: time.Now()}
+	c := &call{entrance: e, ctx: ctx, verb: command.Verb(), actor: actor, progress: progress, began: time.Now()}
 	if e.demoClock != nil && !rule.reads {
 		done, err := e.pace.takeTurn(ctx)
 		if err != nil {

@@ -8,8 +8,10 @@ import (
 	"spexpay/chain"
 	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
+	"spexpay/internal/clock"
 	"spexpay/internal/door"
 	"spexpay/roles/protocol"
+	"spexpay/wallet"
 )
 
 func wantRefusal(t *testing.T, what string, outcome protocol.Outcome, want protocol.Reason) {
@@ -114,4 +116,80 @@ func TestAPALHasOnlyTheLowerBand(t *testing.T) {
 	f.do(door.AddIncumbent{Zone: "FM17", Channel: protocol.Channel{Low: protocol.BandLow, High: protocol.PALHigh}, For: time.Hour})
 	f.license.Tier = credential.PAL
 	wantRefusal(t, "a PAL", f.send(f.open().request()).Outcome, protocol.NoChannel)
+}
+
+func TestForgedLinksCannotKeepTheMeterHashing(t *testing.T) {
+	f := newForger(newHome(t, InitOptions{}))
+	grant := f.onAir(1)
+	wantRefusal(t, "the first", f.heartbeat(grant, hashchain.Beat{Index: 300}).Outcome, protocol.ForgedLink)
+	grant = f.granted()
+	wantRefusal(t, "the second", f.heartbeat(grant, hashchain.Beat{Index: 300}).Outcome, protocol.Busy)
+	must(t, f.heartbeat(grant, f.link(3)).Err())
+	f.pass(time.Minute)
+	must(t, f.heartbeat(grant, f.link(300)).Err())
+}
+
+func TestAStartAheadBuysNoLeaseBeforeIt(t *testing.T) {
+	f := newForger(newHome(t, InitOptions{})).open()
+	start := f.now().Add(time.Hour)
+	grant := f.send(f.request(func(r *protocol.AccessRequest) { r.Start = start })).Grant
+	if answer := f.heartbeat(grant, f.link(1)); answer.Index != 1 || !answer.TransmitExpireTime.IsZero() {
+		t.Errorf("an hour ahead: %+v", answer)
+	}
+	f.pass(59 * time.Minute)
+	if answer := f.heartbeat(grant, f.link(1)); !answer.TransmitExpireTime.Equal(start.Add(3 * time.Minute)) {
+		t.Errorf("a minute ahead: %+v", answer)
+	}
+}
+
+func TestPaidTimeStandsStillWhileTheViewOfTheChainIsStale(t *testing.T) {
+	rigged := clock.NewDemo(time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC))
+	f := newForger(newHome(t, InitOptions{Rig: Rig{Clock: rigged}}))
+	grant := f.onAir(8)
+	for _, wait := range []time.Duration{31 * time.Minute, 4 * time.Minute, 4 * time.Minute} {
+		rigged.MoveTo(f.now().Add(wait))
+		wantRefusal(t, "a link", f.heartbeat(grant, f.link(9)).Outcome, protocol.ChainStale)
+	}
+	must(t, f.observe(t.Context()))
+	if answer := f.heartbeat(grant, f.link(8)); answer.Err() != nil || answer.PaidMillis != (9*time.Minute).Milliseconds() {
+		t.Errorf("with a fresh view: %+v", answer)
+	}
+}
+
+func TestASessionOpenedAfterARestoreIsNotDoubted(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	h.restore(h.backup())
+	f := newForger(h).open()
+	if answer := f.heartbeat(f.granted(), f.link(3)); answer.PaidMillis != 3*300_000 {
+		t.Errorf("three links bought %+v", answer)
+	}
+}
+
+func TestAGrantThatACrashCutShortIsMadeAfresh(t *testing.T) {
+	f := newForger(newHome(t, InitOptions{})).open()
+	f.granted()
+	must(t, f.storeOf(door.BandManager).Commit(wallet.RawTable("meters").Delete(f.funding.Session[:])))
+	f.reopen()
+	f.do(door.Suspend{Sessions: all})
+	f.do(door.Resume{Sessions: all})
+	must(t, f.heartbeat(f.granted(), f.link(1)).Err())
+}
+
+func TestAnIncumbentNeedsPartOfTheBandAndClearsOnlyItsZone(t *testing.T) {
+	f := newForger(newHome(t, InitOptions{}))
+	grant := f.onAir(1)
+	whole := protocol.Channel{Low: protocol.BandLow, High: protocol.BandHigh}
+	for _, bad := range []door.AddIncumbent{
+		{Channel: protocol.Channel{Low: 3545, High: 3700}, For: time.Hour},
+		{Channel: protocol.Channel{Low: 3550, High: 3705}, For: time.Hour},
+		{Channel: protocol.Channel{Low: 3600, High: 3600}, For: time.Hour},
+		{Channel: whole},
+	} {
+		bad.Zone = "FM17"
+		if _, err := f.try(bad); err == nil {
+			t.Errorf("%+v was taken", bad)
+		}
+	}
+	f.do(door.AddIncumbent{Zone: "FM18", Channel: whole, For: time.Hour})
+	must(t, f.heartbeat(grant, f.link(1)).Err())
 }

@@ -87,3 +87,11 @@ func TestACommandNeedsARuleAndItsClock(t *testing.T) {
 		}
 	}
 }
+
+func TestAPartysViewHoldsOnlyItsOwnRecords(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	h.byHand(0)
+	if row := h.sessions(door.Query{As: door.BandManager})[0]; row.Device != "" || row.DeviceKey != "" || row.Plan != "" {
+		t.Errorf("as the band manager, an admin sees %+v", row)
+	}
+}

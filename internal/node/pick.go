@@ -16,7 +16,8 @@ import (
 func (v view) findSession(text string) (id hashchain.SessionID, _ error) {
 	prefix := strings.TrimPrefix(strings.ToLower(strings.TrimSpace(text)), "0x")
 	if prefix == "" || len(prefix) > 2*len(id) || strings.Trim(prefix, "0123456789abcdef") != "" {
-		return id, fmt.Errorf("%.70q is not a session ID or the start of one: see `spexpay session list`", text)
+		// The text is not repeated: it may be a device's name, and the band manager's operator reads the log.
+		return id, errors.New("that is not a session ID or the start of one: see `spexpay session list`")
 	}
 	matches := 0
 	if id.UnmarshalText([]byte("0x"+prefix)) == nil {

@@ -71,6 +71,7 @@ func TestABandManagersOperatorLearnsNoIdentity(t *testing.T) {
 	h.do(door.RunDrill{Drill: door.MixCredentials, Session: session.One})
 	h.do(door.Next{Device: "radio-02"})
 	_, _ = h.try(door.License{Devices: one("radio-00")})
+	_, _ = h.try(door.Claim{Sessions: one("radio-00")})
 
 	d := h.Door(door.Operator{Name: "night", Role: door.BandManager})
 	var seen strings.Builder

@@ -118,7 +118,7 @@ func (b *BandManager) offAir(s *session, now time.Time) *protocol.Refusal {
 // meter checks a link and credits the beats that it adds.
 func (b *BandManager) meter(s *session, next hashchain.Beat, now time.Time, took *takings) *protocol.Refusal {
 	if last := s.index(); next.Index > last {
-		if refusal := s.verify(next); refusal != nil {
+		if refusal := s.verify(next, now); refusal != nil {
 			return refusal
 		}
 		beats := next.Index - last
@@ -145,8 +145,18 @@ func (b *BandManager) meter(s *session, next hashchain.Beat, now time.Time, took
 	return nil
 }
 
-func (s *session) verify(next hashchain.Beat) *protocol.Refusal {
+// A forged link costs a hash for each beat that it skips, and all metering waits meanwhile.
+// So for waryFor after one, a session's links may skip only waryGap.
+const (
+	waryFor = time.Minute
+	waryGap = 16
+)
+
+func (s *session) verify(next hashchain.Beat, now time.Time) *protocol.Refusal {
 	spec := s.spec()
+	if now.Unix() < s.waryUntil && next.Index <= spec.Limit && next.Index-s.Last.Index > waryGap {
+		return protocol.Refuse(protocol.Busy, "link %d is too far ahead so soon after a forged one: try again in a minute", next.Index)
+	}
 	err := spec.Verify(s.Last, next)
 	if err == nil && s.Escrow.Index > s.Last.Index && chain.TipOf(spec.Rewind(next, s.Escrow.Index)) != s.Escrow.Tip {
 		err = hashchain.ErrForged
@@ -155,6 +165,7 @@ func (s *session) verify(next hashchain.Beat) *protocol.Refusal {
 	case errors.Is(err, hashchain.ErrPastLimit):
 		return protocol.Refuse(protocol.PastLimit, "link %d is past the session's limit of %d", next.Index, spec.Limit)
 	case err != nil:
+		s.waryUntil = now.Add(waryFor).Unix()
 		return protocol.Refuse(protocol.ForgedLink, "link %d does not hash to link %d", next.Index, s.index())
 	}
 	return nil

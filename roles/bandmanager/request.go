@@ -181,6 +181,8 @@ func (b *BandManager) unservable(s *session, now time.Time) *protocol.Refusal {
 		return over
 	case !s.Escrow.Opened:
 		return protocol.Refuse(protocol.Unfunded, "a reorg has undone the session's deposit: service resumes once it is confirmed again")
+	case s.Escrow.Index == 0 && s.Escrow.Tip != chain.TipOf(s.Root):
+		return protocol.Refuse(protocol.WrongRoot, "after a reorg, the session was opened again with another root")
 	case !b.selling(now):
 		return protocol.Refuse(protocol.ChainStale, "the band manager's view of the chain is too old to sell beats: try again soon")
 	}

@@ -64,6 +64,8 @@ type session struct {
 	token protocol.Token
 	// doubted means that beats may have been used and forgotten, in a restore.
 	doubted bool
+	// waryUntil, in Unix seconds, follows a forged link.
+	waryUntil int64
 }
 
 // Unclaimed is what the session's links would earn now.
@@ -101,7 +103,11 @@ func (s *session) paid(now time.Time) time.Duration {
 	return max(s.PaidUntil.Sub(batch.Later(now, s.Start)), 0)
 }
 
+// leaseFrom gives none that would end before the start, since paid time runs only from then.
 func (s *session) leaseFrom(now time.Time) time.Time {
+	if s.Start.Sub(now) >= protocol.MaxLease {
+		return time.Time{}
+	}
 	return batch.Earlier(now.Add(protocol.MaxLease), batch.Earlier(s.PaidUntil, s.End))
 }
 

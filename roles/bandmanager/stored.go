@@ -1,6 +1,7 @@
 package bandmanager
 
 import (
+	"maps"
 	"time"
 	"unique"
 
@@ -84,7 +85,7 @@ func (b *BandManager) load() error {
 		if len(key) != len(hashchain.SessionID{}) || rlp.DecodeBytes(value, &r) != nil {
 			return wallet.ErrDamaged
 		}
-		s := &session{Session: Session{ID: hashchain.SessionID(key), Deal: r.deal(), Meter: Meter{Last: hashchain.Beat{Link: r.Root}, Phase: Lapsed}}}
+		s := &session{Session: Session{ID: hashchain.SessionID(key), Deal: r.deal()}}
 		b.sessions[s.ID] = s
 		return nil
 	})
@@ -92,7 +93,7 @@ func (b *BandManager) load() error {
 		return err
 	}
 	now := b.config.Now()
-	return meterTable.Each(b.config.Store, func(key, value []byte) error {
+	err = meterTable.Each(b.config.Store, func(key, value []byte) error {
 		var r meterRecord
 		if len(key) != len(hashchain.SessionID{}) || b.sessions[hashchain.SessionID(key)] == nil || rlp.DecodeBytes(value, &r) != nil {
 			return wallet.ErrDamaged
@@ -106,6 +107,9 @@ func (b *BandManager) load() error {
 		b.band.count(s, +1)
 		return nil
 	})
+	// A crash can leave a deal without its meter. That grant was never sent.
+	maps.DeleteFunc(b.sessions, func(_ hashchain.SessionID, s *session) bool { return s.Phase == "" })
+	return err
 }
 
 func (r dealRecord) deal() Deal {
