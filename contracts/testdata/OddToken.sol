@@ -41,6 +41,8 @@ contract OddToken {
         if (habit == Habit.ReturnsFalse) return false;
         if (habit == Habit.CallsBack) {
             _habit = Habit.Plain;
+            // A raw call, since the test reads how the escrow refuses it.
+            // solhint-disable-next-line avoid-low-level-calls
             (, answer) = msg.sender.call(_callback);
         }
         balanceOf[from] -= habit == Habit.ChargesSender ? amount + 1 : amount;
