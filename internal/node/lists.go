@@ -124,23 +124,27 @@ func (e entrance) Sessions(_ context.Context, query door.Query) (door.Page[door.
 }
 
 func (v view) orderSessions(query door.Query) (list order[hashchain.SessionID]) {
+	// A line is small and holds no pointer, which makes it quick to sort.
 	type line struct {
 		rank, tie uint64
-		name      string
 		at        int
 	}
-	var lines []line
-	var ids []hashchain.SessionID
+	var names []string
+	expected := 0
+	if v.bandManager && query.Device == "" {
+		expected = v.node.bandManager.Count()
+	}
+	lines, ids := make([]line, 0, expected), make([]hashchain.SessionID, 0, expected)
 	words, text := filterWords(query.Filter), make([]byte, 0, 256)
 	visit := func(row *door.Session) {
 		if list.total++; len(words) > 0 && !holdsAll(sessionText(text, row), words) {
 			return
 		}
-		l := line{rank: sessionRank(row, query.Sort), tie: binary.BigEndian.Uint64(row.ID[:]), at: len(ids)}
 		if query.Sort == door.ByName {
-			l.name = strings.ToLower(row.Device)
+			names = append(names, strings.ToLower(row.Device))
 		}
-		lines, ids = append(lines, l), append(ids, row.ID)
+		lines = append(lines, line{sessionRank(row, query.Sort), binary.BigEndian.Uint64(row.ID[:]), len(ids)})
+		ids = append(ids, row.ID)
 	}
 	if query.Device == "" {
 		v.eachSession(visit)
@@ -150,10 +154,13 @@ func (v view) orderSessions(query door.Query) (list order[hashchain.SessionID]) 
 		}
 	}
 	slices.SortFunc(lines, func(a, b line) int {
-		if a.name != b.name {
-			return strings.Compare(a.name, b.name)
+		switch {
+		case names != nil && names[a.at] != names[b.at]:
+			return strings.Compare(names[a.at], names[b.at])
+		case a.rank != b.rank:
+			return cmp.Compare(a.rank, b.rank)
 		}
-		return cmp.Or(cmp.Compare(a.rank, b.rank), cmp.Compare(a.tie, b.tie))
+		return cmp.Compare(a.tie, b.tie)
 	})
 	if query.Descending {
 		slices.Reverse(lines)

@@ -123,6 +123,13 @@ func (b *BandManager) Session(id hashchain.SessionID) (Session, bool) {
 	return Session{}, false
 }
 
+// Count is the number of sessions kept.
+func (b *BandManager) Count() int {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return len(b.sessions)
+}
+
 // Each shows every session, in no order, and returns the Head as of which they are
 // current. Metering waits meanwhile, so visit must be quick, and must neither change nor keep one.
 func (b *BandManager) Each(visit func(*Session)) chain.Head {

@@ -15,8 +15,9 @@ import (
 const (
 	// perTurn is how many quiet sessions are read again with each new block.
 	perTurn = 500
-	// saveEvery bounds what a restart reads again, without a write for each block.
-	saveEvery = 10 * time.Minute
+	// saveEvery and saveAfterEvents bound what a restart reads again, without a write for each block.
+	saveEvery       = 10 * time.Minute
+	saveAfterEvents = 500
 )
 
 // View is how far a party has followed the chain.
@@ -54,6 +55,7 @@ type Watch struct {
 	store  *wallet.Handle
 	view   View
 	saved  time.Time
+	passed int    // events since then
 	read   uint64 // the confirmed block at which states were last read
 	queue  []hashchain.SessionID
 }
@@ -136,9 +138,11 @@ func (w *Watch) advance(progress chain.Progress, head chain.Head, changed bool) 
 	if progress.CaughtUp {
 		w.view.AsOf = head.AsOf
 	}
-	if !changed && (!moved || w.view.AsOf.Sub(w.saved).Abs() < saveEvery) {
+	w.passed += len(progress.Events)
+	overdue := w.passed >= saveAfterEvents || moved && w.view.AsOf.Sub(w.saved).Abs() >= saveEvery
+	if !changed && !overdue {
 		return nil
 	}
-	w.saved = w.view.AsOf
+	w.saved, w.passed = w.view.AsOf, 0
 	return w.store.Commit(stored.Put(w.view))
 }
