@@ -15,6 +15,7 @@ import (
 
 	"spexpay/internal/attach"
 	"spexpay/internal/metrics"
+	"spexpay/internal/node"
 	"spexpay/internal/sshd"
 )
 
@@ -105,30 +106,39 @@ func (a *app) newLog(level slog.Level) *slog.Logger {
 // serve runs the home and its servers until ctx ends, or one of them fails.
 func (a *app) serve(ctx context.Context, here *stay, offered *ports, log *slog.Logger) error {
 	jobs := []job{func(ctx context.Context) error { return here.runHome(ctx, log) }}
-	offer := func(p port, serve func(context.Context, net.Listener) error) {
-		if p.listener == nil {
-			return
+	var hostKey string
+	for _, offer := range []struct {
+		port
+		prepare func() (node.Server, error)
+	}{
+		{offered.ssh, func() (node.Server, error) {
+			host, err := sshd.New(here.node, runRemote, log)
+			if err != nil {
+				return nil, err
+			}
+			hostKey = host.Fingerprint()
+			return host.Serve, nil
+		}},
+		{offered.api, here.node.APIServer},
+		{offered.chain, here.node.ChainServer},
+		{offered.metrics, func() (node.Server, error) {
+			return func(ctx context.Context, listener net.Listener) error { return metrics.Serve(ctx, listener, here) }, nil
+		}},
+	} {
+		if offer.listener == nil {
+			continue
+		}
+		serve, err := offer.prepare()
+		if err != nil {
+			return err
 		}
 		jobs = append(jobs, func(ctx context.Context) error {
-			if err := serve(ctx, p.listener); err != nil {
-				return fmt.Errorf("--%s: %w", p.flag, err)
+			if err := serve(ctx, offer.listener); err != nil {
+				return fmt.Errorf("--%s: %w", offer.flag, err)
 			}
 			return nil
 		})
 	}
-	var hostKey string
-	if offered.ssh.listener != nil {
-		host, err := sshd.New(here.node, runRemote, log)
-		if err != nil {
-			return err
-		}
-		hostKey = host.Fingerprint()
-		offer(offered.ssh, host.Serve)
-	}
-	offer(offered.api, here.node.ServeAPI)
-	offer(offered.chain, here.node.ServeChain)
-	offer(offered.metrics, func(ctx context.Context, listener net.Listener) error { return metrics.Serve(ctx, listener, here) })
-
 	if err := a.announce(offered, hostKey); err != nil {
 		return err
 	}

@@ -48,9 +48,11 @@ func (n *Node) certificate() (tls.Certificate, error) {
 	return tls.X509KeyPair(stored.Certificate, stored.Key)
 }
 
-// ServeAPI answers other homes over HTTPS until ctx ends.
-func (n *Node) ServeAPI(ctx context.Context, listener net.Listener) error {
-	defer listener.Close()
+// Server serves on a listener until ctx ends, and closes it.
+type Server func(ctx context.Context, listener net.Listener) error
+
+// APIServer answers other homes over HTTPS.
+func (n *Node) APIServer() (Server, error) {
 	var parties api.Parties
 	if n.regulator != nil {
 		parties.Regulator = n.regulator
@@ -62,27 +64,34 @@ func (n *Node) ServeAPI(ctx context.Context, listener net.Listener) error {
 		parties.BandManager = n.bandManager
 	}
 	if parties == (api.Parties{}) {
-		return errors.New("devices call and are never called, so this home has no API: leave out --api")
+		return nil, errors.New("devices call and are never called, so this home has no API: leave out --api")
 	}
 	certificate, err := n.certificate()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if address, ok := listener.Addr().(*net.TCPAddr); ok && !address.IP.IsUnspecified() {
-		n.peers.mu.Lock()
-		n.peers.served = "https://" + address.String()
-		n.peers.mu.Unlock()
-	}
-	limits := api.DefaultLimits()
-	return api.Serve(ctx, listener, api.Handler(parties, limits, n.log), certificate, limits)
+	return func(ctx context.Context, listener net.Listener) error {
+		defer listener.Close()
+		if address, ok := listener.Addr().(*net.TCPAddr); ok && !address.IP.IsUnspecified() {
+			n.peers.mu.Lock()
+			n.peers.served = "https://" + address.String()
+			n.peers.mu.Unlock()
+		}
+		limits := api.DefaultLimits()
+		return api.Serve(ctx, listener, api.Handler(parties, limits, n.log), certificate, limits)
+	}, nil
 }
 
-// ServeChain shares the embedded chain's eth methods over HTTP until ctx ends.
-func (n *Node) ServeChain(ctx context.Context, listener net.Listener) error {
-	defer listener.Close()
+// ChainServer shares the embedded chain's eth methods over HTTP.
+func (n *Node) ChainServer() (Server, error) {
 	if n.chain.embedded == nil {
-		return errors.New("this home has no embedded chain to share: leave out --chain-rpc")
+		return nil, errors.New("this home has no embedded chain to share: leave out --chain-rpc")
 	}
+	return n.serveChain, nil
+}
+
+func (n *Node) serveChain(ctx context.Context, listener net.Listener) error {
+	defer listener.Close()
 	n.chain.shared.Store(true)
 	n.wakeChain()
 	server := &http.Server{

@@ -120,14 +120,16 @@ func (h *trialHome) boot() {
 	must(h.t, err)
 	h.Node = n
 	if h.role != door.DeviceRole {
-		h.serve(h.apiPort, n.ServeAPI)
+		server, err := n.APIServer()
+		must(h.t, err)
+		h.serve(h.apiPort, server)
 	}
 	if h.chainPort != nil {
-		h.serve(h.chainPort, n.ServeChain)
+		h.serve(h.chainPort, n.serveChain)
 	}
 }
 
-func (h *trialHome) serve(port *net.TCPListener, serve func(context.Context, net.Listener) error) {
+func (h *trialHome) serve(port *net.TCPListener, serve Server) {
 	file, err := port.File()
 	must(h.t, err)
 	defer file.Close()
