@@ -82,10 +82,26 @@ func makeHome(dir string) (home, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return home{}, fmt.Errorf("make the home: %w", err)
 	}
+	if othersUse(dir) {
+		return home{}, fmt.Errorf("%s is not for SpexPay alone, and a home is closed to everyone else: name a folder inside it", dir)
+	}
 	if err := os.Chmod(dir, 0o700); err != nil {
 		return home{}, fmt.Errorf("make the home private: %w", err)
 	}
 	return lockFolder(dir)
+}
+
+// othersUse reports whether making a folder private would close the root, the user's own folder or the like of /tmp.
+func othersUse(dir string) bool {
+	info, err := os.Stat(dir)
+	if err != nil || info.Mode().Perm() == 0o700 {
+		return false
+	}
+	users, _ := os.UserHomeDir()
+	return info.Mode()&os.ModeSticky != 0 || slices.ContainsFunc([]string{"/", users}, func(path string) bool {
+		other, err := os.Stat(path)
+		return err == nil && os.SameFile(info, other)
+	})
 }
 
 func lockFolder(dir string) (home, error) {

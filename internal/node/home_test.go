@@ -1,0 +1,23 @@
+package node
+
+import (
+	"os"
+	"strings"
+	"testing"
+)
+
+func TestAFolderThatOthersUseIsNotMadeAHome(t *testing.T) {
+	users, shared := t.TempDir(), t.TempDir()
+	t.Setenv("HOME", users)
+	for dir, mode := range map[string]os.FileMode{users: 0o755, shared: 0o777 | os.ModeSticky} {
+		must(t, os.Chmod(dir, mode))
+		if err := Init(t.Context(), InitOptions{Home: dir}); err == nil || !strings.Contains(err.Error(), "a folder inside it") {
+			t.Errorf("mode %s: %v", mode, err)
+		}
+		if info, _ := os.Stat(dir); info.Mode().Perm() != mode.Perm() {
+			t.Errorf("mode %s became %s", mode, info.Mode())
+		}
+	}
+	must(t, os.Chmod(users, 0o700)) // as a service account's is
+	must(t, Init(t.Context(), InitOptions{Home: users}))
+}
