@@ -148,7 +148,11 @@ func (s *survey) checkHome(home *door.Snapshot) {
 	s.checkLedger(home.Ledger)
 	if n.realClock != nil {
 		if jump := n.realClock.Jump(); jump != 0 {
-			s.raise(door.ClockSkew, "", door.Critical, "the machine's clock is %s from the home's, which keeps its own pace: set it right, or restart to accept it", span(jump.Abs()))
+			remedy := "set it right"
+			if jump > 0 {
+				remedy += ", or restart to accept it"
+			}
+			s.raise(door.ClockSkew, "", door.Critical, "the machine's clock is %s from the home's, which keeps its own pace: %s", span(jump.Abs()), remedy)
 		}
 	}
 	if err := n.settings.problem(); err != nil {

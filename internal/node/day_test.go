@@ -126,3 +126,15 @@ func TestEveryDrillMeetsTheRealGuard(t *testing.T) {
 	}
 	h.balanced()
 }
+
+func TestAWithdrawalIsUndoneOnlyByName(t *testing.T) {
+	h := newHome(t, InitOptions{})
+	h.startFleet(1)
+	h.do(door.Withdraw{Devices: all})
+	if h.do(door.License{Devices: all}); h.device("radio-00").Licensed {
+		t.Error("--all licensed a withdrawn device")
+	}
+	if h.do(door.License{Devices: one("radio-00")}); !h.device("radio-00").Licensed {
+		t.Error("it was not licensed by name")
+	}
+}

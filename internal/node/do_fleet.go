@@ -88,7 +88,12 @@ func (c *call) license(command door.License) (door.Result, error) {
 		}
 		return c.inviteToEnrol(door.InviteToEnrol{Device: command.Devices.One})
 	}
-	rows, err := c.pickDevices(command.Devices, c.hinderLicense)
+	rows, err := c.pickDevices(command.Devices, func(d door.Device) error {
+		if d.State == door.Withdrawn && command.Devices.All {
+			return errors.New("a withdrawal is undone only by name")
+		}
+		return c.hinderLicense(d)
+	})
 	if err != nil {
 		return door.Result{}, err
 	}

@@ -200,7 +200,7 @@ func (c *call) closeSessions(command door.Close) (door.Result, error) {
 func (c *call) withSessions(rows []door.Session, r receipt, format string, values ...any) door.Result {
 	result := c.done(format, values...)
 	if result.Sessions, result.Transactions = rows, r.transactions; len(rows) == 0 {
-		result.Summary = "the step applies to no session"
+		result.Summary = fmt.Sprintf("`%s` applies to no session", c.verb)
 	}
 	return result
 }

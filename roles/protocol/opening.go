@@ -29,7 +29,7 @@ type Synced struct {
 	Outcome
 	Proposals []Proposal `json:"proposals,omitempty"`
 	Tickets   []Ticket   `json:"tickets,omitempty"`
-	// Revoked are held sessions that the device must leave.
+	// Revoked are held sessions that the device must leave: revoked, or set aside for a new offer.
 	Revoked []hashchain.SessionID `json:"revoked,omitempty"`
 	// Crowd is the number of devices that look like this one today.
 	Crowd int `json:"crowd"`
