@@ -14,6 +14,7 @@ import (
 
 	"spexpay/chain"
 	"spexpay/internal/chaintest"
+	"spexpay/internal/testenv"
 )
 
 const networkFile = `{
@@ -100,6 +101,7 @@ func cheapAccount(t testing.TB) string {
 }
 
 func TestExportedAccountOpens(t *testing.T) {
+	testenv.Long(t)
 	file, err := chain.ExportAccount(accountKey, []byte("sesame"))
 	must(t, err)
 	contains(t, string(file), `"n":262144`)

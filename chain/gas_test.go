@@ -11,6 +11,7 @@ import (
 	"spexpay/chain"
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/chaintest"
+	"spexpay/internal/testenv"
 )
 
 func gasOf(t testing.TB, purpose chain.Purpose, senders ...*chain.Sender) (gas uint64) {
@@ -54,6 +55,7 @@ func measure(t *testing.T, glamsterdam bool, hash hashchain.Hash, count int, bea
 
 // Run with -v to see the table.
 func TestGasTable(t *testing.T) {
+	testenv.Long(t)
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "gas\ttoday keccak256\ttoday sha256\tGlamsterdam keccak256\tGlamsterdam sha256")
@@ -106,6 +108,7 @@ func TestGasTable(t *testing.T) {
 }
 
 func TestBatchesSizeThemselves(t *testing.T) {
+	testenv.Long(t)
 	const count = 400
 	opens := map[bool]int{}
 	for _, glamsterdam := range []bool{false, true} {

@@ -11,6 +11,7 @@ import (
 	"spexpay/chain"
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/chaintest"
+	"spexpay/internal/testenv"
 )
 
 // books are the events that a follower holds.
@@ -158,6 +159,7 @@ func (f *fleet) finish() {
 }
 
 func TestCrashAtEveryPointOfTheJournal(t *testing.T) {
+	testenv.Long(t)
 	for name, begin := range map[string]func(*testing.T) *chaintest.World{
 		"embedded": func(t *testing.T) *chaintest.World { return chaintest.OnEmbedded(t, false) },
 		"anvil":    func(t *testing.T) *chaintest.World { return chaintest.OnAnvil(t, 2) },
@@ -184,6 +186,7 @@ var storms = []chaintest.Faults{
 }
 
 func TestEveryBeatIsPaidOnceThroughAStorm(t *testing.T) {
+	testenv.Long(t)
 	for seed, route := range []string{"HTTP", "WebSocket", "fallback"} {
 		t.Run(route, func(t *testing.T) {
 			onEachChain(t, func(t *testing.T, w *chaintest.World) { weather(t, w, uint64(seed), route) })

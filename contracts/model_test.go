@@ -10,6 +10,7 @@ import (
 	"spexpay/chain"
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/chaintest"
+	"spexpay/internal/testenv"
 )
 
 // account is the model of one session.
@@ -87,6 +88,7 @@ func (m *model) add(r *rig) {
 }
 
 func TestEscrowAgreesWithTheModel(t *testing.T) {
+	testenv.Long(t)
 	for seed := range uint64(4) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			r := newRig(t)

@@ -20,6 +20,7 @@ import (
 	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/chaintest"
+	"spexpay/internal/testenv"
 	"spexpay/roles/protocol"
 )
 
@@ -137,6 +138,7 @@ func others(value any) (near []any) {
 }
 
 func TestAnyAlteredFieldFailsAndIsNamed(t *testing.T) {
+	testenv.Long(t)
 	d := newDispute(t)
 	var document map[string]any
 	must(t, json.Unmarshal(d.file, &document))
@@ -278,6 +280,7 @@ func TestAFileThatCouldBeReadTwoWaysIsRefused(t *testing.T) {
 }
 
 func TestTheLongestSessionFitsTheLimits(t *testing.T) {
+	testenv.Long(t)
 	d := newDispute(t)
 	_, err := ParseEvidence(d.resigned(d.file, func(e *Evidence) {
 		e.Claims, e.Transactions = slices.Repeat(e.Claims[:1], hashchain.MaxLimit+1), slices.Repeat(e.Transactions[:1], hashchain.MaxLimit+4)

@@ -118,6 +118,7 @@ func TestEveryCommandRunsInAScript(t *testing.T) {
 }
 
 func TestTheDocumentedDayRuns(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	_, section, _ := strings.Cut(readFile(t, testenv.Root(), "docs", "commands.md"), "## A day by hand\n\n```sh\n")
 	script, _, _ := strings.Cut(section, "```")

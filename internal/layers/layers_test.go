@@ -17,7 +17,7 @@ import (
 
 // layers are from the top down. A package is in the one that is its longest prefix.
 var layers = []string{
-	".", "internal/cli", "internal/sshd", "tui", "internal/node", "internal",
+	".", "internal/cli", "internal/sshd", "internal/consoletest", "tui", "internal/node", "internal",
 	"roles", "roles/internal", "roles/protocol", "chain", "wallet", "contracts",
 	"crypto/credential", "crypto/bbs", "crypto/hashchain", "crypto/curve", "crypto/internal",
 }

@@ -33,6 +33,7 @@ func (h *testHome) wantAlerts(ids ...string) []door.Alert {
 }
 
 func TestLateBeatsAndADueRefundRaiseAlertsThatClear(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	id := h.byHand(0).ID
 	h.do(door.Beat{Sessions: all})
@@ -57,6 +58,7 @@ func TestLateBeatsAndADueRefundRaiseAlertsThatClear(t *testing.T) {
 }
 
 func TestARevocationRaisesAlertsUntilTheEndOfService(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.startFleet(1)
 	h.pass(22 * time.Hour)
@@ -67,6 +69,7 @@ func TestARevocationRaisesAlertsUntilTheEndOfService(t *testing.T) {
 }
 
 func TestADepositThatRunsOutRaisesAnAlert(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.rewriteSettings("[[plan]]\nname = \"small\"\nlimit = 20\n")
 	h.startFleet(1)
@@ -82,6 +85,7 @@ func TestADepositThatRunsOutRaisesAnAlert(t *testing.T) {
 }
 
 func TestABurstOfRefusalsRaisesAnAlert(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.startFleet(1)
 	for range 10 {
@@ -94,6 +98,7 @@ func TestABurstOfRefusalsRaisesAnAlert(t *testing.T) {
 }
 
 func TestAnIssuerWithoutTokensRaisesAnAlertAndOpensOnceFunded(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.do(door.SetOffer{Prices: []protocol.Price{{BandwidthMHz: 10, UnitPrice: 10_000 * chain.SPX}}})
 	h.startFleet(1)
@@ -107,6 +112,7 @@ func TestAnIssuerWithoutTokensRaisesAnAlertAndOpensOnceFunded(t *testing.T) {
 }
 
 func TestBadSettingsAreNamedAndTheOldOnesStay(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.rewriteSettings("[claims]\nthreshold = \"0.05 SPX\"\n")
 	h.rewriteSettings("[claims]\ntreshold = \"0\"\n")
@@ -123,6 +129,7 @@ func TestBadSettingsAreNamedAndTheOldOnesStay(t *testing.T) {
 }
 
 func TestTheEventLogIsBoundedAndSurvivesARestart(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	for range keptEvents + 10 {
 		h.logEvent(door.Event{Text: "filler \x1b[2J"}, false)

@@ -16,6 +16,7 @@ import (
 	"spexpay/internal/audit"
 	"spexpay/internal/config"
 	"spexpay/internal/door"
+	"spexpay/internal/testenv"
 	"spexpay/roles/issuer"
 )
 
@@ -75,6 +76,8 @@ func (h *testHome) hourlyBeats() {
 }
 
 func TestAuditOfFiftyDevicesOverThreeDaysEqualsTheBalances(t *testing.T) {
+	testenv.Long(t)
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.hourlyBeats()
 	start := h.now()
@@ -138,6 +141,7 @@ func TestAuditOfFiftyDevicesOverThreeDaysEqualsTheBalances(t *testing.T) {
 }
 
 func TestAnEarningsStatementSaysNothingOfDevices(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	id := h.byHand(0).ID
 	h.do(door.Beat{Sessions: all, Count: 3})
@@ -173,6 +177,7 @@ func TestAnEarningsStatementSaysNothingOfDevices(t *testing.T) {
 }
 
 func TestAuditFlagsBooksThatAreWrong(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	id := h.byHand(0).ID
 	h.issuer.Each(func(s *issuer.Session) { s.Escrow.Index = 4 })
@@ -185,6 +190,7 @@ func TestAuditFlagsBooksThatAreWrong(t *testing.T) {
 }
 
 func TestEvidenceHoldsWithNoHomeAndTellsOfOneSessionOnly(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.hourlyBeats()
 	h.startFleet(2)
@@ -224,6 +230,7 @@ func TestEvidenceHoldsWithNoHomeAndTellsOfOneSessionOnly(t *testing.T) {
 }
 
 func TestADisclosureIsOnDiskBeforeItsFileIsReturned(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	id := h.byHand(0).ID
 	ana := door.Operator{Name: "ana", Role: door.Issuer}

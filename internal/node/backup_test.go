@@ -64,6 +64,7 @@ func refusedWith(t testing.TB, err error, words ...string) {
 }
 
 func TestABackupMakesTheSameHomeElsewhere(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.startFleet(2)
 	h.do(door.ChangePassphrase{})
@@ -99,6 +100,7 @@ func TestABackupMakesTheSameHomeElsewhere(t *testing.T) {
 }
 
 func TestOnlyAnAdminWhoMayWriteGetsABackup(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	refused := []door.Operator{{Name: "auditor", Role: door.Admin, ReadOnly: true}, {Name: "removed", Role: door.Admin, Fingerprint: "SHA256:gone"}}
 	for _, party := range door.Parties() {
@@ -113,6 +115,7 @@ func TestOnlyAnAdminWhoMayWriteGetsABackup(t *testing.T) {
 }
 
 func TestABadBackupReplacesNothing(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{Passphrase: []byte("right")})
 	backup := h.backup()
 	_, err := Restore(t.Context(), h.options, bytes.NewReader(backup))
@@ -156,6 +159,7 @@ func TestABadBackupReplacesNothing(t *testing.T) {
 }
 
 func TestARestoreSetsAsideWhatItReplaces(t *testing.T) {
+	t.Parallel()
 	h, other := newHome(t, InitOptions{}), newHome(t, InitOptions{})
 	id := other.byHand(0).ID
 	ownNetwork, dir := h.record.Network, h.options.Home
@@ -176,6 +180,7 @@ func TestARestoreSetsAsideWhatItReplaces(t *testing.T) {
 
 // The test stops a restore after each of its renames, by making those that came before.
 func TestARestoreThatCrashedIsFinishedByTheNextCommand(t *testing.T) {
+	t.Parallel()
 	source := newHome(t, InitOptions{})
 	id, backup := source.byHand(0).ID, source.backup()
 	names := []string{"keystore.db", "chain", "spexpay.toml", "network.json"}

@@ -27,6 +27,7 @@ func (d deaf) Heartbeat(ctx context.Context, batch []protocol.Heartbeat) ([]prot
 }
 
 func TestAnIncumbentClearsItsChannelsWithin300Seconds(t *testing.T) {
+	t.Parallel()
 	for _, hears := range []bool{true, false} {
 		var lost atomic.Bool
 		h := newHome(t, InitOptions{Rig: Rig{BandManager: func(b protocol.BandManager) protocol.BandManager { return deaf{b, &lost} }}})
@@ -51,6 +52,7 @@ func TestAnIncumbentClearsItsChannelsWithin300Seconds(t *testing.T) {
 }
 
 func TestNobodyPaysForSuspendedTime(t *testing.T) {
+	t.Parallel()
 	for name, suspend := range map[string]func(*testHome){
 		"by an incumbent": func(h *testHome) {
 			h.do(door.AddIncumbent{Zone: "FM17", Channel: protocol.Channel{Low: protocol.BandLow, High: protocol.BandHigh}, For: 6 * time.Hour})
@@ -81,6 +83,7 @@ func TestNobodyPaysForSuspendedTime(t *testing.T) {
 }
 
 func TestPALDisplacesGAAOnlyOncePaid(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.startFleet(30)
 	load := map[protocol.Channel]int{}
@@ -111,6 +114,7 @@ func TestPALDisplacesGAAOnlyOncePaid(t *testing.T) {
 }
 
 func TestWithdrawingALicenseRevokesOnlyTheSessionInService(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.startFleet(2)
 	h.pass(23*time.Hour + 50*time.Minute)
@@ -138,6 +142,7 @@ func TestWithdrawingALicenseRevokesOnlyTheSessionInService(t *testing.T) {
 }
 
 func TestATerminatedDeviceStaysOffUntilTheRollover(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.startFleet(1)
 	h.pass(20 * time.Hour)
@@ -154,6 +159,7 @@ func TestATerminatedDeviceStaysOffUntilTheRollover(t *testing.T) {
 }
 
 func TestANewOfferAppliesToNewSessionsOnly(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.startFleet(1)
 	h.do(door.AddDevice{Profile: radio(1)})

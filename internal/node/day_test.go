@@ -8,9 +8,12 @@ import (
 	"spexpay/chain"
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/door"
+	"spexpay/internal/testenv"
 )
 
 func TestDemoPaysForEveryBeatAndEmptiesTheEscrow(t *testing.T) {
+	testenv.Long(t)
+	t.Parallel()
 	for _, options := range []DemoOptions{{Devices: 20}, {Devices: 2, Beats: 1, Hash: hashchain.SHA256}, {Devices: 1, Beats: 400}} {
 		options.Say = func(line string) { t.Log(line) }
 		report, err := Demo(t.Context(), options)
@@ -31,6 +34,7 @@ func TestDemoPaysForEveryBeatAndEmptiesTheEscrow(t *testing.T) {
 }
 
 func TestEachStepByHandSurvivesARestart(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	id := h.byHand(0).ID
 	pick := one(id.Short())
@@ -65,6 +69,7 @@ func TestEachStepByHandSurvivesARestart(t *testing.T) {
 }
 
 func TestAStartedFleetRunsDayAfterDayWithNoGap(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.startFleet(3)
 	h.pass(22 * time.Hour)
@@ -89,6 +94,7 @@ func TestAStartedFleetRunsDayAfterDayWithNoGap(t *testing.T) {
 }
 
 func TestNextTellsTheWholeStory(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{Sample: true})
 	if s := h.snapshot(); s.Device.OnAir != 11 || len(s.Alerts) > 0 || h.device(string(s.Story)).Licensed || !h.now().Equal(h.todaysRollover()) {
 		t.Fatalf("the sample at %v: %+v, alerts %v", h.now(), s.Device, s.Alerts)
@@ -114,6 +120,7 @@ func TestNextTellsTheWholeStory(t *testing.T) {
 }
 
 func TestEveryDrillMeetsTheRealGuard(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.startFleet(2)
 	for _, drill := range door.Drills() {
@@ -128,6 +135,7 @@ func TestEveryDrillMeetsTheRealGuard(t *testing.T) {
 }
 
 func TestAWithdrawalIsUndoneOnlyByName(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.startFleet(1)
 	h.do(door.Withdraw{Devices: all})

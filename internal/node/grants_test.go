@@ -32,6 +32,7 @@ func (f *forger) onAir(beats uint32) protocol.Grant {
 func (f *forger) pick() door.Pick { return one(f.funding.Session.String()) }
 
 func TestCredentialBMustRepeatTheTerms(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	for name, alter := range map[string]func(*forger){
 		"price":        func(f *forger) { f.funding.UnitPrice++ },
@@ -44,6 +45,7 @@ func TestCredentialBMustRepeatTheTerms(t *testing.T) {
 }
 
 func TestAGrantedSessionKeepsItsDeal(t *testing.T) {
+	t.Parallel()
 	f := newForger(newHome(t, InitOptions{}))
 	f.onAir(1)
 	f.claim(1, false) // the escrow no longer shows the root
@@ -61,6 +63,7 @@ func TestAGrantedSessionKeepsItsDeal(t *testing.T) {
 }
 
 func TestASessionMustBeInServiceAtItsStart(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	start := h.now().Add(30 * time.Minute)
 	f := newForger(h)
@@ -69,6 +72,7 @@ func TestASessionMustBeInServiceAtItsStart(t *testing.T) {
 }
 
 func TestAnOperatorsSuspensionOutlastsANewRequest(t *testing.T) {
+	t.Parallel()
 	f := newForger(newHome(t, InitOptions{}))
 	grant := f.onAir(1)
 	f.do(door.Suspend{Sessions: f.pick()})
@@ -84,6 +88,7 @@ func TestAnOperatorsSuspensionOutlastsANewRequest(t *testing.T) {
 }
 
 func TestASessionThatIsOverIsNeverServedAgain(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	for want, end := range map[protocol.Reason]func(*forger){
 		protocol.Terminated: func(f *forger) { must(t, f.bandManager.Terminate([]hashchain.SessionID{f.funding.Session})) },
@@ -103,6 +108,7 @@ func TestASessionThatIsOverIsNeverServedAgain(t *testing.T) {
 }
 
 func TestAnUnpaidGrantLapsesAndOnlyARequestRenewsIt(t *testing.T) {
+	t.Parallel()
 	f := newForger(newHome(t, InitOptions{}))
 	grant := f.onAir(1)
 	f.pass(10 * time.Minute)
@@ -112,6 +118,7 @@ func TestAnUnpaidGrantLapsesAndOnlyARequestRenewsIt(t *testing.T) {
 }
 
 func TestAPALHasOnlyTheLowerBand(t *testing.T) {
+	t.Parallel()
 	f := newForger(newHome(t, InitOptions{}))
 	f.do(door.AddIncumbent{Zone: "FM17", Channel: protocol.Channel{Low: protocol.BandLow, High: protocol.PALHigh}, For: time.Hour})
 	f.license.Tier = credential.PAL
@@ -119,6 +126,7 @@ func TestAPALHasOnlyTheLowerBand(t *testing.T) {
 }
 
 func TestForgedLinksCannotKeepTheMeterHashing(t *testing.T) {
+	t.Parallel()
 	f := newForger(newHome(t, InitOptions{}))
 	grant := f.onAir(1)
 	wantRefusal(t, "the first", f.heartbeat(grant, hashchain.Beat{Index: 300}).Outcome, protocol.ForgedLink)
@@ -130,6 +138,7 @@ func TestForgedLinksCannotKeepTheMeterHashing(t *testing.T) {
 }
 
 func TestAStartAheadBuysNoLeaseBeforeIt(t *testing.T) {
+	t.Parallel()
 	f := newForger(newHome(t, InitOptions{})).open()
 	start := f.now().Add(time.Hour)
 	grant := f.send(f.request(func(r *protocol.AccessRequest) { r.Start = start })).Grant
@@ -143,6 +152,7 @@ func TestAStartAheadBuysNoLeaseBeforeIt(t *testing.T) {
 }
 
 func TestPaidTimeStandsStillWhileTheViewOfTheChainIsStale(t *testing.T) {
+	t.Parallel()
 	rigged := clock.NewDemo(time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC))
 	f := newForger(newHome(t, InitOptions{Rig: Rig{Clock: rigged}}))
 	grant := f.onAir(8)
@@ -157,6 +167,7 @@ func TestPaidTimeStandsStillWhileTheViewOfTheChainIsStale(t *testing.T) {
 }
 
 func TestASessionOpenedAfterARestoreIsNotDoubted(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.restore(h.backup())
 	f := newForger(h).open()
@@ -166,6 +177,7 @@ func TestASessionOpenedAfterARestoreIsNotDoubted(t *testing.T) {
 }
 
 func TestAGrantThatACrashCutShortIsMadeAfresh(t *testing.T) {
+	t.Parallel()
 	f := newForger(newHome(t, InitOptions{})).open()
 	f.granted()
 	must(t, f.storeOf(door.BandManager).Commit(wallet.RawTable("meters").Delete(f.funding.Session[:])))
@@ -176,6 +188,7 @@ func TestAGrantThatACrashCutShortIsMadeAfresh(t *testing.T) {
 }
 
 func TestAnIncumbentNeedsPartOfTheBandAndClearsOnlyItsZone(t *testing.T) {
+	t.Parallel()
 	f := newForger(newHome(t, InitOptions{}))
 	grant := f.onAir(1)
 	whole := protocol.Channel{Low: protocol.BandLow, High: protocol.BandHigh}

@@ -3,13 +3,12 @@ package node
 import (
 	"fmt"
 	"reflect"
-	"runtime/debug"
-	"slices"
 	"strings"
 	"testing"
 
 	"spexpay/internal/door"
 	"spexpay/internal/inventory"
+	"spexpay/internal/testenv"
 	"spexpay/roles/protocol"
 )
 
@@ -28,6 +27,7 @@ func (h *testHome) storedFleet() map[protocol.DeviceKey]protocol.Profile {
 }
 
 func TestAnImportChangesTheFleetWhollyOrNotAtAll(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	first := fleetFile("first.csv", "001,F,A,north,37.1,-77.6", "002,F,Cat B,south,37.2,-77.6")
 	good := fleetFile("good.csv", "003,F,A,east,37.3,-77.6")
@@ -75,9 +75,8 @@ func TestAnImportChangesTheFleetWhollyOrNotAtAll(t *testing.T) {
 }
 
 func TestAHundredThousandRowsAreImportedWithProgress(t *testing.T) {
-	if build, ok := debug.ReadBuildInfo(); ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		t.Skip("one goroutine's work, which the race detector only slows: run it without -race")
-	}
+	t.Parallel()
+	testenv.Long(t)
 	h := newHome(t, InitOptions{})
 	rows := make([]string, 100_000)
 	for i := range rows {

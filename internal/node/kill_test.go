@@ -15,6 +15,7 @@ import (
 	"spexpay/internal/chaintest"
 	"spexpay/internal/clock"
 	"spexpay/internal/door"
+	"spexpay/internal/testenv"
 )
 
 // Short days put openings, claims and closes within reach of every kill.
@@ -29,6 +30,7 @@ threshold = "0.02 SPX"
 `
 
 func TestKilledAtRandomMomentsAFleetLosesNothing(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	kills := 25
 	if os.Getenv("CI") != "" {

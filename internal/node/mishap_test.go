@@ -138,6 +138,7 @@ func (i interrupting) Heartbeat(ctx context.Context, heartbeats []protocol.Heart
 }
 
 func TestLittleFreeDiskIsAlertedAndClears(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	free, _ := h.freeDisk()
 	h.useSettings(fmt.Sprintf("[alerts]\ndisk_low = \"%d MB\"\n", 2*free/1e6+1))

@@ -17,6 +17,7 @@ import (
 )
 
 func TestAnOperatorNeedsASoundNameRoleAndKeyOfTheirOwn(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	newSigner := func() ssh.Signer {
 		_, secret, _ := ed25519.GenerateKey(nil)
@@ -52,6 +53,7 @@ func TestAnOperatorNeedsASoundNameRoleAndKeyOfTheirOwn(t *testing.T) {
 }
 
 func TestAnOperatorSeesOnlyTheirOwnPartysBooksAndAlerts(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.do(door.Next{Device: h.byHand(0).Device})
 	h.pass(27 * time.Hour)
@@ -80,6 +82,7 @@ type unruled struct{}
 func (unruled) Verb() door.Verb { return "unruled" }
 
 func TestACommandNeedsARuleAndItsClock(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{RealClock: true, Passphrase: []byte("a long passphrase")})
 	for _, command := range []door.Command{unruled{}, &door.Check{}, door.AdvanceClock{By: time.Hour}, door.RunDrill{}} {
 		if _, err := h.try(command); !errors.Is(err, door.ErrForbidden) {
@@ -89,6 +92,7 @@ func TestACommandNeedsARuleAndItsClock(t *testing.T) {
 }
 
 func TestAPartysViewHoldsOnlyItsOwnRecords(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.byHand(0)
 	if row := h.sessions(door.Query{As: door.BandManager})[0]; row.Device != "" || row.DeviceKey != "" || row.Plan != "" {

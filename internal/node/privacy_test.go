@@ -20,6 +20,7 @@ import (
 	"spexpay/chain"
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/door"
+	"spexpay/internal/testenv"
 	"spexpay/roles/protocol"
 	"spexpay/wallet"
 )
@@ -108,6 +109,7 @@ func (h *testHome) escrowEvents() (events []chain.Event) {
 }
 
 func TestNoIdentityReachesTheBandManagerOrTheChain(t *testing.T) {
+	t.Parallel()
 	h, heard := tapped(t, nil)
 	h.startFleet(3)
 	h.pass(12 * time.Hour)
@@ -149,6 +151,7 @@ func TestNoIdentityReachesTheBandManagerOrTheChain(t *testing.T) {
 }
 
 func TestThePrivacyPanelShowsTwoDaysFromTheRealRecords(t *testing.T) {
+	t.Parallel()
 	days := newHome(t, InitOptions{Sample: true}).do(door.Privacy{Device: "depot"}).Privacy.Days
 	if len(days) != 2 || days[1].Crowd != 5 || !days[0].Day.Before(days[1].Day) {
 		t.Fatalf("%+v", days)
@@ -235,6 +238,8 @@ func linkDays(t *testing.T, chance func(int64) int64) map[string]int {
 }
 
 func TestDaysCannotBeLinkedUnlessTheShuffleIsRemoved(t *testing.T) {
+	testenv.Long(t)
+	t.Parallel()
 	const seeds = 3
 	best := func(right map[string]int) (way string) {
 		for candidate, n := range right {

@@ -126,6 +126,7 @@ func (h *testHome) grants() map[hashchain.SessionID]bandmanager.Session {
 }
 
 func TestEachBadRequestHasItsOwnRefusalAndChangesNothing(t *testing.T) {
+	t.Parallel()
 	type request = protocol.AccessRequest
 	h := newHome(t, InitOptions{})
 	stranger, _ := crypto.GenerateKey()
@@ -222,6 +223,7 @@ func TestEachBadRequestHasItsOwnRefusalAndChangesNothing(t *testing.T) {
 }
 
 func TestABadProofInABatchFailsOnlyItself(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	good, bad := newForger(h).open(), newForger(h).open()
 	bad.regulator = bad.issuer
@@ -234,6 +236,7 @@ func TestABadProofInABatchFailsOnlyItself(t *testing.T) {
 }
 
 func TestBeatFiveAfterBeatTwoCreditsThree(t *testing.T) {
+	t.Parallel()
 	f := newForger(newHome(t, InitOptions{})).open()
 	grant := f.granted()
 	if answer := f.heartbeat(grant, f.link(0)); !errors.Is(answer.Err(), protocol.Unpaid) || !answer.TransmitExpireTime.IsZero() {
@@ -251,6 +254,7 @@ func TestBeatFiveAfterBeatTwoCreditsThree(t *testing.T) {
 }
 
 func TestEachBadLinkIsRefusedAndChangesNothing(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	f, other := newForger(h), newForger(h).open()
 	f.terms.Deposit = 10 * f.terms.UnitPrice
@@ -277,6 +281,7 @@ func TestEachBadLinkIsRefusedAndChangesNothing(t *testing.T) {
 }
 
 func TestTheMeterStartsAtTheChainsIndex(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	f := newForger(h).open()
 	f.claim(4, false)
@@ -299,6 +304,7 @@ func TestTheMeterStartsAtTheChainsIndex(t *testing.T) {
 }
 
 func TestAFinalClaimEndsTheSessionOnDiskFirst(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	f := newForger(h).open()
 	grant := f.granted()
@@ -311,6 +317,7 @@ func TestAFinalClaimEndsTheSessionOnDiskFirst(t *testing.T) {
 }
 
 func TestALeaseEndsWithThePaidTimeOrTheLicense(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	f := newForger(h)
 	f.license.Expiry = h.now().Add(7*time.Minute - time.Second)

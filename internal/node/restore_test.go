@@ -88,6 +88,7 @@ func (h *testHome) settledOnce() map[hashchain.SessionID]escrowLine {
 }
 
 func TestAnOlderBackupCatchesUpAndOpensNothingTwice(t *testing.T) {
+	t.Parallel()
 	const devices = 3
 	for name, age := range map[string]struct{ backup, loss time.Duration }{
 		"within a session":              {10 * time.Minute, 50 * time.Minute},
@@ -132,6 +133,7 @@ func TestAnOlderBackupCatchesUpAndOpensNothingTwice(t *testing.T) {
 }
 
 func TestARevocationLostWithTheKeystoreStillKeepsTheDeviceOffAir(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.useSettings("[[plan]]\nperiod = \"2h\"\n")
 	h.startFleet(1)
@@ -146,6 +148,7 @@ func TestARevocationLostWithTheKeystoreStillKeepsTheDeviceOffAir(t *testing.T) {
 }
 
 func TestAfterARestoreTheFirstLinkBuysOneBeat(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	known := h.byHand(0)
 	h.do(door.AddDevice{Profile: radio(1)})
@@ -185,6 +188,7 @@ func TestASessionOpenedByHandSinceTheBackupGoesOnByHand(t *testing.T) {
 }
 
 func TestBackupsOfARunningHomeAgreeWithTheirChain(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.useSettings("[[plan]]\nperiod = \"1h\"\n[claims]\nthreshold = \"0.01 SPX\"\n")
 	h.startFleet(2)
@@ -214,6 +218,7 @@ func TestBackupsOfARunningHomeAgreeWithTheirChain(t *testing.T) {
 }
 
 func TestCheckNamesWhatIsWrong(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	id := h.byHand(0).ID
 	h.do(door.Beat{Sessions: all, Count: 2})

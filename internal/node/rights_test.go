@@ -33,6 +33,7 @@ var rights = map[door.Verb]string{
 }
 
 func TestEveryCommandHasARuleForEveryRole(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	if len(rights) != len(door.Commands()) {
 		t.Errorf("%d rules for %d commands", len(rights), len(door.Commands()))
@@ -63,6 +64,7 @@ func TestEveryCommandHasARuleForEveryRole(t *testing.T) {
 }
 
 func TestABandManagersOperatorLearnsNoIdentity(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.startFleet(3)
 	h.pass(10 * time.Minute)
@@ -117,6 +119,7 @@ func TestABandManagersOperatorLearnsNoIdentity(t *testing.T) {
 }
 
 func TestARemovedOperatorsDoorIsShut(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	public, _, _ := ed25519.GenerateKey(nil)
 	key, _ := ssh.NewPublicKey(public)

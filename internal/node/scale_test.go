@@ -227,6 +227,8 @@ func peakMB(b *testing.B, pid int) float64 {
 }
 
 func TestThirtyDaysKeepAWeekListedAndTheWholeAuditMap(t *testing.T) {
+	testenv.Long(t)
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.rewriteSettings("[offer]\nbeat = \"1h\"\n")
 	h.startFleet(2)

@@ -184,6 +184,7 @@ func (s *storm) settles() {
 }
 
 func TestEveryBeatIsPaidOnceThroughAFlakyProvider(t *testing.T) {
+	t.Parallel()
 	s := newStorm(t, 1)
 	for _, faults := range []chaintest.Faults{
 		{Timeouts: 0.7, Drops: 0.5}, {Busy: 0.02, Timeouts: 0.5}, {Lag: 3, LogSpan: 5}, {LogLag: 4, Drops: 0.3}, {FeeFactor: 10},
@@ -204,6 +205,7 @@ func TestEveryBeatIsPaidOnceThroughAFlakyProvider(t *testing.T) {
 }
 
 func TestSellingStopsOnAStaleViewAndResumes(t *testing.T) {
+	t.Parallel()
 	s := newStorm(t, 2)
 	s.runTo(55)
 	s.proxy.Set(chaintest.Faults{Outage: true})
@@ -225,6 +227,7 @@ func TestSellingStopsOnAStaleViewAndResumes(t *testing.T) {
 }
 
 func TestStuckTransactionsAreAlertedAndGoOn(t *testing.T) {
+	t.Parallel()
 	s := newStorm(t, 3)
 	s.runTo(58)
 	s.proxy.Set(chaintest.Faults{Drops: 1})
@@ -255,6 +258,7 @@ func TestStuckTransactionsAreAlertedAndGoOn(t *testing.T) {
 }
 
 func TestReorgsOfAnOpenAClaimAndACloseCostNoBeat(t *testing.T) {
+	t.Parallel()
 	s := newStorm(t, 4)
 	undo := func(role door.Role, purpose chain.Purpose) {
 		t.Helper()
@@ -301,6 +305,7 @@ func TestReorgsOfAnOpenAClaimAndACloseCostNoBeat(t *testing.T) {
 }
 
 func TestAnOlderBackupCatchesUpFromAnOutsideChain(t *testing.T) {
+	t.Parallel()
 	s := newStorm(t, 5)
 	backup := s.backup()
 	s.runTo(59)

@@ -44,6 +44,7 @@ func (h *wiredHome) stoppedAlert() bool {
 }
 
 func TestNoLieDrawsLinksFasterThanTheDevicesClock(t *testing.T) {
+	t.Parallel()
 	type answer = protocol.HeartbeatAnswer
 	refuse := func(a *answer, reason protocol.Reason) {
 		a.Refusal, a.TransmitExpireTime, a.PaidMillis = protocol.Refuse(reason, "no"), time.Time{}, 0
@@ -112,6 +113,7 @@ func TestNoLieDrawsLinksFasterThanTheDevicesClock(t *testing.T) {
 }
 
 func TestALeaseThatRunsOutOnItsWayDrawsNoLinks(t *testing.T) {
+	t.Parallel()
 	const held = 19 * time.Second // of the 20 s between check-ins
 	h := newWiredHome(t)
 	h.do(door.SetOffer{Beat: 100 * time.Second})
@@ -131,6 +133,7 @@ func TestALeaseThatRunsOutOnItsWayDrawsNoLinks(t *testing.T) {
 }
 
 func TestADeviceThatGetsNoLeaseStopsAndSaysSo(t *testing.T) {
+	t.Parallel()
 	h := newWiredHome(t)
 	h.wire.answered = func(_ protocol.Heartbeat, a *protocol.HeartbeatAnswer) { a.TransmitExpireTime = time.Time{} }
 	h.startFleet(1)
@@ -155,6 +158,7 @@ func TestADeviceThatGetsNoLeaseStopsAndSaysSo(t *testing.T) {
 }
 
 func TestChangingTheOfferDrawsNoLinksAndFewDeposits(t *testing.T) {
+	t.Parallel()
 	for name, takesALink := range map[string]bool{"before the first link": false, "after it": true} {
 		t.Run(name, func(t *testing.T) {
 			h := newWiredHome(t)
@@ -193,6 +197,7 @@ func TestChangingTheOfferDrawsNoLinksAndFewDeposits(t *testing.T) {
 }
 
 func TestADeviceThatStopsPayingIsOffAirWhenItsPaidTimeEnds(t *testing.T) {
+	t.Parallel()
 	h := newWiredHome(t)
 	var second hashchain.Beat
 	h.wire.sending = func(heartbeat *protocol.Heartbeat) {
@@ -214,6 +219,7 @@ func TestADeviceThatStopsPayingIsOffAirWhenItsPaidTimeEnds(t *testing.T) {
 }
 
 func TestADeviceThatHearsNothingIsOffAirWhenItsLeaseEnds(t *testing.T) {
+	t.Parallel()
 	h := newWiredHome(t)
 	h.startFleet(1)
 	silentUntil := h.now().Add(250 * time.Second)

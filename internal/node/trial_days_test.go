@@ -26,6 +26,7 @@ import (
 )
 
 func TestManyIssuersAndBandManagersRollOverWithNoGap(t *testing.T) {
+	t.Parallel()
 	tr := newTrial(t, 0)
 	north, south := tr.bandManager(), tr.bandManager()
 	south.do(door.SetOffer{Prices: []protocol.Price{{BandwidthMHz: 10, UnitPrice: 7}}})
@@ -104,6 +105,7 @@ func (h *trialHome) behindDoorkeeper() (*doorkeeper, door.Join) {
 }
 
 func TestConnectionsLinkNoTwoSessions(t *testing.T) {
+	t.Parallel()
 	tr := newTrial(t, 0)
 	keeper, offer := tr.bandManager().behindDoorkeeper()
 	issuer, fleet := tr.issuer(), tr.home(door.DeviceRole)
@@ -156,6 +158,7 @@ func TestConnectionsLinkNoTwoSessions(t *testing.T) {
 }
 
 func TestTheRelayShufflesEachBatchAndSortsItsAnswers(t *testing.T) {
+	t.Parallel()
 	tr := newTrial(t, 0)
 	bandManager := tr.bandManager()
 	issuer, fleet := tr.issuer(bandManager), tr.home(door.DeviceRole)
@@ -201,6 +204,7 @@ func TestTheRelayShufflesEachBatchAndSortsItsAnswers(t *testing.T) {
 }
 
 func TestAPlanPaysNoMoreThanItsHighestPrice(t *testing.T) {
+	t.Parallel()
 	tr := newTrial(t, 0)
 	bandManager := tr.bandManager()
 	issuer, fleet := tr.issuer(bandManager), tr.home(door.DeviceRole)
@@ -217,6 +221,7 @@ func TestAPlanPaysNoMoreThanItsHighestPrice(t *testing.T) {
 }
 
 func TestADeviceThatChangesIssuerPaysForOneSession(t *testing.T) {
+	t.Parallel()
 	tr := newTrial(t, 0)
 	bandManager := tr.bandManager()
 	first, second, fleet := tr.issuer(bandManager), tr.issuer(bandManager), tr.home(door.DeviceRole)
@@ -231,6 +236,7 @@ func TestADeviceThatChangesIssuerPaysForOneSession(t *testing.T) {
 }
 
 func TestOnChangeRunsForEachChangeAndAgainAfterAFailure(t *testing.T) {
+	t.Parallel()
 	shell := testenv.Program(t, "sh")
 	h := newWiredHome(t)
 	settings := fmt.Sprintf("[device]\non_change = [%q, \"-c\", \"test ! -e broken && cat >> told\"]\n", shell)

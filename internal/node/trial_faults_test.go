@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -49,7 +50,7 @@ type badNetwork struct {
 	// killed holds each dead home's keystore, as it was at that moment.
 	killed map[*trialHome][]byte
 	// While deaf, every heartbeat's answer is lost. Once calm, nothing is.
-	deaf, calm bool
+	deaf, calm atomic.Bool
 }
 
 func newBadNetwork(tr *trial) *badNetwork {
@@ -71,13 +72,13 @@ func (n *badNetwork) draw(from, to *trialHome, call trialCall) (fault wireFault)
 	switch untried := n.untried[call]; {
 	case n.killed[from] != nil || n.killed[to] != nil:
 		return requestDropped
-	case n.calm:
+	case n.calm.Load():
 		return noFault
 	case len(untried) > 0:
 		i := int(n.chance(int64(len(untried))))
 		fault = untried[i]
 		n.untried[call] = slices.Delete(untried, i, i+1)
-	case n.deaf && call == "heartbeat":
+	case n.deaf.Load() && call == "heartbeat":
 		fault = answerDropped
 	case n.chance(100) == 0:
 		fault = wireFaults[5+n.chance(2)]
@@ -137,31 +138,45 @@ func (n *badNetwork) kill(h *trialHome) {
 // recover restarts the dead, and now and then delivers a call that was overtaken.
 func (n *badNetwork) recover() {
 	n.revive()
-	if len(n.overtaken) > 0 && n.chance(8) == 0 {
-		i := int(n.chance(int64(len(n.overtaken))))
-		send := n.overtaken[i]
-		n.overtaken = slices.Delete(n.overtaken, i, i+1)
+	if send := n.straggler(); send != nil {
 		_ = send(n.t.Context())
 		n.revive()
 	}
 }
 
+func (n *badNetwork) straggler() (send func(context.Context) error) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if len(n.overtaken) > 0 && n.chance(8) == 0 {
+		i := int(n.chance(int64(len(n.overtaken))))
+		send = n.overtaken[i]
+		n.overtaken = slices.Delete(n.overtaken, i, i+1)
+	}
+	return send
+}
+
+func (n *badNetwork) remainsOf(h *trialHome) []byte {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.killed[h]
+}
+
 func (n *badNetwork) revive() {
 	for _, h := range n.homes {
-		if keystore := n.killed[h]; keystore != nil {
+		if keystore := n.remainsOf(h); keystore != nil {
 			h.halt()
 			must(n.t, os.WriteFile(h.home.keystore(), keystore, 0o600))
+			n.mu.Lock()
 			delete(n.killed, h)
+			n.mu.Unlock()
 			n.withoutFaults(h.boot)
 		}
 	}
 }
 
 func (n *badNetwork) withoutFaults(do func()) {
-	calm := n.calm
-	n.calm = true
+	defer n.calm.Store(n.calm.Swap(true))
 	do()
-	n.calm = calm
 }
 
 // insist repeats a command, as its operator would, until it works.
@@ -170,7 +185,7 @@ func (n *badNetwork) insist(h *trialHome, command door.Command) {
 	var err error
 	for range 20 {
 		_, err = h.Door(door.Owner()).Do(h.ctx, command, nil)
-		died := n.killed[h] != nil
+		died := n.remainsOf(h) != nil
 		if n.recover(); err == nil && !died {
 			return
 		}
@@ -179,6 +194,7 @@ func (n *badNetwork) insist(h *trialHome, command door.Command) {
 }
 
 func TestTheBooksBalanceOverABadNetwork(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(2) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { runOverABadNetwork(t, seed) })
 	}
@@ -233,13 +249,13 @@ func runOverABadNetwork(t *testing.T, seed uint64) {
 	// Long silences, in the next whole day, cost more than a session may write off.
 	run(tr.toRollover())
 	for range 4 {
-		network.deaf = true
+		network.deaf.Store(true)
 		run(2 * trialBeat)
-		network.deaf = false
+		network.deaf.Store(false)
 		run(trialBeat / 2)
 	}
 	run(trialPeriod / 2)
-	network.calm = true
+	network.calm.Store(true)
 	tr.until("every device is on air again", trialPeriod, func() bool { return fleet.snapshot().Device.OnAir == devices }, network.recover)
 
 	var worst time.Duration

@@ -57,6 +57,7 @@ func (f forgingSeller) Offer(ctx context.Context) (protocol.Offer, error) {
 }
 
 func TestAForgersLicenseOrAdmissionIsNotKept(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.do(door.AddDevice{Profile: radio(0)})
 	anothers, err := h.regulator.Admit(protocol.Address{1})
@@ -76,6 +77,7 @@ func TestAForgersLicenseOrAdmissionIsNotKept(t *testing.T) {
 }
 
 func TestAForgersProposalOrTicketIsNotTaken(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.do(door.AddDevice{Profile: radio(0)})
 	h.do(door.License{Devices: all})
@@ -117,6 +119,7 @@ func TestAForgersProposalOrTicketIsNotTaken(t *testing.T) {
 }
 
 func TestAnUnusableOfferLocksNoDeposit(t *testing.T) {
+	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.do(door.AddDevice{Profile: radio(0)})
 	h.do(door.License{Devices: all})

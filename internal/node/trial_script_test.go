@@ -13,6 +13,8 @@ import (
 )
 
 func TestTheFourPartiesScriptRunsFromLicenseToRefund(t *testing.T) {
+	testenv.Long(t)
+	t.Parallel()
 	binary, scratch := filepath.Join(t.TempDir(), "spexpay"), t.TempDir()
 	build := exec.CommandContext(t.Context(), testenv.Program(t, "go"), "build", "-race=false", "-o", binary, ".")
 	build.Dir = testenv.Root()

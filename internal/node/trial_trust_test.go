@@ -59,6 +59,7 @@ func (h *trialHome) client() *api.Client {
 }
 
 func TestInvitationsWorkOnceAndOnlyWhereTheyPoint(t *testing.T) {
+	t.Parallel()
 	tr := newTrial(t, 0)
 	bandManager := tr.bandManager()
 	issuer, rival := tr.home(door.Issuer), tr.home(door.Issuer)
@@ -113,6 +114,7 @@ func TestInvitationsWorkOnceAndOnlyWhereTheyPoint(t *testing.T) {
 }
 
 func TestOnlyAdmittedIssuersHearOfWithdrawals(t *testing.T) {
+	t.Parallel()
 	tr := newTrial(t, 0)
 	bandManager := tr.bandManager()
 	issuer, fleet := tr.issuer(bandManager), tr.home(door.DeviceRole)
@@ -174,6 +176,7 @@ func TestOnlyAdmittedIssuersHearOfWithdrawals(t *testing.T) {
 }
 
 func TestAnIssuerServesOnlyItsFleetAndOnlyOnProof(t *testing.T) {
+	t.Parallel()
 	tr := newTrial(t, 0)
 	bandManager, unplanned := tr.bandManager(), tr.bandManager()
 	home := tr.issuer(bandManager, unplanned)
@@ -260,6 +263,7 @@ func TestAnIssuerServesOnlyItsFleetAndOnlyOnProof(t *testing.T) {
 }
 
 func TestWhatTheChainShowsOfASessionGivesNoHoldOnItsGrant(t *testing.T) {
+	t.Parallel()
 	tr := newTrial(t, 0)
 	bandManager := tr.bandManager()
 	issuer, fleet := tr.issuer(bandManager), tr.home(door.DeviceRole)
@@ -306,6 +310,7 @@ func TestWhatTheChainShowsOfASessionGivesNoHoldOnItsGrant(t *testing.T) {
 }
 
 func TestAnOperatorsOwnCertificateIsServedAndPinned(t *testing.T) {
+	t.Parallel()
 	tr := newTrial(t, 0)
 	fleet, earlier := tr.home(door.DeviceRole), tr.regulator.licenseInvitation(0)
 	certificate, key, err := api.NewCertificate()

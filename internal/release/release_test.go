@@ -7,8 +7,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime/debug"
-	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -52,9 +50,7 @@ func slow(t *testing.T) {
 	if os.Getenv("CI") == "" && os.Getenv("SPEXPAY_RELEASE_TESTS") == "" {
 		t.Skip("compiles the whole program again: set SPEXPAY_RELEASE_TESTS=1")
 	}
-	if build, ok := debug.ReadBuildInfo(); ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		t.Skip("runs other binaries, which the race detector cannot see: run it without -race")
-	}
+	testenv.Long(t)
 }
 
 func run(t *testing.T, dir string, command ...string) string {

@@ -25,6 +25,15 @@ func Missing(t testing.TB, what string) {
 	t.Skipf("needs %s", what)
 }
 
+// Long skips a test under -short, which is how the race detector runs. It is for tests whose
+// time goes into one goroutine's work or into other processes, where the detector finds nothing.
+func Long(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("takes long: run it without -short")
+	}
+}
+
 // Shared returns the path of outside test data, which lies beside the checkout.
 func Shared(t testing.TB, path string) string {
 	t.Helper()
