@@ -52,7 +52,7 @@ type BandManager struct {
 	// mu is never held across the disk, the chain or a pairing.
 	mu        sync.Mutex
 	policy    Policy
-	sessions  map[hashchain.SessionID]*session
+	sessions  roster
 	band      band
 	books     books
 	head      chain.Head
@@ -79,7 +79,7 @@ const (
 func New(config Config) (*BandManager, error) {
 	b := &BandManager{
 		config: config, network: config.Client.Network(), address: config.Sender.Address(), nonces: newNonces(),
-		policy: config.Policy, sessions: map[hashchain.SessionID]*session{}, sinceRestore: map[hashchain.SessionID]bool{},
+		policy: config.Policy, sinceRestore: map[hashchain.SessionID]bool{},
 		tally: Tally{Refused: map[protocol.Reason]uint64{}},
 	}
 	var view watch.View
@@ -105,7 +105,7 @@ func (b *BandManager) Restored() error {
 	b.mu.Lock()
 	b.books.Restored = b.config.Now()
 	b.config.Store.Stage(booksCell.Put(b.books))
-	for _, s := range b.sessions {
+	for _, s := range b.sessions.all {
 		s.doubted = true
 		b.saveMeter(s)
 	}
@@ -117,7 +117,7 @@ func (b *BandManager) Restored() error {
 func (b *BandManager) Session(id hashchain.SessionID) (Session, bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if s := b.sessions[id]; s != nil {
+	if s := b.sessions.byID[id]; s != nil {
 		return s.Session, true
 	}
 	return Session{}, false
@@ -127,7 +127,7 @@ func (b *BandManager) Session(id hashchain.SessionID) (Session, bool) {
 func (b *BandManager) Count() int {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return len(b.sessions)
+	return len(b.sessions.all)
 }
 
 // Each shows every session, in no order, and returns the Head as of which they are
@@ -135,7 +135,7 @@ func (b *BandManager) Count() int {
 func (b *BandManager) Each(visit func(*Session)) chain.Head {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	for _, s := range b.sessions {
+	for _, s := range b.sessions.all {
 		visit(&s.Session)
 	}
 	return b.head

@@ -25,13 +25,11 @@ func (b *BandManager) Settle(ctx context.Context) (time.Time, error) {
 	now := b.config.Now()
 	var due []*session
 	var next time.Time
-	for _, s := range b.sessions {
-		switch {
-		case now.Sub(s.Terms.Expiry) > b.policy.Retention && b.head.AsOf.After(s.Terms.Expiry):
-			b.prune(s)
-		case b.over(&s.Session, now) != nil || b.overThreshold(s):
+	b.prune(now)
+	for _, s := range b.sessions.all {
+		if b.over(&s.Session, now) != nil || b.overThreshold(s) {
 			due = append(due, s)
-		default:
+		} else {
 			next = batch.Earlier(next, s.End)
 		}
 	}
@@ -57,7 +55,7 @@ func (b *BandManager) Claim(ctx context.Context, ids []hashchain.SessionID, fina
 	b.mu.Lock()
 	var chosen []*session
 	for _, id := range ids {
-		if s := b.sessions[id]; s != nil {
+		if s := b.sessions.byID[id]; s != nil {
 			chosen = append(chosen, s)
 		}
 	}
@@ -104,9 +102,14 @@ func (b *BandManager) send(ctx context.Context, claims []chain.Claim, deadline t
 	return b.config.Sender.Claim(ctx, claims, deadline)
 }
 
-func (b *BandManager) prune(s *session) {
-	b.band.count(s, -1)
-	delete(b.sessions, s.ID)
-	b.books.Pruned += chain.Amount(s.Escrow.Index) * s.Terms.UnitPrice
-	b.config.Store.Stage(dealTable.Delete(s.ID[:]), meterTable.Delete(s.ID[:]), booksCell.Put(b.books))
+func (b *BandManager) prune(now time.Time) {
+	b.sessions.drop(func(s *session) bool {
+		if now.Sub(s.Terms.Expiry) <= b.policy.Retention || !b.head.AsOf.After(s.Terms.Expiry) {
+			return false
+		}
+		b.band.count(s, -1)
+		b.books.Pruned += chain.Amount(s.Escrow.Index) * s.Terms.UnitPrice
+		b.config.Store.Stage(dealTable.Delete(s.ID[:]), meterTable.Delete(s.ID[:]), booksCell.Put(b.books))
+		return true
+	})
 }

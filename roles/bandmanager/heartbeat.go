@@ -70,7 +70,7 @@ func (b *BandManager) book(took takings, now time.Time) protocol.Note {
 // granted finds the session that a token belongs to. IDs and claimed links are
 // public, so a stranger learns and changes nothing without the token.
 func (b *BandManager) granted(id hashchain.SessionID, token protocol.Token) (*session, *protocol.Refusal) {
-	if s := b.sessions[id]; s != nil && s.token.Equal(token) {
+	if s := b.sessions.byID[id]; s != nil && s.token.Equal(token) {
 		return s, nil
 	}
 	return nil, protocol.Refuse(protocol.UnknownGrant, "no grant has this session and token: send a new request")

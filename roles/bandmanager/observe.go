@@ -31,7 +31,7 @@ func (b observer) Concerns(event chain.Event) bool {
 	if event.Kind == chain.Opened && event.Terms.BandManager == b.address && caughtUp && b.mayHaveLost(event.Session, end) {
 		b.sinceRestore[event.Session] = true
 	}
-	return b.sessions[event.Session] != nil
+	return b.sessions.byID[event.Session] != nil
 }
 
 func (b observer) Awaited() []hashchain.SessionID {
@@ -39,9 +39,9 @@ func (b observer) Awaited() []hashchain.SessionID {
 	defer b.mu.Unlock()
 	ids := b.unchecked
 	b.unchecked = nil
-	for id, s := range b.sessions {
+	for _, s := range b.sessions.all {
 		if b.claimable(s) && (s.Phase == Finished || b.overThreshold(s)) || !s.Escrow.Opened {
-			ids = append(ids, id)
+			ids = append(ids, s.ID)
 		}
 	}
 	return ids
@@ -50,9 +50,9 @@ func (b observer) Awaited() []hashchain.SessionID {
 func (b observer) Unsettled() (ids []hashchain.SessionID) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	for id, s := range b.sessions {
+	for _, s := range b.sessions.all {
 		if !s.Escrow.Closed || b.head.AsOf.Before(s.Terms.Expiry) {
-			ids = append(ids, id)
+			ids = append(ids, s.ID)
 		}
 	}
 	return ids
@@ -64,13 +64,13 @@ func (b observer) Record(stretch watch.Stretch) (changed bool) {
 	now := b.config.Now()
 	for _, event := range stretch.Events {
 		// After a restore, the chain may hold a later link than the meter does.
-		if s := b.sessions[event.Session]; s != nil && event.Kind == chain.Claimed && s.spec().Verify(s.Last, event.Beat) == nil {
+		if s := b.sessions.byID[event.Session]; s != nil && event.Kind == chain.Claimed && s.spec().Verify(s.Last, event.Beat) == nil {
 			s.Last, changed = event.Beat, true
 			b.saveMeter(s)
 		}
 	}
 	for id, state := range stretch.States {
-		s := b.sessions[id]
+		s := b.sessions.byID[id]
 		if s == nil || s.Escrow == state {
 			continue
 		}

@@ -116,7 +116,7 @@ func (b *BandManager) checkProofs(applications []*application) {
 // grant gives a proven session a channel and a new token. A known one resumes its meter.
 func (b *BandManager) grant(a *application, now time.Time) (protocol.Grant, *protocol.Refusal) {
 	id := a.Funding.Session
-	s, known := b.sessions[id]
+	s, known := b.sessions.byID[id]
 	if !known {
 		s = &session{Session: Session{ID: id, Deal: dealOf(a.AccessRequest)}, doubted: b.mayHaveLost(id, a.Funding.Expiry)}
 		s.Escrow, s.Last = a.escrow, hashchain.Beat{Link: s.Root}
@@ -139,7 +139,8 @@ func (b *BandManager) grant(a *application, now time.Time) (protocol.Grant, *pro
 
 	s.token = protocol.NewToken()
 	if !known {
-		b.sessions[id], b.unchecked = s, append(b.unchecked, id)
+		b.sessions.add(s)
+		b.unchecked = append(b.unchecked, id)
 		b.saveDeal(s)
 		if b.nextEnd.IsZero() || s.End.Before(b.nextEnd) {
 			b.nextEnd = s.End

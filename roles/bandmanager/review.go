@@ -36,7 +36,7 @@ func (b *BandManager) Review() (time.Time, error) {
 
 // review returns how many grants it suspended.
 func (b *BandManager) review(now time.Time) (displaced int) {
-	for _, s := range b.sessions {
+	for _, s := range b.sessions.all {
 		before := s.Phase
 		if b.update(s, now); s.Phase == Displaced && before != Displaced {
 			displaced++
@@ -76,7 +76,7 @@ func (b *BandManager) displacement(s *session, now time.Time) *protocol.Refusal 
 		return protocol.Refuse(protocol.Suspended, "suspended: an incumbent has %s in %s until %s; %s", in.Channel, in.Zone, clockTime(in.Until), free)
 	}
 	for low := s.Channel.Low; low < s.Channel.High; low += protocol.Raster {
-		if pal := b.sessions[b.band.latestPAL[place{s.License.Zone, low}]]; pal != nil && pal.Phase == Running && pal.Channel.Overlaps(s.Channel) {
+		if pal := b.sessions.byID[b.band.latestPAL[place{s.License.Zone, low}]]; pal != nil && pal.Phase == Running && pal.Channel.Overlaps(s.Channel) {
 			return protocol.Refuse(protocol.Suspended, "suspended: PAL grant %s has %s in %s; %s", pal.ID.Short(), pal.Channel, s.License.Zone, free)
 		}
 	}
@@ -137,7 +137,7 @@ func (b *BandManager) change(ids []hashchain.SessionID, apply func(*session, tim
 	b.mu.Lock()
 	now := b.config.Now()
 	for _, id := range ids {
-		if s := b.sessions[id]; s != nil && b.over(&s.Session, now) == nil {
+		if s := b.sessions.byID[id]; s != nil && b.over(&s.Session, now) == nil {
 			apply(s, now)
 		}
 	}

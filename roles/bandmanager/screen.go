@@ -59,7 +59,7 @@ func (b *BandManager) screen(r *protocol.AccessRequest, now time.Time) *protocol
 func (b *BandManager) onOffer(r *protocol.AccessRequest) *protocol.Refusal {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if s := b.sessions[r.Funding.Session]; s != nil {
+	if s := b.sessions.byID[r.Funding.Session]; s != nil {
 		if agreed := dealOf(r); s.Root != agreed.Root || s.BandwidthMHz != agreed.BandwidthMHz || s.BeatSeconds != agreed.BeatSeconds ||
 			s.License.Zone != agreed.License.Zone || s.License.Tier != agreed.License.Tier || s.License.Category != agreed.License.Category {
 			return protocol.Refuse(protocol.TermsMismatch, "the session was granted on other credentials")

@@ -1,7 +1,6 @@
 package bandmanager
 
 import (
-	"maps"
 	"time"
 	"unique"
 
@@ -85,8 +84,7 @@ func (b *BandManager) load() error {
 		if len(key) != len(hashchain.SessionID{}) || rlp.DecodeBytes(value, &r) != nil {
 			return wallet.ErrDamaged
 		}
-		s := &session{Session: Session{ID: hashchain.SessionID(key), Deal: r.deal()}}
-		b.sessions[s.ID] = s
+		b.sessions.add(&session{Session: Session{ID: hashchain.SessionID(key), Deal: r.deal()}})
 		return nil
 	})
 	if err != nil {
@@ -95,10 +93,10 @@ func (b *BandManager) load() error {
 	now := b.config.Now()
 	err = meterTable.Each(b.config.Store, func(key, value []byte) error {
 		var r meterRecord
-		if len(key) != len(hashchain.SessionID{}) || b.sessions[hashchain.SessionID(key)] == nil || rlp.DecodeBytes(value, &r) != nil {
+		if len(key) != len(hashchain.SessionID{}) || b.sessions.byID[hashchain.SessionID(key)] == nil || rlp.DecodeBytes(value, &r) != nil {
 			return wallet.ErrDamaged
 		}
-		s := b.sessions[hashchain.SessionID(key)]
+		s := b.sessions.byID[hashchain.SessionID(key)]
 		s.Meter, s.token, s.doubted = r.meter(), r.Token, r.Doubted
 		if s.Phase == Running {
 			// Check-ins write nothing, so assume the longest lease that may be out.
@@ -108,7 +106,7 @@ func (b *BandManager) load() error {
 		return nil
 	})
 	// A crash can leave a deal without its meter. That grant was never sent.
-	maps.DeleteFunc(b.sessions, func(_ hashchain.SessionID, s *session) bool { return s.Phase == "" })
+	b.sessions.drop(func(s *session) bool { return s.Phase == "" })
 	return err
 }
 
