@@ -19,8 +19,8 @@ import (
 	"spexpay/internal/sshd"
 )
 
-// serveGC lets the heap grow by half between collections. Most of it is sessions, which stay.
-const serveGC = 50
+// serveGC lets the heap grow by a quarter between collections. Most of it is sessions, which stay.
+const serveGC = 25
 
 // port is one thing that serve can offer.
 type port struct {

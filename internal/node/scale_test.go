@@ -99,7 +99,7 @@ func BenchmarkScale(b *testing.B) {
 	for _, size := range []int{1000, 10_000, 100_000} {
 		b.Run(fmt.Sprint(size), func(b *testing.B) {
 			h, sessions := crowdedHome(b, size)
-			b.Run("keys", func(b *testing.B) { consoletest.Benchmark(b, h.Door(door.Owner())) })
+			b.Run("keys", func(b *testing.B) { consoletest.Benchmark(b, &forgetful{Door: h.Door(door.Owner()), lists: &h.lists}) })
 			measureOnce(b, "lists", func(f figures) { measureLists(b, f, h) })
 			certificate, err := h.certificate()
 			must(b, err)
@@ -109,6 +109,22 @@ func BenchmarkScale(b *testing.B) {
 			measureOnce(b, "serve", func(f figures) { measureServer(b, f, program, h.options.Home, endpoint, sessions) })
 		})
 	}
+}
+
+// forgetful drops the kept orders at each new sort, so that every one is timed afresh.
+type forgetful struct {
+	door.Door
+	lists *listCache
+	sort  door.Column
+}
+
+func (f *forgetful) Sessions(ctx context.Context, query door.Query) (door.Page[door.Session], error) {
+	f.lists.mu.Lock()
+	if query.Sort != f.sort {
+		f.lists.sessions, f.sort = nil, query.Sort
+	}
+	f.lists.mu.Unlock()
+	return f.Door.Sessions(ctx, query)
 }
 
 // figures are values by their units.
