@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math/big"
-	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
@@ -133,13 +132,4 @@ func (c *Conn) GasBalance(ctx context.Context, account common.Address) (Wei, err
 func (c *Conn) GasPrice(ctx context.Context) (Wei, error) {
 	price, err := c.node().number(ctx, "eth_gasPrice")
 	return NewWei(price), err
-}
-
-// BlockTime is a block's timestamp.
-func (c *Conn) BlockTime(ctx context.Context, block uint64) (time.Time, error) {
-	found, err := c.node().header(ctx, block)
-	if err != nil {
-		return time.Time{}, err
-	}
-	return fromSeconds(uint64(found.Time)), nil
 }

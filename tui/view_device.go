@@ -87,7 +87,7 @@ func drawCredentialB(area draw.Area, s *door.Session) {
 		inside.Lines(facts(0,
 			fact{"session", plain(s.ID.Short())},
 			fact{"beat", draw.Join(money(draw.Plain, s.UnitPrice), dim("/"+span(time.Duration(s.BeatSeconds)*time.Second)))},
-			fact{"until", draw.Fitting(inside.Width-len("session  "), draw.Space(1), plain(s.Expiry.UTC().Format("Jan 2 15:04")), dim("UTC"))},
+			fact{"until", draw.Fitting(inside.Width-len("session  "), draw.Space(1), plain(s.End.UTC().Format("Jan 2 15:04")), dim("UTC"))},
 		)...)
 	}
 }
