@@ -152,6 +152,17 @@ func TestEachBadRequestHasItsOwnRefusalAndChangesNothing(t *testing.T) {
 		{"identity points", protocol.BadProof, func(f *forger) request {
 			return then(f.open().request(), func(r *request) { clear(r.Proof[:96]); r.Proof[0], r.Proof[48] = 0xc0, 0xc0 })
 		}, ""},
+		{"an issuer's key that is no point", protocol.BadProof, func(f *forger) request {
+			key := make([]byte, len(f.issuer.Public().Bytes()))
+			f.terms.Binding = protocol.Binding(key, f.salt)
+			return f.open().request(func(r *request) { r.IssuerKey = key })
+		}, ""},
+		{"no price", protocol.Malformed, func(f *forger) request {
+			return then(f.open().request(), func(r *request) { r.Terms.UnitPrice = 0 })
+		}, ""},
+		{"no beat length", protocol.Malformed, func(f *forger) request {
+			return then(f.open().request(), func(r *request) { r.Funding.BeatSeconds = 0 })
+		}, "no price"},
 		{"trailing bytes", protocol.Malformed, func(f *forger) request {
 			return then(f.open().request(), func(r *request) { r.Proof = append(r.Proof, 0) })
 		}, ""},

@@ -74,7 +74,6 @@ func (e *earnings) total() (beats uint32) {
 }
 
 func newStorm(t *testing.T, seed uint64) *storm {
-	t.Parallel()
 	s := &storm{
 		clock:  clock.NewDemo(time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)),
 		earned: &earnings{beats: map[hashchain.SessionID]uint32{}}, raised: map[door.AlertKind]int{},

@@ -210,6 +210,7 @@ func TestAnIssuerServesOnlyItsFleetAndOnlyOnProof(t *testing.T) {
 	wantCause(t, "joining with a better license", join(joinings[0], func(j *protocol.Joining) { j.License.Tier = credential.PAL }), protocol.BadProof)
 	wantCause(t, "joining with an overheard proof", join(joinings[0], func(j *protocol.Joining) { j.Member = protocol.NewToken() }), protocol.BadProof)
 	wantCause(t, "joining with an expired license", join(joinings[0], func(j *protocol.Joining) { j.License.Expiry = tr.clock.Now() }), protocol.LicenseExpired)
+	wantCause(t, "joining with no token", join(joinings[0], func(j *protocol.Joining) { j.Member = protocol.Token{} }), protocol.Malformed)
 	must(t, join(joinings[0], func(*protocol.Joining) {}))
 	wantCause(t, "joining with another's token", join(joinings[1], func(j *protocol.Joining) { j.Member = joinings[0].Member }), protocol.Malformed)
 	must(t, join(joinings[1], func(*protocol.Joining) {}))
@@ -247,6 +248,12 @@ func TestAnIssuerServesOnlyItsFleetAndOnlyOnProof(t *testing.T) {
 	if err != nil || len(synced[0].Proposals) > 0 || len(synced[0].Tickets) != 1 {
 		t.Errorf("got %+v, %v", synced, err)
 	}
+
+	unknown, err := issuer.Accept(ctx, []protocol.Acceptance{{Member: member, Session: hashchain.SessionID{1}}})
+	must(t, err)
+	wantCause(t, "accepting what was never proposed", unknown[0].Err(), protocol.UnknownProposal)
+	home.do(door.Revoke{Sessions: one(proposal.Session.String())})
+	wantCause(t, "accepting a revoked session", accept(member, 0, root, root), protocol.UnknownProposal)
 
 	_, err = client.Relay(outsider, bandManager.address()).Offer(ctx)
 	wantCause(t, "an outsider uses the relay", err, protocol.NotInFleet)

@@ -1,6 +1,7 @@
 package bandmanager
 
 import (
+	"encoding/binary"
 	"testing"
 	"time"
 
@@ -8,20 +9,6 @@ import (
 	"spexpay/crypto/hashchain"
 	"spexpay/roles/protocol"
 )
-
-func TestASessionReopenedWithAnotherRootIsNotServed(t *testing.T) {
-	now := time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
-	b := &BandManager{head: chain.Head{AsOf: now}}
-	s := &session{Session: Session{Deal: Deal{Root: hashchain.Link{1}, End: now.Add(time.Hour)}}}
-	s.Escrow = chain.State{Opened: true, Tip: chain.TipOf(s.Root)}
-	if refusal := b.unservable(s, now); refusal != nil {
-		t.Fatal(refusal)
-	}
-	s.Escrow.Tip[0]++
-	if refusal := b.unservable(s, now); refusal == nil || refusal.Reason != protocol.WrongRoot {
-		t.Errorf("links that the escrow would not pay are taken: %v", refusal)
-	}
-}
 
 func TestOnlyWhatTheEscrowWouldPayIsUnclaimed(t *testing.T) {
 	for state, want := range map[chain.State]chain.Amount{
@@ -31,5 +18,46 @@ func TestOnlyWhatTheEscrowWouldPayIsUnclaimed(t *testing.T) {
 		if got := s.Unclaimed(); got != want {
 			t.Errorf("%+v: %s, want %s", state, got, want)
 		}
+	}
+}
+
+// The escrow's state is judged before the pairings, and again for every beat.
+func TestAnEscrowThatWouldNotPayIsRefusedAtBothChecks(t *testing.T) {
+	now, root := time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC), hashchain.Link{1}
+	b, tip := &BandManager{head: chain.Head{AsOf: now}}, chain.TipOf(root)
+	for state, want := range map[chain.State]protocol.Reason{
+		{}:                                       protocol.Unfunded,
+		{Opened: true}:                           protocol.WrongRoot,
+		{Opened: true, Tip: tip, Revoked: true}:  protocol.Revoked,
+		{Opened: true, Tip: tip, Released: true}: protocol.Released,
+		{Opened: true, Tip: tip, Closed: true}:   protocol.Released,
+	} {
+		s := &session{Session: Session{Deal: Deal{Root: root, End: now.Add(time.Hour), Escrow: state}}}
+		for check, refusal := range []*protocol.Refusal{funded(state, root), b.unservable(s, now)} {
+			if refusal == nil || refusal.Reason != want {
+				t.Errorf("check %d of %+v: %v, want %s", check, state, refusal, want)
+			}
+		}
+	}
+}
+
+func TestSpentNoncesAreBoundedAndMakeRoomAsTheyExpire(t *testing.T) {
+	now := time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
+	n := newNonces()
+	spend := func(serial uint32) *protocol.Refusal {
+		var nonce protocol.Nonce
+		binary.BigEndian.PutUint64(nonce[:], uint64(now.Add(nonceLife).Unix())<<32|uint64(serial))
+		return n.spend(nonce, now)
+	}
+	for serial := range uint32(maxSpent) {
+		if refusal := spend(serial); refusal != nil {
+			t.Fatal(refusal)
+		}
+	}
+	if refusal := spend(maxSpent); refusal == nil || refusal.Reason != protocol.Busy {
+		t.Errorf("past the limit: %v", refusal)
+	}
+	if now = now.Add(nonceLife); spend(maxSpent) != nil {
+		t.Error("expired nonces were kept")
 	}
 }
