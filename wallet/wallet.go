@@ -54,7 +54,7 @@ func Create(path string, passphrase []byte) (*Wallet, error) {
 }
 
 // Open checks every record of a keystore and opens it. It asks for the
-// passphrase only if there is one, and never waits for another process.
+// passphrase only if there is one, and never waits for a process that has it open.
 func Open(path string, passphrase func() ([]byte, error)) (*Wallet, error) {
 	w := &Wallet{path: path, handles: map[Owner]*Handle{}}
 	// Opening for writing may itself write, so the file is judged read-only first.
@@ -72,8 +72,14 @@ func Open(path string, passphrase func() ([]byte, error)) (*Wallet, error) {
 }
 
 func openBolt(path string, readOnly bool) (*bolt.DB, error) {
+	// Writing follows a read-only look, whose lock bbolt drops only by closing the file. A child
+	// process that is starting at that moment holds a copy of it for a little longer.
+	patience := 5 * time.Second
+	if readOnly {
+		patience = time.Millisecond
+	}
 	db, err := bolt.Open(path, 0o600, &bolt.Options{
-		Timeout:      time.Millisecond,
+		Timeout:      patience,
 		ReadOnly:     readOnly,
 		FreelistType: bolt.FreelistMapType,
 	})
