@@ -10,10 +10,19 @@ import (
 	"testing"
 )
 
+// packageDir is where `go test` starts a test. It is noted early, since a test may leave it.
+var packageDir, _ = os.Getwd()
+
 // Root is the checkout's top folder.
 func Root() string {
-	_, here, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(here), "..", "..")
+	dir := packageDir
+	for dir != filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			return dir
+		}
+		dir = filepath.Dir(dir)
+	}
+	return packageDir
 }
 
 // Missing ends a test that cannot run on this machine.
