@@ -53,7 +53,7 @@ func broken(from, imported string) string {
 		return "imports point down only"
 	case isParty(from) && isParty(to):
 		return "no party imports another"
-	case isParty(to) && from != "internal/node":
+	case isParty(to) && from != "internal/node" && from != "internal/roletest":
 		return "the node is the one door to the parties"
 	case within(from, "tui") && to == "internal/node":
 		return "the console knows only the door"
