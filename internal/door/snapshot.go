@@ -130,12 +130,16 @@ type Incumbent struct {
 	Zone    credential.Zone  `json:"zone"`
 	Channel protocol.Channel `json:"channel"`
 	Until   time.Time        `json:"until"`
+	// From is when it takes the channel, which may be yet to come.
+	From time.Time `json:"from,omitzero"`
+	ID   uint64    `json:"id,string"`
 }
 
-// Earning is the worth of the beats verified in one hour.
+// Earning is the worth of the beats verified in one hour. What has since been lost is not in Amount.
 type Earning struct {
 	Hour   time.Time    `json:"hour"`
 	Amount chain.Amount `json:"amount"`
+	Lost   chain.Amount `json:"lost"`
 }
 
 // Refusal is a request or a link that the band manager turned down.

@@ -15,13 +15,6 @@ import (
 
 const slotCount = (protocol.BandHigh - protocol.BandLow) / protocol.Raster
 
-// Incumbent is a protected user of part of a zone's band.
-type Incumbent struct {
-	Zone    credential.Zone  `json:"zone"`
-	Channel protocol.Channel `json:"channel"`
-	Until   time.Time        `json:"until"`
-}
-
 // band counts the grants on each slot of each zone, so that no decision visits the sessions.
 type band struct {
 	incumbents []Incumbent
@@ -96,15 +89,6 @@ func (b *band) at(zone credential.Zone, moment time.Time) (sum load) {
 	return sum
 }
 
-func (b *band) incumbentOn(zone credential.Zone, channel protocol.Channel, moment time.Time) *Incumbent {
-	for i := range b.incumbents {
-		if in := &b.incumbents[i]; in.Zone == zone && in.Until.After(moment) && in.Channel.Overlaps(channel) {
-			return in
-		}
-	}
-	return nil
-}
-
 // palOn reports whether a paid PAL grant uses part of a channel.
 func (b *band) palOn(zone credential.Zone, channel protocol.Channel, moment time.Time) bool {
 	for span, l := range b.zones[zone] {
@@ -155,11 +139,16 @@ func (b *band) free(d *Deal, now time.Time) (ranges []protocol.Channel) {
 }
 
 // choose picks the least loaded open channel. PAL fills the band from below and GAA
-// from above, so that they meet as late as possible.
+// from above, so that they meet as late as possible. One that an incumbent is scheduled
+// to take is the last resort.
 func (b *band) choose(d *Deal, now time.Time) (protocol.Channel, bool) {
 	channels := b.open(d, now)
 	if len(channels) == 0 {
 		return protocol.Channel{}, false
+	}
+	wanted := func(c protocol.Channel) bool { return !b.nextIncumbent(d, c, now).IsZero() }
+	if lasting := slices.DeleteFunc(slices.Clone(channels), wanted); len(lasting) > 0 {
+		channels = lasting
 	}
 	if d.License.Tier != credential.PAL {
 		slices.Reverse(channels)

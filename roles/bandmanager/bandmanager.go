@@ -68,6 +68,10 @@ type books struct {
 	Pruned   chain.Amount `json:"pruned"` // what sessions no longer kept were paid
 	Earnings []Earning    `json:"earnings"`
 	Restored time.Time    `json:"restored,omitzero"`
+	// Lost is what sessions no longer kept had revealed and were never paid.
+	Lost          chain.Amount `json:"lost,omitempty"`
+	Outages       []Outage     `json:"outages,omitempty"`
+	LastIncumbent uint64       `json:"last_incumbent,omitempty"` // the latest ID given
 }
 
 const (
@@ -89,7 +93,11 @@ func New(config Config) (*BandManager, error) {
 	b.books, failures[2] = booksCell.Get(config.Store)
 	b.band.incumbents, failures[3] = incumbentsCell.Get(config.Store)
 	b.head.AsOf, failures[4] = view.AsOf, b.load()
-	return b, errors.Join(failures[:]...)
+	if err := errors.Join(failures[:]...); err != nil {
+		return b, err
+	}
+	b.numberIncumbents()
+	return b, nil
 }
 
 // SetPolicy applies from now on. Sessions already granted keep their terms.
@@ -141,10 +149,14 @@ func (b *BandManager) Each(visit func(*Session)) chain.Head {
 	return b.head
 }
 
+// oldestView bounds the age of the view that beats are sold on, however long the claim window:
+// a revocation or a reorg since then is unseen.
+const oldestView = 30 * time.Minute
+
 // selling reports whether the view of the chain is fresh enough to count on claiming
 // what is sold now. A quarter of the claim window leaves the rest for the claim.
 func (b *BandManager) selling(now time.Time) bool {
-	return now.Sub(b.head.AsOf) <= b.policy.Tariff.ClaimWindow()/4
+	return now.Sub(b.head.AsOf) <= min(b.policy.Tariff.ClaimWindow()/4, oldestView)
 }
 
 // horizon is the time for deadlines: a clock that lags must not sell what the chain thinks is over.

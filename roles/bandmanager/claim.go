@@ -78,6 +78,9 @@ func (b *BandManager) prepare(sessions []*session, final bool, now time.Time) (c
 		}
 		// With a stale view it may be our own clock that is wrong, and an end is for good.
 		if cause != nil && s.Phase != Finished && (cause.Reason != protocol.ServiceOver || b.selling(now)) {
+			if cause.Reason == protocol.ServiceOver {
+				b.noteOutage(s, now)
+			}
 			b.enter(s, Finished, cause, now)
 		}
 		return !b.claimable(s) || s.Phase != Finished && s.Unclaimed() == 0
@@ -108,6 +111,7 @@ func (b *BandManager) prune(now time.Time) {
 			return false
 		}
 		b.band.count(s, -1)
+		b.bookLoss(s, now)
 		b.books.Pruned += chain.Amount(s.Escrow.Index) * s.Terms.UnitPrice
 		b.config.Store.Stage(dealTable.Delete(s.ID[:]), meterTable.Delete(s.ID[:]), booksCell.Put(b.books))
 		return true

@@ -88,8 +88,9 @@ func (b *BandManager) answer(h protocol.Heartbeat, now time.Time, took *takings)
 		answer.Refusal = b.meter(s, h.Beat, now, took)
 	}
 	if answer.Refusal == nil {
-		s.LeaseEnds = s.leaseFrom(now)
+		s.LeaseEnds = b.lease(s, now)
 		answer.TransmitExpireTime = s.LeaseEnds
+		b.endOutages(func(o Outage) bool { return o.Issuer == s.Terms.Issuer })
 	} else if s.Phase == Displaced {
 		answer.Free = b.band.free(&s.Deal, now)
 	}

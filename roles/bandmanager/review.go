@@ -1,19 +1,14 @@
 package bandmanager
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
 
-	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
 	"spexpay/roles/internal/batch"
 	"spexpay/roles/protocol"
 )
-
-const maxIncumbents = 1000
 
 // Review lapses unpaid grants, and suspends or frees those that the band's
 // priorities bear on. It returns when it is next due.
@@ -26,9 +21,13 @@ func (b *BandManager) Review() (time.Time, error) {
 		b.config.Store.Stage(incumbentsCell.Put(b.band.incumbents))
 	}
 	b.review(now)
+	b.endOutages(func(o Outage) bool { return now.Sub(o.Ended) >= keptOutage })
 	next := now.Add(protocol.CheckIn(b.policy.Tariff.Beat()))
 	for _, in := range b.band.incumbents {
 		next = batch.Earlier(next, in.Until)
+		if in.From.After(now) {
+			next = batch.Earlier(next, in.From)
+		}
 	}
 	b.mu.Unlock()
 	return next, b.config.Store.Commit()
@@ -81,30 +80,6 @@ func (b *BandManager) displacement(s *session, now time.Time) *protocol.Refusal 
 		}
 	}
 	return protocol.Refuse(protocol.Suspended, "suspended: a PAL grant has the channel; %s", free)
-}
-
-// AddIncumbent gives part of a zone's band to an incumbent, and returns how many grants that suspends.
-func (b *BandManager) AddIncumbent(in Incumbent) (suspended int, err error) {
-	if c := in.Channel; c.Low < protocol.BandLow || c.High > protocol.BandHigh || c.Low >= c.High {
-		return 0, fmt.Errorf("%s is not within the band, %d–%d MHz", c, protocol.BandLow, protocol.BandHigh)
-	}
-	if in.Zone, err = credential.ParseZone(string(in.Zone)); err != nil {
-		return 0, err
-	}
-	b.mu.Lock()
-	now := b.config.Now()
-	switch {
-	case !in.Until.After(now):
-		err = errors.New("an incumbent needs a time in the band above zero")
-	case len(b.band.incumbents) >= maxIncumbents:
-		err = fmt.Errorf("the band already has %d incumbents, which is the limit", maxIncumbents)
-	default:
-		b.band.incumbents = append(b.band.incumbents, in)
-		b.config.Store.Stage(incumbentsCell.Put(b.band.incumbents))
-		suspended = b.review(now)
-	}
-	b.mu.Unlock()
-	return suspended, errors.Join(err, b.config.Store.Commit())
 }
 
 // Suspend takes sessions off air until Resume. A new request does not end it.

@@ -21,7 +21,10 @@ type Summary struct {
 	Incumbents []Incumbent
 	Earnings   []Earning // oldest first, with idle hours left out
 	// Pruned is what the sessions that are no longer kept were paid.
-	Pruned  chain.Amount
+	Pruned chain.Amount
+	// Lost is all that was ever revealed and can no longer be claimed, pruned sessions included.
+	Lost    chain.Amount
+	Outages []Outage
 	Selling bool
 	Tally
 }
@@ -35,10 +38,11 @@ type Tally struct {
 	ClaimTrouble error
 }
 
-// Earning is the worth of the beats verified in one hour.
+// Earning is the worth of the beats verified in one hour. What has since been lost is not in Amount.
 type Earning struct {
 	Hour   time.Time    `json:"hour"`
 	Amount chain.Amount `json:"amount"`
+	Lost   chain.Amount `json:"lost"`
 }
 
 // Refusal is a request or a link that was turned down.
@@ -55,9 +59,10 @@ func (b *BandManager) Summary() Summary {
 	now := b.config.Now()
 	tally := b.tally
 	tally.Refused, tally.Refusals = maps.Clone(tally.Refused), slices.Clone(tally.Refusals)
+	lost, earnings := b.losses(now)
 	return Summary{
-		Offer: b.offer(now), Incumbents: slices.Clone(b.band.incumbents), Earnings: slices.Clone(b.books.Earnings),
-		Pruned: b.books.Pruned, Selling: b.selling(now), Tally: tally,
+		Offer: b.offer(now), Incumbents: b.incumbents(now), Earnings: earnings, Pruned: b.books.Pruned,
+		Lost: lost, Outages: slices.Clone(b.books.Outages), Selling: b.selling(now), Tally: tally,
 	}
 }
 

@@ -87,3 +87,11 @@ type Slot struct {
 
 // MaxLead is the longest before its rollover that a session is opened and presented.
 func MaxLead(beat time.Duration) time.Duration { return 12 * beat }
+
+// MaxClaimWindow is the longest claim window that an issuer accepts. It bounds how long a band
+// manager can keep a deposit locked.
+const MaxClaimWindow = 31 * 24 * time.Hour
+
+// OffAirGrace is how long a device may be without a lease before that counts as an outage. It
+// covers the wait for one check-in and a move to another channel, and a slow line where beats are short.
+func OffAirGrace(beat time.Duration) time.Duration { return max(CheckIn(beat)*3/2, 4*time.Second) }

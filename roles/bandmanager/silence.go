@@ -1,0 +1,68 @@
+package bandmanager
+
+import (
+	"slices"
+	"time"
+
+	"spexpay/roles/internal/batch"
+	"spexpay/roles/protocol"
+)
+
+// keptOutage is how long an issuer may stay away before it is taken to have left.
+const keptOutage = 24 * time.Hour
+
+// Outage is one issuer's sessions that were still silent when their service ended. The band manager
+// cannot tell which new sessions are the same radios, so it lasts until any of that issuer's is on air.
+type Outage struct {
+	Issuer   protocol.Address `json:"issuer"`
+	Sessions int              `json:"sessions"`
+	// Since is when the first of them went off air, and Ended when the service of the last ended.
+	Since time.Time `json:"since"`
+	Ended time.Time `json:"ended"`
+}
+
+// SilentSince returns when a session that was paying went off air with no word from its device. It is
+// zero for one that is on air, that gave its channel back, or that this band manager told to stop.
+// A device gets protocol.OffAirGrace to come back first.
+func (s *Session) SilentSince(now time.Time) time.Time {
+	expected := s.Phase == Granted || s.Phase == Running || s.Phase == Lapsed
+	if !expected || s.Last.Index == 0 || s.Escrow.Revoked {
+		return time.Time{}
+	}
+	since := batch.Later(s.LeaseEnds, s.Start)
+	if s.LeaseEnds.IsZero() || s.Phase == Granted && s.Cause == nil {
+		since = batch.Later(since, s.Since) // it has just been given its channel, or given it again
+	}
+	if batch.Earlier(now, s.End).Sub(since) < protocol.OffAirGrace(s.beat()) {
+		return time.Time{}
+	}
+	return since
+}
+
+// noteOutage keeps a silent session in mind as its service ends. Otherwise every rollover would
+// look like a recovery.
+func (b *BandManager) noteOutage(s *session, now time.Time) {
+	since := s.SilentSince(now)
+	if since.IsZero() {
+		return
+	}
+	at := slices.IndexFunc(b.books.Outages, func(o Outage) bool { return o.Issuer == s.Terms.Issuer })
+	if at < 0 {
+		at = len(b.books.Outages)
+		b.books.Outages = append(b.books.Outages, Outage{Issuer: s.Terms.Issuer})
+	}
+	outage := &b.books.Outages[at]
+	outage.Sessions++
+	outage.Since = batch.Earlier(outage.Since, since)
+	outage.Ended = batch.Later(outage.Ended, s.End)
+	b.config.Store.Stage(booksCell.Put(b.books))
+}
+
+// endOutages forgets the outages that are over.
+func (b *BandManager) endOutages(over func(Outage) bool) {
+	before := len(b.books.Outages)
+	b.books.Outages = slices.DeleteFunc(b.books.Outages, over)
+	if len(b.books.Outages) < before {
+		b.config.Store.Stage(booksCell.Put(b.books))
+	}
+}
