@@ -40,6 +40,8 @@ type Settings struct {
 		// URL may hold a secret. Empty means off.
 		URL string
 	}
+	// Notify holds the receivers of pages. Receivers adds the webhook to them.
+	Notify []Receiver
 	Device struct {
 		// OnChange is a program and its arguments.
 		OnChange []string
@@ -75,7 +77,7 @@ type Plan struct {
 
 const day = 24 * time.Hour
 
-// Default returns the settings of a home that has no file.
+// Default returns the settings of a home of the first release that has no file. Later homes have Defaults.
 func Default() Settings {
 	var s Settings
 	s.Offer = protocol.Tariff{

@@ -224,15 +224,15 @@ func FuzzSettings(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
-		settings, err := decode(file)
+		settings, err := (Defaults{}).decode(file)
 		if err != nil {
 			return
 		}
-		if again, err := decode(encode(settings)); err != nil || string(encode(again)) != string(encode(settings)) {
+		if again, err := (Defaults{}).decode(encode(settings)); err != nil || string(encode(again)) != string(encode(settings)) {
 			t.Fatalf("written and read again: %v", err)
 		}
-		if edited, err := withOffer(file, newOffer); err == nil {
-			if got, err := decode(edited); err != nil || !reflect.DeepEqual(got.Offer, newOffer) {
+		if edited, err := withOffer(Defaults{}, file, newOffer); err == nil {
+			if got, err := (Defaults{}).decode(edited); err != nil || !reflect.DeepEqual(got.Offer, newOffer) {
 				t.Fatalf("after SetOffer: %+v, %v", got.Offer, err)
 			}
 		}

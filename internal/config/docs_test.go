@@ -21,7 +21,7 @@ func TestManualHasEverySettingAndItsDefault(t *testing.T) {
 	}
 	_, example, _ := strings.Cut(manual, "```toml\n")
 	example, _, _ = strings.Cut(example, "```")
-	if settings, err := decode([]byte(example)); err != nil || len(settings.Plans) != 2 {
+	if settings, err := (Defaults{}).decode([]byte(example)); err != nil || len(settings.Plans) != 2 {
 		t.Errorf("the manual's example: %v", err)
 	}
 }

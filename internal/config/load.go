@@ -18,16 +18,19 @@ import (
 
 const maxFileBytes = 64 << 10
 
+// Load reads a settings file with the first release's defaults.
+func Load(path string) (Settings, error) { return Defaults{}.Load(path) }
+
 // Load reads a settings file. Keys that it lacks take their defaults, and so does a missing file.
-func Load(path string) (Settings, error) {
+func (d Defaults) Load(path string) (Settings, error) {
 	file, err := readFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return Default(), nil
+		return d.Settings(), nil
 	}
 	if err != nil {
 		return Settings{}, err
 	}
-	settings, err := decode(file)
+	settings, err := d.decode(file)
 	if err != nil {
 		return Settings{}, fmt.Errorf("%s: %w", path, err)
 	}
@@ -66,23 +69,25 @@ func readFile(path string) ([]byte, error) {
 	return file, nil
 }
 
-func decode(file []byte) (Settings, error) {
+func (d Defaults) decode(file []byte) (Settings, error) {
 	entries, err := scan(file)
 	if err != nil {
 		return Settings{}, err
 	}
-	d := decoder{Settings: Default()}
+	reader := decoder{Settings: d.Settings(), defaults: d}
 	for _, e := range entries {
-		if err := d.apply(e); err != nil {
+		if err := reader.apply(e); err != nil {
 			return Settings{}, fmt.Errorf("line %d: %w", e.line, err)
 		}
 	}
-	return d.finish()
+	return reader.finish()
 }
 
 // decoder gathers plans and prices apart, since a file's own replace the defaults whole.
 type decoder struct {
 	Settings
+	defaults    Defaults
+	notifyLines []int
 	plans       []Plan
 	planLines   []int
 	prices      []protocol.Price
@@ -94,16 +99,25 @@ func (d *decoder) tables() []table {
 	if len(d.plans) > 0 {
 		plan = &d.plans[len(d.plans)-1]
 	}
-	return append([]table{d.offerTable(), {name: pricesTable}, plan.table()}, d.otherTables()...)
+	receiver := new(Receiver)
+	if len(d.Notify) > 0 {
+		receiver = &d.Notify[len(d.Notify)-1]
+	}
+	return slices.Concat([]table{d.offerTable(), {name: pricesTable}, plan.table()}, d.otherTables(), []table{receiver.table()})
 }
 
 func (d *decoder) apply(e entry) error {
 	switch {
 	case e.path() == planTable && e.shape == arrayHeading:
-		d.plans, d.planLines = append(d.plans, defaultPlan()), append(d.planLines, e.line)
+		d.plans, d.planLines = append(d.plans, d.defaults.plan()), append(d.planLines, e.line)
 		return nil
 	case e.path() == planTable, e.table == planTable && len(d.plans) == 0:
 		return errors.New("each plan starts with a line [[plan]], in double brackets")
+	case e.path() == notifyTable && e.shape == arrayHeading:
+		d.Notify, d.notifyLines = append(d.Notify, Receiver{}), append(d.notifyLines, e.line)
+		return nil
+	case e.path() == notifyTable, e.table == notifyTable && len(d.Notify) == 0:
+		return errors.New("each receiver starts with a line [[notify]], in double brackets")
 	case e.table == pricesTable:
 		return d.price(e)
 	}
@@ -163,6 +177,9 @@ func (d *decoder) finish() (Settings, error) {
 	}
 	if (d.API.Certificate == "") != (d.API.Key == "") {
 		return Settings{}, errors.New("api.certificate and api.key go together: set both or neither")
+	}
+	if err := d.finishReceivers(); err != nil {
+		return Settings{}, err
 	}
 	return d.Settings, nil
 }

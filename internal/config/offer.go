@@ -14,11 +14,14 @@ import (
 	"spexpay/roles/protocol"
 )
 
+// SetOffer changes the offer in a settings file that has the first release's defaults.
+func SetOffer(path string, offer protocol.Tariff) error { return Defaults{}.SetOffer(path, offer) }
+
 // SetOffer changes the offer's values in a settings file, and keeps its other lines and comments.
-func SetOffer(path string, offer protocol.Tariff) error {
-	wanted := Default()
+func (d Defaults) SetOffer(path string, offer protocol.Tariff) error {
+	wanted := d.Settings()
 	wanted.Offer = offer
-	if _, err := decode(encode(wanted)); err != nil {
+	if _, err := d.decode(encode(wanted)); err != nil {
 		return fmt.Errorf("this offer cannot be saved: %w", withoutLine(err))
 	}
 	file, err := readFile(path)
@@ -28,7 +31,7 @@ func SetOffer(path string, offer protocol.Tariff) error {
 	if err != nil {
 		return err
 	}
-	if file, err = withOffer(file, offer); err != nil {
+	if file, err = withOffer(d, file, offer); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	if path, err = filepath.EvalSymlinks(path); err != nil {
@@ -45,8 +48,8 @@ func withoutLine(err error) error {
 	return err
 }
 
-func withOffer(file []byte, offer protocol.Tariff) ([]byte, error) {
-	before, err := decode(file)
+func withOffer(defaults Defaults, file []byte, offer protocol.Tariff) ([]byte, error) {
+	before, err := defaults.decode(file)
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +68,7 @@ func withOffer(file []byte, offer protocol.Tariff) ([]byte, error) {
 		d.setPrices(before.Offer, offer)
 	}
 
-	if got, err := decode(d.file); err != nil || !bytes.Equal(encode(got), encode(after)) {
+	if got, err := defaults.decode(d.file); err != nil || !bytes.Equal(encode(got), encode(after)) {
 		return nil, errors.New("the offer is laid out in a way that only an editor can change: edit it there, or put it under [offer] and [offer.prices]")
 	}
 	return d.file, nil

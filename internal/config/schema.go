@@ -5,6 +5,7 @@ import (
 
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/parse"
+	"spexpay/roles/protocol"
 )
 
 // The tables whose shape is not a fixed list of keys.
@@ -29,7 +30,8 @@ type setting struct {
 func (s *Settings) offerTable() table {
 	return table{offerTable, "What this home's band manager sells.", []setting{
 		{"beat", "the air time that one link buys, from 1s to 1h", seconds(&s.Offer.BeatSeconds, time.Second, time.Hour)},
-		{"claim_window", "from the end of service to the terms' expiry", seconds(&s.Offer.ClaimWindowSeconds, 10*time.Second, 365*day)},
+		{"claim_window", "from the end of service to the terms' expiry; issuers refuse more than 31d",
+			seconds(&s.Offer.ClaimWindowSeconds, 10*time.Second, protocol.MaxClaimWindow)},
 	}}
 }
 

@@ -17,7 +17,7 @@ func Create(path string, settings Settings) error {
 		return errors.New("settings need at least one plan")
 	}
 	file := encode(settings)
-	if _, err := decode(file); err != nil {
+	if _, err := (Defaults{}).decode(file); err != nil {
 		return fmt.Errorf("these settings cannot be saved: %w", err)
 	}
 	// Unlike a rename, a link never replaces a file.
@@ -35,7 +35,11 @@ func encode(s Settings) []byte {
 	for i := range s.Plans {
 		tables = append(tables, s.Plans[i].table())
 	}
-	for _, t := range append(tables, s.otherTables()...) {
+	tables = append(tables, s.otherTables()...)
+	for i := range s.Notify {
+		tables = append(tables, s.Notify[i].table())
+	}
+	for _, t := range tables {
 		fmt.Fprintf(&file, "\n# %s\n%s\n", t.help, t.heading())
 		for _, setting := range t.settings {
 			line := setting.key + " = " + setting.write()
@@ -44,6 +48,9 @@ func encode(s Settings) []byte {
 			}
 			file.WriteString(line + "\n")
 		}
+	}
+	if len(s.Notify) == 0 {
+		file.WriteString(notifyExample)
 	}
 	return []byte(file.String())
 }
@@ -57,7 +64,7 @@ func priceTable(prices []protocol.Price) table {
 }
 
 func (t table) heading() string {
-	if t.name == planTable {
+	if t.name == planTable || t.name == notifyTable {
 		return "[[" + t.name + "]]"
 	}
 	return "[" + t.name + "]"
