@@ -105,5 +105,14 @@ func (r *round) sendOnce(ctx context.Context, d draft) error {
 			return nil
 		}
 	}
+	if d.deposits > 0 {
+		free, _, err := r.freeTokens(ctx)
+		if err != nil {
+			return err
+		}
+		if d.deposits > free {
+			return fmt.Errorf("%w: account %s has %s to spend, not %s", ErrNoTokens, r.address, free, d.deposits)
+		}
+	}
 	return r.send(ctx, r.nextNonce(), d)
 }

@@ -46,15 +46,10 @@ func itself(terms Terms) Terms { return terms }
 // coverDeposits returns the openings that the account's tokens pay for, and has
 // the escrow allowed to take them.
 func coverDeposits(ctx context.Context, b *batcher[Opening], items []item[Opening]) ([]item[Opening], error) {
-	balance, err := b.client.BalanceAt(ctx, b.address, b.head.Latest)
+	free, promised, err := b.freeTokens(ctx)
 	if err != nil {
 		return nil, err
 	}
-	var promised Amount
-	for _, rec := range b.inFlight() {
-		promised += rec.Deposits
-	}
-	free := Amount(below(uint64(balance), uint64(promised)))
 
 	var covered int
 	var spent, needed Amount

@@ -119,6 +119,8 @@ const (
 	ToClaim   Purpose = "claim"
 	ToRevoke  Purpose = "revoke"
 	ToClose   Purpose = "close"
+
+	ToTransfer Purpose = "transfer"
 )
 
 // Stage is how far a transaction has come.

@@ -39,7 +39,7 @@ func generate() error {
 	escrow := built["Escrow"]
 	return errors.Join(
 		writeBinding("Escrow", escrow, "open", "claim", "revoke", "close", "slots", "Opened", "Claimed", "Revoked", "Closed", "Refused"),
-		writeBinding("Token", built["Token"], "mint", "approve", "allowance", "balanceOf", "totalSupply"),
+		writeBinding("Token", built["Token"], "mint", "transfer", "approve", "allowance", "balanceOf", "totalSupply"),
 		writeLayout(escrow),
 		writeJSON("../docs/escrow.abi.json", escrow.ABI),
 		writeJSON("testdata/OddToken.abi.json", built["OddToken"].ABI),
