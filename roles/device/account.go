@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"spexpay/roles/internal/batch"
+	"spexpay/roles/internal/rounds"
 	"spexpay/roles/protocol"
 )
 
@@ -36,6 +37,9 @@ func (a *account) leased() bool { return a.LeaseEnds.After(a.Counted) }
 
 // settle books the time up to now. None counts before the session's start or its first link.
 func (a *account) settle(now, start time.Time) {
+	if ahead := a.Counted.Sub(now); ahead > 0 && ahead < rounds.Longest {
+		return // a relayed session books an answer up to the middle of its round
+	}
 	if from := batch.Later(a.Counted, start); a.Revealed > 0 && now.After(from) {
 		leased := min(max(a.LeaseEnds.Sub(from), 0), now.Sub(from))
 		a.Used, a.Unleased = a.Used+leased, a.Unleased+now.Sub(from)-leased

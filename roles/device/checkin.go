@@ -6,100 +6,108 @@ import (
 	"fmt"
 	"time"
 
-	"spexpay/roles/internal/batch"
 	"spexpay/roles/protocol"
 )
 
-// CheckIn is step 3. Each granted session that is due sends its latest link, and a
-// started device first reveals the next if it owes one. It returns when it is next due.
+// CheckIn is step 3. Each granted session that is due sends its latest link, and a started device
+// first reveals the next if it owes one. It waits for the answers, and returns when it is next due.
+//
+// While it waits, its caller sends nothing for other sessions, and a band manager can see that. So it
+// suits a clock that stands still during a call. On a real clock, use DispatchCheckIns.
 func (f *Fleet) CheckIn(ctx context.Context) (next time.Time, _ error) {
-	f.beating.Lock()
-	defer f.beating.Unlock()
+	calls, err := f.launchCheckIns(ctx, nothing)
+	err = errors.Join(err, await(calls))
+	return f.nextDue((*session).checkInTurn), err
+}
+
+// DispatchCheckIns is CheckIn without the wait. Each call goes on by itself until it is answered or
+// ctx ends, and then calls Config.Wake. The error may be that of an earlier call.
+func (f *Fleet) DispatchCheckIns(ctx context.Context) (next time.Time, _ error) {
+	_, err := f.launchCheckIns(ctx, f.config.Wake)
+	next = f.nextDue((*session).checkInTurn)
+	return next, errors.Join(err, f.lately(checkingIn, next))
+}
+
+func (f *Fleet) launchCheckIns(ctx context.Context, after func()) ([]*call, error) {
 	var failure error
 	f.mu.Lock()
 	now := f.config.Now()
-	due := f.inService(now, func(s *session) bool { return s.checksIn() && !s.checkIn.due.After(now) })
+	due := f.due((*session).checkInTurn, now)
 	for _, s := range due {
-		s.settle(now, s.Start)
+		sent := s.sentAt(now)
+		s.settle(sent, s.start())
 		f.noteLease(s)
-		if s.automatic() && !s.Paused && s.Revealed < s.Terms.Limit && s.owes(now, s.Start, s.End, s.beat()) {
+		if s.pays() && !s.Paused && s.owes(sent, s.start(), s.end(), s.beat()) {
 			failure = errors.Join(failure, f.reveal(s, s.Revealed+1))
 		}
 	}
+	calls := f.planHeartbeats(due)
 	f.mu.Unlock()
-
-	failure = errors.Join(failure, f.heartbeat(ctx, due))
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	f.inService(now, func(s *session) bool {
-		if s.checksIn() {
-			next = batch.Earlier(next, batch.Later(s.checkIn.due, now))
-		}
-		return false
-	})
-	return next, failure
+	return calls, errors.Join(failure, f.launchHeartbeats(ctx, calls, after))
 }
 
-// checksIn is false for a session that waits for its operator to pay.
-func (s *session) checksIn() bool {
+// pays reports whether the session may reveal links by itself.
+func (s *session) pays() bool { return s.automatic() && s.BadLease == "" && s.Revealed < s.Terms.Limit }
+
+// checkInTurn is nil for a session that has no grant, or waits for its operator to pay.
+func (s *session) checkInTurn() *turn {
 	spent := s.Revealed == 0 || s.refusal != nil && s.refusal.Reason == protocol.Unpaid
-	return s.Grant != nil && (!spent || s.automatic() && s.Revealed < s.Terms.Limit)
-}
-
-// firstCheckIn is at once, or for a session granted ahead, just before it starts, so that
-// its lease is there when the old one ends.
-func (s *session) firstCheckIn(now time.Time) time.Time {
-	return batch.Later(now, s.Start.Add(s.phase/2-s.interval()))
-}
-
-// nextCheckIn keeps to a grid, so that one home's sessions share their calls and their writes.
-func (s *session) nextCheckIn(now time.Time) time.Time {
-	return now.Add(-s.phase).Truncate(s.interval()).Add(s.interval() + s.phase)
-}
-
-// heartbeat sends no link before the note of it is on disk.
-func (f *Fleet) heartbeat(ctx context.Context, sessions []*session) error {
-	if len(sessions) == 0 {
+	if s.Grant == nil || spent && !s.pays() {
 		return nil
 	}
-	unsaved := f.config.Store.Commit()
-	f.mu.Lock()
-	parties := f.parties(sessions, protocol.MaxBatch)
-	f.mu.Unlock()
-	lost := callEach(ctx, parties, func(ctx context.Context, p party) error {
-		p.unreachable = errors.Join(p.unreachable, unsaved)
-		return f.heartbeatTo(ctx, p)
-	})
-	return errors.Join(lost, f.config.Store.Commit())
+	return &s.checkIn
 }
 
-func (f *Fleet) heartbeatTo(ctx context.Context, p party) error {
-	heartbeats := make([]protocol.Heartbeat, len(p.sessions))
-	f.mu.Lock()
-	sent := f.config.Now()
-	for i, s := range p.sessions {
-		heartbeats[i] = s.heartbeat()
+func (f *Fleet) planHeartbeats(sessions []*session) []*call {
+	calls := f.plan(checkingIn, sessions)
+	for _, c := range calls {
+		for _, s := range c.sessions {
+			s.checkIn.call = c
+			c.heartbeats = append(c.heartbeats, s.heartbeat())
+		}
 	}
-	f.mu.Unlock()
+	return calls
+}
 
-	var answers []protocol.HeartbeatAnswer
-	err := p.unreachable
-	if err == nil {
-		answers, err = p.bandManager.Heartbeat(ctx, heartbeats)
-		answers, err = batch.Answered(len(heartbeats), answers, err)
+// launchHeartbeats sends no link before the note of it is on disk.
+func (f *Fleet) launchHeartbeats(ctx context.Context, calls []*call, after func()) error {
+	unsaved := f.config.Store.Commit()
+	for _, c := range calls {
+		c.unreachable = errors.Join(c.unreachable, unsaved)
 	}
+	f.launch(ctx, calls, f.carryHeartbeats, after)
+	return unsaved
+}
+
+// heartbeat checks sessions in at once, and waits.
+func (f *Fleet) heartbeat(ctx context.Context, sessions []*session) error {
+	f.mu.Lock()
+	calls := f.planHeartbeats(sessions)
+	f.mu.Unlock()
+	unsaved := f.launchHeartbeats(ctx, calls, nothing)
+	return errors.Join(await(calls), unsaved)
+}
+
+func (f *Fleet) carryHeartbeats(ctx context.Context, c *call) error {
+	sent := f.config.Now()
+	answers, err := ask(ctx, c, c.heartbeats, protocol.BandManager.Heartbeat)
+
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	now := f.config.Now()
-	for i, s := range p.sessions {
+	for i, s := range c.sessions {
+		if s.checkIn.call != c {
+			continue
+		}
+		s.checkIn.call = nil
 		switch {
-		case s.Grant == nil || s.Grant.Token != heartbeats[i].Token:
+		case s.Grant == nil || s.Grant.Token != c.heartbeats[i].Token:
 			// The answer is about a grant that it has since left.
 		case err != nil:
 			s.problem = err.Error()
-			s.checkIn.fail(now, s.interval(), f.chance)
+			s.backOff(&s.checkIn, now)
 		default:
-			f.answered(s, answers[i], sent, now)
+			f.answered(s, answers[i], s.sentAt(sent), now)
 			f.noteLease(s)
 		}
 	}
@@ -116,51 +124,70 @@ func (s *session) heartbeat() protocol.Heartbeat {
 
 func (f *Fleet) answered(s *session, answer protocol.HeartbeatAnswer, sent, now time.Time) {
 	before := s.refusal
-	s.refusal, s.problem = answer.Refusal, ""
-	s.checkIn = retry{due: s.nextCheckIn(now)}
+	s.refusal, s.problem, s.free = answer.Refusal, "", nil
+	s.checkIn.retry = retry{due: s.nextCheckIn(sent, now)}
 	reason := protocol.ReasonOf(answer.Err())
-	if reason != protocol.UnknownGrant && (answer.Refusal == nil || !isFinal(answer.Refusal)) {
+	final := answer.Refusal != nil && isFinal(answer.Refusal)
+	if reason != protocol.UnknownGrant && !final {
 		f.reconcile(s, answer, now)
 	}
+	s.settle(s.heardAt(now), s.start())
 	switch {
 	case s.Halted:
-	case answer.Refusal != nil && isFinal(answer.Refusal):
+	case final:
 		f.end(s, answer.Refusal, now)
-	case reason == protocol.UnknownGrant, reason == protocol.GrantLapsed, answer.Index > s.Revealed && answer.Refusal != nil:
-		f.leave(s, now)
-		s.request.fail(now, s.interval(), f.chance)
-		f.config.Wake()
 	case answer.Refusal == nil:
-		paused := s.Paused
-		s.lease(answer, sent, now, s.Start, s.End)
-		if paused {
-			f.save(s)
-		}
-		if s.moving = answer.Index > s.Revealed; s.moving {
-			f.config.Wake() // a new grant shows the link that the band manager says it holds
-		} else {
-			s.request.failures = 0
-		}
+		f.takeLease(s, answer, sent, now)
+	case reason == protocol.UnknownGrant, reason == protocol.GrantLapsed, answer.Index > s.Revealed:
+		f.leave(s, now)
+		s.backOff(&s.request, now)
+		f.config.Wake()
 	case reason == protocol.Unpaid:
-		s.LeaseEnds, s.Paused = batch.Earlier(s.LeaseEnds, now), false
+		s.dropLease(now)
+		s.Paused = false
 		if before == nil || before.Reason != protocol.Unpaid {
-			s.checkIn.fail(now, s.interval(), f.chance)
+			s.backOff(&s.checkIn, now)
 		}
 	default:
 		f.pause(s, answer, now)
 	}
 }
 
+func (f *Fleet) takeLease(s *session, answer protocol.HeartbeatAnswer, sent, now time.Time) {
+	if broken := checkLease(answer); broken != nil {
+		f.refuseLease(s, broken, now)
+		return
+	}
+	resumed := s.Paused || s.BadLease != ""
+	s.BadLease = ""
+	s.lease(answer, sent, now, s.start(), s.End)
+	if !answer.TransmitExpireTime.Before(s.End) {
+		s.fullLease = s.LeaseEnds
+	}
+	if resumed {
+		f.save(s)
+	}
+	// A new grant shows the link that the band manager says it holds.
+	s.moving = answer.Index > s.Revealed
+	if s.moving {
+		f.config.Wake()
+	} else {
+		s.request.failures = 0
+	}
+}
+
 // pause goes off air and reveals nothing more. If other channels are free, a started device moves.
 func (f *Fleet) pause(s *session, answer protocol.HeartbeatAnswer, now time.Time) {
-	s.settle(now, s.Start)
-	s.LeaseEnds = batch.Earlier(s.LeaseEnds, now)
+	s.dropLease(now)
 	if !s.Paused {
 		s.Paused = true
 		f.save(s)
-		f.config.Log(protocol.Note{Session: s.id, Text: s.radio.Profile.Name + " is off air: " + answer.Refusal.Message, Routine: true})
+		f.noteOffAir(s, answer.Refusal, true)
 	}
-	if s.moving = len(answer.Free) > 0; s.moving {
+	s.free = s.usable(answer.Free)
+	s.moving = len(answer.Free) > 0
+	if s.moving {
+		s.movedBy = answer.Refusal
 		f.config.Wake()
 	}
 }
@@ -173,5 +200,6 @@ func (f *Fleet) reconcile(s *session, answer protocol.HeartbeatAnswer, now time.
 	s.Halted = true
 	f.leave(s, now)
 	f.config.Log(protocol.Note{Session: s.id, Failed: true, Text: fmt.Sprintf(
-		"%s stopped: the band manager counts over %d beats as used for which no lease arrived", s.radio.Profile.Name, maxWriteOff)})
+		"%s stopped: the band manager counts over %d beats as used for which no lease arrived",
+		s.radio.Profile.Name, maxWriteOff)})
 }

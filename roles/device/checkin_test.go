@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"path/filepath"
-	"slices"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -20,6 +18,8 @@ import (
 )
 
 const twoCheckIns = 2 * time.Minute
+
+var testChannel = protocol.Channel{Low: 3620, High: 3630}
 
 // bench is a fleet of granted sessions, whose heartbeats a test answers.
 type bench struct {
@@ -63,8 +63,9 @@ func newBench(t *testing.T, sessions int, service time.Duration) *bench {
 		r := &radio{storedRadio: storedRadio{Profile: protocol.Profile{Serial: fmt.Sprint(i)}, Started: true}}
 		ticket := protocol.Ticket{Terms: chain.Terms{Limit: 300, Hash: hashchain.Keccak256}, End: at(service)}
 		ticket.Credential.Funding = credential.Funding{Session: hashchain.SessionID{byte(i)}, BeatSeconds: uint32(testBeat / second)}
+		ticket.Credential.Funding.BandwidthMHz = 10
 		b.add(r)
-		b.hold(r, storedTicket{Ticket: ticket}).Grant = &protocol.Grant{Token: protocol.NewToken()}
+		b.hold(r, storedTicket{Ticket: ticket}).Grant = &protocol.Grant{Token: protocol.NewToken(), Channel: testChannel}
 	}
 	return b
 }
@@ -147,26 +148,6 @@ func TestALostCallIsRepeatedSoonAndWithJitter(t *testing.T) {
 	}
 }
 
-func TestASilentBandManagerHoldsUpNoOther(t *testing.T) {
-	silent, other := path{bandManager: protocol.Address{1}}, path{bandManager: protocol.Address{2}}
-	parties := append(slices.Repeat([]party{{path: silent}}, 10*parallelCalls), party{path: other})
-	var waits, answers atomic.Int64
-	err := callEach(t.Context(), parties, func(_ context.Context, p party) error {
-		switch {
-		case p.unreachable != nil:
-			return p.unreachable
-		case p.path == silent:
-			waits.Add(1)
-			return context.DeadlineExceeded
-		}
-		answers.Add(1)
-		return nil
-	})
-	if err == nil || waits.Load() > parallelCalls || answers.Load() != 1 {
-		t.Errorf("%d calls waited, %d were answered: %v", waits.Load(), answers.Load(), err)
-	}
-}
-
 func TestRestartsWinABandManagerNoLinks(t *testing.T) {
 	b := newBench(t, 1, 24*time.Hour)
 	var latest uint32
@@ -243,7 +224,7 @@ func TestNoAnswersDrawMoreLinksThanTheRulesAllow(t *testing.T) {
 		// Each session has a band manager of its own, from one that seldom lies to one that always does.
 		invent := func(h protocol.Heartbeat) protocol.HeartbeatAnswer {
 			a := protocol.HeartbeatAnswer{Time: b.now.Add(within(time.Hour)), Index: h.Index, PaidMillis: b.honestly(h).PaidMillis}
-			a.TransmitExpireTime = a.Time.Add(within(10 * time.Minute))
+			a.TransmitExpireTime = a.Time.Add(within(protocol.MaxLease + 10*second))
 			if h.Session[0]%2 == 0 { // this one bills only the leases that arrived
 				a.PaidMillis = (time.Duration(h.Index)*testBeat - witnesses[h.Session].leased).Milliseconds()
 			}

@@ -1,10 +1,14 @@
 // Package device runs radios. A device collects its license (step 0), answers its
 // issuer's proposals (step 1), presents both credentials (step 2b) and pays beat by beat
 // (step 3). It keeps its own account of air time, and trusts no band manager with it.
+//
+// A band manager must not learn which sessions are one device's. So what a session sends, and
+// when, follows from its own ticket and its own answers, and from nothing else.
 package device
 
 import (
 	"errors"
+	"iter"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -47,9 +51,11 @@ type Fleet struct {
 	chance    batch.Chance
 	regulator *credential.PublicKey
 
-	// Each is held across one kind of call, so that a slow one holds up no other kind.
-	syncing, presenting, beating sync.Mutex
-	news                         atomic.Bool
+	// timingKey keys each session's own random delays.
+	timingKey [32]byte
+
+	syncing sync.Mutex // held across calls to the issuers
+	news    atomic.Bool
 
 	// mu is never held across the disk, the network or a pairing.
 	mu        sync.Mutex
@@ -57,6 +63,9 @@ type Fleet struct {
 	ordered   []*radio
 	sessions  map[hashchain.SessionID]*session
 	retention time.Duration
+	traffic   traffic
+	// unreturned are the grants that sessions have left, and have yet to give back.
+	unreturned map[*session]protocol.Token
 }
 
 type radio struct {
@@ -67,6 +76,11 @@ type radio struct {
 	waiting   string // why it has no session, in the issuer's words or the network's
 	wantsOpen bool
 	sync      retry
+	// skew is how far its issuer's clock is ahead of this home's, once skewKnown.
+	skew      time.Duration
+	skewKnown bool
+	// wanted is when it was last started, or else when this process loaded it.
+	wanted time.Time
 }
 
 type storedRadio struct {
@@ -79,6 +93,7 @@ type storedRadio struct {
 	Issuer    protocol.Address  `json:"issuer,omitzero"`
 	IssuerKey hexutil.Bytes     `json:"issuer_key,omitempty"`
 	Endpoint  protocol.Endpoint `json:"endpoint,omitzero"`
+	Plan      protocol.Service  `json:"plan,omitzero"`
 }
 
 func (r *radio) joined() bool { return r.Member != protocol.Token{} }
@@ -91,11 +106,15 @@ const (
 
 // New loads a fleet.
 func New(config Config) (*Fleet, error) {
-	f := &Fleet{config: config, chance: config.Chance, radios: map[protocol.DeviceKey]*radio{}, sessions: map[hashchain.SessionID]*session{}}
+	f := &Fleet{
+		config: config, chance: config.Chance, timingKey: drawKey(config.Chance),
+		radios: map[protocol.DeviceKey]*radio{}, sessions: map[hashchain.SessionID]*session{},
+	}
+	now := config.Now()
 	var failures [4]error
 	f.regulator, failures[0] = credential.ParsePublicKey(config.Network.LicenseKey)
 	failures[1] = radioTable.Each(config.Store, func(_ []byte, stored *storedRadio) error {
-		f.add(&radio{storedRadio: *stored})
+		f.add(&radio{storedRadio: *stored, wanted: now})
 		return nil
 	})
 	failures[2] = ticketTable.Each(config.Store, func(_ []byte, stored *storedTicket) error {
@@ -105,7 +124,6 @@ func New(config Config) (*Fleet, error) {
 		f.hold(f.radios[stored.Device], *stored)
 		return nil
 	})
-	now := config.Now()
 	failures[3] = accountTable.Each(config.Store, func(key []byte, stored *progress) error {
 		s := f.sessions[hashchain.SessionID(key)]
 		if s == nil {
@@ -139,7 +157,10 @@ type Radio struct {
 	ID                         credential.DeviceID
 	License                    credential.License
 	Joined, Started, Withdrawn bool
-	Crowd                      int
+	// Crowd is how many devices look like it today. It is one while Direct.
+	Crowd int
+	// Direct means that its session in service calls the band manager without a relay.
+	Direct bool
 	// Waiting says why it lacks a session that it wants.
 	Waiting  string
 	Sessions []Session // by end of service
@@ -159,6 +180,9 @@ func (f *Fleet) Radio(device protocol.DeviceKey) (Radio, bool) {
 	}
 	for _, s := range r.sessions {
 		view.Sessions = append(view.Sessions, s.view())
+	}
+	if s := r.current(f.config.Now()); s != nil && !s.Relayed {
+		view.Crowd, view.Direct = 1, true
 	}
 	return view, true
 }
@@ -185,30 +209,18 @@ func (f *Fleet) Profiles() (profiles []protocol.Profile) {
 	return profiles
 }
 
-// inService lists the sessions that are not over, in a fresh random order.
-func (f *Fleet) inService(now time.Time, keep func(*session) bool) (sessions []*session) {
-	for _, r := range f.ordered {
-		for _, s := range slices.Backward(r.sessions) {
-			if !s.End.After(now) {
-				break
-			}
-			if s.Over == nil && keep(s) {
-				sessions = append(sessions, s)
+// inService yields the sessions that are not over.
+func (f *Fleet) inService(now time.Time) iter.Seq[*session] {
+	return func(yield func(*session) bool) {
+		for _, r := range f.ordered {
+			for _, s := range slices.Backward(r.sessions) {
+				if !s.end().After(now) {
+					break
+				}
+				if s.Over == nil && !yield(s) {
+					return
+				}
 			}
 		}
 	}
-	batch.Shuffle(f.chance, sessions)
-	return sessions
-}
-
-// retry says when a call is next due. After a failure that is soon, with jitter, since
-// waiting a whole interval turns a short fault into a long outage.
-type retry struct {
-	due      time.Time
-	failures int
-}
-
-func (r *retry) fail(now time.Time, longest time.Duration, chance batch.Chance) {
-	wait := min(longest/16<<min(r.failures, 4), longest)
-	r.due, r.failures = now.Add(wait/2+chance.Within(wait/2)), r.failures+1
 }

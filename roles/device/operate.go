@@ -15,10 +15,16 @@ import (
 // Start lets devices take every step by themselves, day after day.
 func (f *Fleet) Start(devices []protocol.DeviceKey) error {
 	return f.wish(devices, func(r *radio) {
-		r.Started = true
+		if !r.Started {
+			r.Started, r.wanted = true, f.config.Now()
+		}
 		for _, s := range r.sessions {
-			if s.Parked || s.Halted {
-				s.Parked, s.Halted, s.forgiving = false, false, s.Halted
+			if s.Parked {
+				r.wanted = f.config.Now()
+			}
+			if s.Parked || s.Halted || s.BadLease != "" {
+				s.forgiving = s.Halted || s.BadLease != ""
+				s.Parked, s.Halted, s.BadLease = false, false, ""
 				f.save(s)
 			}
 		}
@@ -27,16 +33,36 @@ func (f *Fleet) Start(devices []protocol.DeviceKey) error {
 
 // Stop ends that, and gives their channels back.
 func (f *Fleet) Stop(ctx context.Context, devices []protocol.DeviceKey) error {
-	var granted []hashchain.SessionID
-	err := f.wish(devices, func(r *radio) {
-		r.Started, r.wantsOpen = false, false
+	var calls []*call
+	err := f.stop(devices, func() { calls = f.planGiveBacks() })
+	return errors.Join(err, f.giveBack(ctx, calls))
+}
+
+// StopSoon is Stop without the wait for a band manager. The devices are off air at once, and the
+// next Present gives their channels back. Start may follow at any moment.
+func (f *Fleet) StopSoon(devices []protocol.DeviceKey) error { return f.stop(devices, nothing) }
+
+// stop takes devices off air. It calls then before it lets go of the lock.
+func (f *Fleet) stop(devices []protocol.DeviceKey, then func()) error {
+	radios, err := f.radiosNamed(devices)
+	if err != nil {
+		return err
+	}
+	f.mu.Lock()
+	now := f.config.Now()
+	for _, r := range radios {
+		r.Started, r.wantsOpen, r.sync = false, false, retry{}
+		f.saveRadio(r)
 		for _, s := range r.sessions {
-			if s.Grant != nil && s.End.After(f.config.Now()) {
-				granted = append(granted, s.id)
+			if s.End.After(now) && (s.Grant != nil || s.request.call != nil) {
+				f.park(s, now)
 			}
 		}
-	})
-	return errors.Join(err, f.Relinquish(ctx, granted))
+	}
+	then()
+	f.mu.Unlock()
+	defer f.config.Wake()
+	return f.config.Store.Commit()
 }
 
 // Open has devices ask their issuers for one session, at the next Sync. With wanted
@@ -63,10 +89,10 @@ func (f *Fleet) wish(devices []protocol.DeviceKey, change func(*radio)) error {
 
 // Request is step 2b, by hand.
 func (f *Fleet) Request(ctx context.Context, ids []hashchain.SessionID) error {
-	f.presenting.Lock()
-	defer f.presenting.Unlock()
 	sessions, err := f.sessionsNamed(ids, func(s *session) error {
-		s.Parked = false
+		if s.Parked {
+			s.Parked, s.radio.wanted = false, f.config.Now()
+		}
 		return nil
 	})
 	if err != nil {
@@ -77,8 +103,6 @@ func (f *Fleet) Request(ctx context.Context, ids []hashchain.SessionID) error {
 
 // Beat is step 3, by hand: count links further, in one message.
 func (f *Fleet) Beat(ctx context.Context, ids []hashchain.SessionID, count uint32) error {
-	f.beating.Lock()
-	defer f.beating.Unlock()
 	defer f.config.Wake()
 	sessions, err := f.sessionsNamed(ids, func(s *session) error {
 		switch left := s.Terms.Limit - s.Revealed; {
@@ -97,7 +121,7 @@ func (f *Fleet) Beat(ctx context.Context, ids []hashchain.SessionID, count uint3
 	}
 	f.mu.Lock()
 	for _, s := range sessions {
-		s.settle(f.config.Now(), s.Start)
+		s.settle(s.sentAt(f.config.Now()), s.start())
 		err = errors.Join(err, f.reveal(s, s.Revealed+count))
 	}
 	f.mu.Unlock()
@@ -112,7 +136,7 @@ func (f *Fleet) readyToPay(ctx context.Context, sessions []*session) error {
 		for _, s := range sessions {
 			s.Halted, s.forgiving = false, true
 			if s.Over == nil && want == (s.Grant != nil && !s.moving) {
-				s.settle(f.config.Now(), s.Start)
+				s.settle(s.sentAt(f.config.Now()), s.start())
 				chosen = append(chosen, s)
 			}
 		}
@@ -121,55 +145,13 @@ func (f *Fleet) readyToPay(ctx context.Context, sessions []*session) error {
 	if err := f.heartbeat(ctx, granted(true)); err != nil {
 		return err
 	}
-	f.presenting.Lock()
-	defer f.presenting.Unlock()
 	if err := f.present(ctx, granted(false)); err != nil {
 		return err
 	}
 	return f.refusalOf(sessions, protocol.Unpaid)
 }
 
-// Relinquish gives channels back. The devices are off air whether or not the band manager hears.
-func (f *Fleet) Relinquish(ctx context.Context, ids []hashchain.SessionID) error {
-	f.presenting.Lock()
-	defer f.presenting.Unlock()
-	sessions, err := f.sessionsNamed(ids, func(s *session) error {
-		if s.Grant == nil {
-			return errors.New("it has no channel to give back")
-		}
-		return nil
-	})
-	if err != nil || len(sessions) == 0 {
-		return err
-	}
-	messages := map[*session]protocol.Relinquishment{}
-	f.mu.Lock()
-	for _, s := range sessions {
-		messages[s] = protocol.Relinquishment{Session: s.id, Token: s.heartbeat().Token}
-		s.Parked, s.refusal = true, nil
-		f.leave(s, f.config.Now())
-	}
-	parties := f.parties(sessions, protocol.MaxBatch)
-	f.mu.Unlock()
-	unsaved := f.config.Store.Commit()
-	lost := callEach(ctx, parties, func(ctx context.Context, p party) error {
-		if p.unreachable != nil {
-			return p.unreachable
-		}
-		var relinquishments []protocol.Relinquishment
-		for _, s := range p.sessions {
-			relinquishments = append(relinquishments, messages[s])
-		}
-		_, err := p.bandManager.Relinquish(ctx, relinquishments)
-		return err
-	})
-	if lost != nil {
-		lost = fmt.Errorf("off air, but the band manager was not told, so the grant will lapse instead: %w", lost)
-	}
-	return errors.Join(unsaved, lost)
-}
-
-// sessionsNamed finds sessions that are in service and pass a check, in a fresh random order.
+// sessionsNamed finds sessions that are in service and pass a check.
 func (f *Fleet) sessionsNamed(ids []hashchain.SessionID, check func(*session) error) ([]*session, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -190,7 +172,6 @@ func (f *Fleet) sessionsNamed(ids []hashchain.SessionID, check func(*session) er
 			return nil, fmt.Errorf("session %s: %w", id.Short(), err)
 		}
 	}
-	batch.Shuffle(f.chance, sessions)
 	return sessions, nil
 }
 
@@ -218,9 +199,9 @@ func (f *Fleet) Messages(ctx context.Context, id hashchain.SessionID, licensee p
 		return h, r, err
 	}
 	f.mu.Lock()
-	p := f.parties(sessions, 1)[0]
+	c := f.plan(requesting, sessions)[0]
 	f.mu.Unlock()
-	requests, err := f.requests(ctx, p, lenders[0])
+	requests, err := f.requests(ctx, c, lenders[0])
 	if err != nil {
 		return h, r, err
 	}

@@ -1,21 +1,18 @@
 package device
 
 import (
-	"cmp"
-	"context"
-	"errors"
 	"slices"
-	"sync"
 	"time"
 
-	"spexpay/crypto/hashchain"
+	"spexpay/roles/internal/batch"
+	"spexpay/roles/internal/rounds"
 	"spexpay/roles/protocol"
 )
 
 const (
 	longestCall = 20 * time.Second
-	// parallelCalls bounds the connections that a fleet uses at once.
-	parallelCalls = 64
+	// requestsPerCall is few enough that a Pi proves them well within their nonces' life.
+	requestsPerCall = 256
 )
 
 // route is the first hop of a session's messages. A ticket's zero endpoint is its issuer's own home.
@@ -26,103 +23,86 @@ func (s *session) route() protocol.Endpoint {
 	return s.BandManager
 }
 
-// path is all that lies between a session and its band manager.
-type path struct {
+// lane is the sessions that may share a call, or wait for each other: those that take one way to one
+// band manager, and end together. So two days of one device never do.
+type lane struct {
+	errand      errand
 	hop         protocol.Endpoint
 	bandManager protocol.Address
 	relayed     bool
+	mixed       bool
+	end         int64 // in Unix seconds
 }
 
-// party is sessions that share a call.
-type party struct {
-	sessions    []*session
-	path        path
-	bandManager protocol.BandManager
-	unreachable error
-	// patience is how long a call may take before trying again is the better bet.
-	patience time.Duration
+func (s *session) lane(e errand) lane {
+	return lane{e, s.route(), s.Terms.BandManager, s.Relayed, s.mixed(), s.End.Unix()}
 }
 
-// parties groups sessions into calls. Those that go straight to another machine
-// each have their own connection, which would otherwise link them. A relay passes a
-// batch on whole, so none holds two days' sessions.
-func (f *Fleet) parties(sessions []*session, most int) (parties []party) {
-	type way struct {
-		path
-		day   int64
-		alone hashchain.SessionID
+// direct lanes go straight to another machine. Each session has its own call and its own
+// connection there, since a shared one would link them.
+func (l lane) direct() bool { return !l.relayed && !l.hop.Local() }
+
+func (l lane) sessionsPerCall() int {
+	switch {
+	case l.direct():
+		return 1
+	case l.errand == requesting:
+		return requestsPerCall
 	}
-	groups := map[way][]*session{}
+	return protocol.MaxBatch
+}
+
+// width is how many of the lane's calls may be under way at once.
+func (l lane) width() int {
+	switch {
+	case l.errand != requesting || l.direct():
+		return 64
+	case l.hop.Local() && !l.mixed:
+		return 1 // proving takes every core
+	}
+	return 4
+}
+
+// patience is how long to wait for an answer before trying again is the better bet. Zero is for ever.
+func (s *session) patience(entries int) time.Duration {
+	switch {
+	case s.mixed():
+		// The relay gives up first, so that its clock decides when a call has failed.
+		return rounds.Patience + 3*s.round() + time.Second
+	case s.route().Local() && s.BandManager.Local():
+		return 0
+	}
+	return min(max(s.interval(), time.Second)+time.Duration(entries)*20*time.Millisecond, longestCall)
+}
+
+// plan groups sessions into calls, in a fresh random order.
+func (f *Fleet) plan(e errand, sessions []*session) (calls []*call) {
+	batch.Shuffle(f.chance, sessions)
+	groups := map[lane][]*session{}
+	var lanes []lane
 	for _, s := range sessions {
-		w := way{path: path{s.route(), s.Terms.BandManager, s.Relayed}}
-		if s.Relayed {
-			w.day = s.End.Unix()
-		} else if !w.hop.Local() {
-			w.alone = s.id
+		l := s.lane(e)
+		if groups[l] == nil {
+			lanes = append(lanes, l)
 		}
-		groups[w] = append(groups[w], s)
+		groups[l] = append(groups[l], s)
 	}
-	for w, group := range groups {
-		first := group[0]
-		p := party{path: w.path}
-		if !w.hop.Local() || w.relayed {
-			p.patience = min(max(first.interval(), time.Second)+time.Duration(min(len(group), most))*20*time.Millisecond, longestCall)
-		}
-		if w.relayed {
-			p.bandManager, p.unreachable = f.config.Reach.Relay(w.hop, first.radio.Member, w.bandManager)
-		} else {
-			if first.direct == nil {
-				first.direct, first.hangUp = f.config.Reach.Connect(w.hop)
-			}
-			p.bandManager = first.direct
-		}
-		for p.sessions = range slices.Chunk(group, most) {
-			parties = append(parties, p)
+	for _, l := range lanes {
+		for chunk := range slices.Chunk(groups[l], l.sessionsPerCall()) {
+			c := &call{lane: l, sessions: chunk, patience: chunk[0].patience(len(chunk))}
+			c.bandManager, c.unreachable = f.reach(chunk[0])
+			calls = append(calls, c)
 		}
 	}
-	return parties
+	return calls
 }
 
-// callEach makes the parties' calls side by side, and returns one failure if any fails. Once
-// a call has timed out, the rest on its path fail at once, so that they hold up no others.
-func callEach(ctx context.Context, parties []party, call func(context.Context, party) error) (failure error) {
-	var calls sync.WaitGroup
-	var mu sync.Mutex
-	slots := make(chan struct{}, parallelCalls)
-	silent := map[path]error{}
-	for _, p := range parties {
-		slots <- struct{}{}
-		mu.Lock()
-		p.unreachable = cmp.Or(p.unreachable, silent[p.path])
-		mu.Unlock()
-		calls.Go(func() {
-			defer func() { <-slots }()
-			ctx := ctx
-			if p.patience > 0 {
-				var cancel func()
-				ctx, cancel = context.WithTimeout(ctx, p.patience)
-				defer cancel()
-			}
-			if err := call(ctx, p); err != nil {
-				mu.Lock()
-				defer mu.Unlock()
-				if failure = err; errors.Is(err, context.DeadlineExceeded) {
-					silent[p.path] = err
-				}
-			}
-		})
+func (f *Fleet) reach(s *session) (protocol.BandManager, error) {
+	if s.Relayed {
+		return f.config.Reach.Relay(s.route(), s.radio.Member, s.Terms.BandManager)
 	}
-	calls.Wait()
-	return failure
-}
-
-// Close drops the sessions' connections.
-func (f *Fleet) Close() {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	for _, s := range f.sessions {
-		if s.hangUp != nil {
-			s.hangUp()
-		}
+	if s.direct == nil {
+		s.direct, s.hangUp = f.config.Reach.Connect(s.route())
 	}
+	return s.direct, nil
 }

@@ -1,6 +1,7 @@
 package device
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -18,7 +19,7 @@ type session struct {
 	radio *radio
 	links *hashchain.Chain // derived when first needed
 
-	request, checkIn retry
+	request, checkIn turn
 	// refusal is the band manager's latest, and problem the latest call that was lost.
 	refusal *protocol.Refusal
 	problem string
@@ -28,7 +29,15 @@ type session struct {
 	moving bool
 	// forgiving takes the band manager's account at its next answer, on an operator's word.
 	forgiving bool
-	// phase spreads this session's check-ins. It is drawn afresh, so it links no two.
+	// free is where its latest suspension said it could go, and movedBy the one that made it move.
+	free    []protocol.Channel
+	movedBy *protocol.Refusal
+	// fullLease is the end of a lease that the band manager gave up to the end of service.
+	fullLease time.Time
+
+	// chance draws this session's delays, and no other's.
+	chance batch.Chance
+	// phase is where in each interval it checks in.
 	phase  time.Duration
 	direct protocol.BandManager
 	hangUp func()
@@ -38,7 +47,7 @@ type session struct {
 type storedTicket struct {
 	protocol.Ticket
 	Device protocol.DeviceKey `json:"device"`
-	// PresentAt is a random moment before the rollover.
+	// PresentAt is a random moment before the rollover, by the session's clock.
 	PresentAt time.Time `json:"present_at,omitzero"`
 }
 
@@ -50,16 +59,17 @@ type progress struct {
 	// Parked sessions gave their channel back by hand, and Halted ones lost too much paid time.
 	Parked bool `json:"parked,omitempty"`
 	Halted bool `json:"halted,omitempty"`
+	// BadGrant and BadLease say which rule its latest grant or lease broke.
+	BadGrant string `json:"bad_grant,omitempty"`
+	BadLease string `json:"bad_lease,omitempty"`
 	// Over is why the session can never be served again.
 	Over *protocol.Refusal `json:"over,omitempty"`
 }
 
 func (f *Fleet) hold(r *radio, ticket storedTicket) *session {
 	s := &session{storedTicket: ticket, id: ticket.Credential.Funding.Session, radio: r}
-	s.Link, s.request.due = ticket.Credential.Funding.Root, ticket.PresentAt
-	if !s.route().Local() {
-		s.phase = f.chance.Within(s.interval())
-	}
+	s.Link, s.chance = ticket.Credential.Funding.Root, f.chanceOf(s.id)
+	s.phase, s.request.due = s.drawPhase(), s.firstRequest()
 	at, _ := slices.BinarySearchFunc(r.sessions, s.End.Add(1), func(other *session, end time.Time) int { return other.End.Compare(end) })
 	f.sessions[s.id], r.sessions = s, slices.Insert(r.sessions, at, s)
 	return s
@@ -114,21 +124,39 @@ func (f *Fleet) reveal(s *session, index uint32) (err error) {
 
 // leave takes a session off air at once, and forgets its grant.
 func (f *Fleet) leave(s *session, now time.Time) {
-	s.settle(now, s.Start)
-	s.Grant, s.LeaseEnds = nil, batch.Earlier(s.LeaseEnds, now)
+	s.dropLease(now)
+	s.Grant = nil
 	f.save(s)
+}
+
+// dropLease takes a session off air at once.
+func (s *session) dropLease(now time.Time) {
+	s.settle(s.heardAt(now), s.start())
+	s.LeaseEnds = batch.Earlier(s.LeaseEnds, now)
 }
 
 func (f *Fleet) end(s *session, cause *protocol.Refusal, now time.Time) {
 	s.Over = cause
 	f.leave(s, now)
-	f.config.Log(protocol.Note{Session: s.id, Text: s.radio.Profile.Name + " is off air: " + cause.Message, Routine: cause.Reason == protocol.ServiceOver})
+	f.noteOffAir(s, cause, cause.Reason == protocol.ServiceOver)
+}
+
+func (f *Fleet) noteOffAir(s *session, cause *protocol.Refusal, routine bool) {
+	text := s.radio.Profile.Name + " is off air: " + cause.Message
+	f.config.Log(protocol.Note{Session: s.id, Text: text, Routine: routine})
 }
 
 // restore picks up after a restart.
 func (s *session) restore(stored progress, now time.Time) {
 	s.progress, s.savedLeased, s.checkIn.due = stored, stored.leased(), s.firstCheckIn(now)
 	s.resume(now, s.Start, s.beat())
+	// The first release stored whatever it was granted.
+	if s.Grant != nil && s.End.After(now) {
+		if broken := s.checkGrant(*s.Grant); broken != nil {
+			s.dropLease(now)
+			s.Grant, s.BadGrant = nil, broken.Error()
+		}
+	}
 }
 
 // tidy lets go of what sessions past their end hold, and prunes the oldest.
@@ -170,6 +198,10 @@ type Session struct {
 	Over    bool
 	Refusal *protocol.Refusal
 	Problem string
+	// BadGrant says which rule its latest grant or lease broke. It pays nothing meanwhile.
+	BadGrant string
+	// Relayed sessions reach the band manager through their issuer.
+	Relayed bool
 }
 
 // OnAir reports whether the device may transmit at a moment.
@@ -180,6 +212,7 @@ func (s *session) view() Session {
 		Device: s.Device, Terms: s.Terms, License: s.radio.License.License, Funding: s.Credential.Funding, Start: s.Start, End: s.End,
 		Automatic: s.automatic(), Last: s.last(), LeaseEnds: s.LeaseEnds,
 		Parked: s.Parked, Halted: s.Halted, Over: s.Over != nil, Refusal: s.refusal, Problem: s.problem,
+		BadGrant: cmp.Or(s.BadGrant, s.BadLease), Relayed: s.Relayed,
 	}
 	if s.Over != nil {
 		view.Refusal = s.Over

@@ -70,6 +70,8 @@ type exchange struct {
 	tickets     []protocol.Ticket
 	acceptances []protocol.Acceptance
 	failure     error
+	// The issuer answered at some moment between asked and heard.
+	asked, heard time.Time
 }
 
 func (f *Fleet) sync(ctx context.Context, issuer protocol.Issuer, radios []*radio) error {
@@ -82,10 +84,12 @@ func (f *Fleet) sync(ctx context.Context, issuer protocol.Issuer, radios []*radi
 	}
 	f.mu.Unlock()
 
+	asked := f.config.Now()
 	answers, err := issuer.Sync(ctx, wishes)
+	heard := f.config.Now()
 	if answers, err = batch.Answered(len(wishes), answers, err); err == nil {
 		batch.Spread(len(exchanges), func(i int) {
-			exchanges[i].answer = answers[i]
+			exchanges[i].answer, exchanges[i].asked, exchanges[i].heard = answers[i], asked, heard
 			exchanges[i].failure = f.examine(&exchanges[i])
 		})
 		err = accept(ctx, issuer, exchanges)
@@ -202,6 +206,8 @@ func accept(ctx context.Context, issuer protocol.Issuer, exchanges []exchange) e
 func (f *Fleet) conclude(e *exchange, lost error, now time.Time) {
 	r := e.radio
 	r.issuerKey = e.issuerKey
+	r.readClock(e.answer.Time, e.asked, e.heard)
+	f.notePlan(r, e.answer.Plan)
 	for _, ticket := range e.tickets {
 		f.take(r, ticket, now)
 	}
@@ -256,20 +262,29 @@ func (r *radio) syncPace(now time.Time) time.Duration {
 	return remoteSync
 }
 
-// take keeps a ticket. One for the next rollover is presented at a random moment
-// before it, which owes nothing to the session in service.
+// notePlan keeps what a device's plan buys, so that a radio can be told before any session opens.
+func (f *Fleet) notePlan(r *radio, plan protocol.Service) {
+	same := plan.BandwidthMHz == r.Plan.BandwidthMHz && plan.BeatSeconds == r.Plan.BeatSeconds &&
+		slices.Equal(plan.Channels, r.Plan.Channels)
+	if plan.BandwidthMHz > 0 && !same {
+		r.Plan = plan
+		f.saveRadio(r)
+	}
+}
+
+// take keeps a ticket.
 func (f *Fleet) take(r *radio, ticket protocol.Ticket, now time.Time) {
 	id := ticket.Credential.Funding.Session
 	if f.sessions[id] != nil {
 		return
 	}
-	stored := storedTicket{Ticket: ticket, Device: r.Profile.Key()}
-	if ahead := ticket.Start.Sub(now); ahead > 0 {
-		stored.PresentAt = now.Add(f.chance.Within(ahead * 2 / 3))
+	s := f.hold(r, storedTicket{Ticket: ticket, Device: r.Profile.Key()})
+	if s.start().After(now) {
+		s.PresentAt = s.drawPresentAt(now)
+		s.request.due = s.firstRequest()
 	} else {
 		r.wantsOpen = false
 	}
-	f.hold(r, stored)
-	f.config.Store.Stage(ticketTable.Put(id[:], stored))
+	f.config.Store.Stage(ticketTable.Put(id[:], s.storedTicket))
 	f.config.Wake()
 }

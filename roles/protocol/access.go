@@ -26,7 +26,13 @@ type AccessRequest struct {
 	License   credential.License `json:"license"`
 	Funding   credential.Funding `json:"funding"`
 	Proof     hexutil.Bytes      `json:"proof"`
+	// Channels are the plan's wishes, in order. The proof does not cover them, so that a band
+	// manager that has never heard of them still accepts it.
+	Channels []Channel `json:"channels,omitempty"`
 }
+
+// MaxChannels is the most channels that a request may ask for: one for each step of the raster.
+const MaxChannels = int((BandHigh - BandLow) / Raster)
 
 // AccessAnswer carries a grant.
 type AccessAnswer struct {

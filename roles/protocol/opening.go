@@ -37,6 +37,19 @@ type Synced struct {
 	Waiting string `json:"waiting,omitempty"`
 	// Next is when there may be more.
 	Next time.Time `json:"next,omitzero"`
+	// Time is the issuer's clock, by which a device keeps to the relay's rounds.
+	Time time.Time `json:"time,omitzero"`
+	// Plan is what the device's next session will buy.
+	Plan Service `json:"plan,omitzero"`
+}
+
+// Service is what a plan buys for each of its devices.
+type Service struct {
+	BandwidthMHz MHz `json:"bandwidth_mhz"`
+	// BeatSeconds is zero until the issuer has a usable offer.
+	BeatSeconds uint32 `json:"beat_seconds,omitempty"`
+	// Channels are asked for in order. With none, the band manager picks.
+	Channels []Channel `json:"channels,omitempty"`
 }
 
 // Proposal is the issuer's half of step 1.
@@ -69,4 +82,9 @@ type Ticket struct {
 	Relayed     bool     `json:"relayed"`
 	// ByHand sessions wait for an operator at each step, until their device is started.
 	ByHand bool `json:"by_hand"`
+	// Round is the relay's round in which to check in, counted from 1 within each check-in.
+	// It is zero unless the session goes through a relay that mixes.
+	Round uint8 `json:"round,omitempty"`
+	// Channels are the plan's, for the request.
+	Channels []Channel `json:"channels,omitempty"`
 }
