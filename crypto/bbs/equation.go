@@ -21,8 +21,12 @@ func allHold(equations ...equation) bool { return productIsOne(curve.RandomWeigh
 func productIsOne(weigh func() curve.Scalar, equations []equation) bool {
 	aBars := make(map[PublicKey][]curve.Term)
 	var bBars []curve.Term
-	for _, eq := range equations {
-		weight := weigh()
+	for i, eq := range equations {
+		// Only the ratios of the weights matter, so the first can be one, which costs nothing.
+		weight := curve.One()
+		if i > 0 {
+			weight = weigh()
+		}
 		aBars[*eq.key] = append(aBars[*eq.key], eq.aBar.Times(weight))
 		bBars = append(bBars, eq.bBar.Times(weight))
 	}

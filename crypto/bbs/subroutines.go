@@ -104,7 +104,8 @@ func (r *reader) response(hidden []int) response {
 // recommit is the draft's ProofVerifyInit. The proof is valid if the commitment
 // gives the challenge back and the equation holds.
 func (p response) recommit(key *PublicKey, header []byte, disclosed []message, challenge curve.Scalar) (commitment, equation) {
-	aBar, bBar, d := curve.NewBase(p.aBar), curve.NewBase(p.bBar), curve.NewBase(p.d)
+	bases := curve.NewBases(p.aBar, p.bBar, p.d)
+	aBar, bBar, d := bases[0], bases[1], bases[2]
 	domain := calculateDomain(key, header, len(disclosed)+len(p.mHat))
 	t1 := curve.Sum(bBar.Times(challenge), aBar.Times(p.eHat), d.Times(p.r1Hat))
 	t2 := append(termsOfB(challenge, domain, disclosed), d.Times(p.r3Hat))

@@ -1,67 +1,67 @@
 package curve
 
-import (
-	"math/big"
-
-	bls "github.com/kilic/bls12-381"
-)
+import bls "github.com/kilic/bls12-381"
 
 // A table of width w holds 2^(w-2) odd multiples, and costs a sum one addition
-// for every w+1 bits of the scalar.
+// for every w+1 bits of the scalar. A base has four tables.
 const (
-	briefWidth   = 5  // 2 KB
-	lastingWidth = 10 // 74 KB
+	briefWidth   = 4  // 2 KB in all
+	lastingWidth = 10 // 147 KB in all
 )
 
-// On G1, (x, y) → (β·x, y) is multiplication by λ, and the group order is
-// λ² + λ + 1 (Gallant, Lambert and Vanstone).
-var (
-	lambda  = hexInt("ac45a4010001a40200000000ffffffff")
-	beta    = hexInt("1a0111ea397fe699ec02408663d4de85aa0d857d89759ad4897d29650fb85f9b409427eb4f49fffd8bfd00000000aaac")
-	modulus = hexInt("1a0111ea397fe69a4b1ba7b6434bacd764774b84f38512bf6730d2a0f6b0f6241eabfffeb153ffffb9feffffffffaaab")
-)
-
-func hexInt(digits string) *big.Int {
-	n, _ := new(big.Int).SetString(digits, 16)
-	return n
-}
+// quarters is the number of digits that a scalar has in base z.
+const quarters = 4
 
 // Base is a point P of G1 made ready for Sum.
 type Base struct {
-	width  uint
-	odd    []bls.PointG1 // P, 3P, 5P, …
-	lambda []bls.PointG1 // λP, 3λP, 5λP, …
+	width uint
+	// odd[i] is Q, 3Q, 5Q, … for Q = zⁱ·P.
+	odd [quarters][]bls.PointG1
 }
 
 // NewBase prepares a point for a few sums.
-func NewBase(point G1) *Base { return newBase(point, briefWidth) }
+func NewBase(point G1) *Base { return newBases(briefWidth, point)[0] }
 
-// NewLastingBase prepares a point for many sums, with a larger table.
-func NewLastingBase(point G1) *Base { return newBase(point, lastingWidth) }
+// NewBases is NewBase for several points, which share one field inversion.
+func NewBases(points ...G1) []*Base { return newBases(briefWidth, points...) }
 
-func newBase(point G1, width uint) *Base {
+// NewLastingBase prepares a point for many sums, with larger tables.
+func NewLastingBase(point G1) *Base { return newBases(lastingWidth, point)[0] }
+
+func newBases(width uint, points ...G1) []*Base {
 	group := bls.NewG1()
-	odd := make([]bls.PointG1, 1<<(width-2))
-	entries := make([]*bls.PointG1, len(odd))
-	twice := group.Double(group.New(), &point.p)
-	entries[0] = odd[0].Set(&point.p)
-	for i := 1; i < len(odd); i++ {
-		entries[i] = group.Add(&odd[i], twice, &odd[i-1])
+	size := 1 << (width - 2)
+	bases := make([]*Base, len(points))
+	computed := make([]*bls.PointG1, 0, 2*size*len(points))
+	for i, point := range points {
+		if group.IsZero(&point.zp) {
+			point.zp = timesZ(group, &point.p)
+		}
+		base := &Base{width: width}
+		for quarter, first := range []*bls.PointG1{&point.p, &point.zp} {
+			base.odd[quarter] = oddMultiples(group, first, size)
+			for j := range size {
+				computed = append(computed, &base.odd[quarter][j])
+			}
+		}
+		bases[i] = base
 	}
-	group.AffineBatch(entries)
-	return &Base{width: width, odd: odd, lambda: timesLambda(odd)}
+	group.AffineBatch(computed)
+
+	// The upper two tables are images of the lower two, at one multiplication for each entry.
+	for _, base := range bases {
+		base.odd[2] = timesZSquared(group, base.odd[0]...)
+		base.odd[3] = timesZSquared(group, base.odd[1]...)
+	}
+	return bases
 }
 
-// timesLambda works on the coordinates' limbs, since the library exports no
-// field arithmetic. They are in Montgomery form, which a plain factor preserves.
-func timesLambda(points []bls.PointG1) []bls.PointG1 {
-	images := make([]bls.PointG1, len(points))
-	var x, product, quotient big.Int
-	for i := range points {
-		images[i] = points[i]
-		limbs := images[i][0][:]
-		quotient.QuoRem(product.Mul(setBig(&x, limbs), beta), modulus, &x)
-		setLimbs(limbs, &x)
+func oddMultiples(group *bls.G1, p *bls.PointG1, count int) []bls.PointG1 {
+	odd := make([]bls.PointG1, count)
+	twice := group.Double(group.New(), p)
+	odd[0] = *p
+	for i := 1; i < count; i++ {
+		group.Add(&odd[i], twice, &odd[i-1])
 	}
-	return images
+	return odd
 }

@@ -18,9 +18,15 @@ import (
 
 var _, _, gnarkG1, gnarkG2 = gnark.Generators()
 
+// lambda is a cube root of one among the scalars.
+var lambda = hexInt("ac45a4010001a40200000000ffffffff")
+
 // numbers returns the edges of the scalar split and of the recoding, then seeded random ones.
 func numbers(random int) []*big.Int {
 	centres := []*big.Int{new(big.Int), lambda, new(big.Int).Lsh(lambda, 1), new(big.Int).Mul(lambda, lambda), new(big.Int).Rsh(order, 1)}
+	for exponent := range int64(quarters) {
+		centres = append(centres, new(big.Int).Exp(new(big.Int).SetUint64(z), big.NewInt(exponent+1), nil))
+	}
 	for _, bit := range []uint{briefWidth - 1, briefWidth, lastingWidth - 1, lastingWidth, 32, 63, 64, 127, 128, 192, 254} {
 		power := new(big.Int).Lsh(big.NewInt(1), bit)
 		centres = append(centres, power, new(big.Int).Mul(power, lambda))
@@ -96,7 +102,7 @@ func TestOneTerm(t *testing.T) {
 // The bases are small and related multiples of one point, the identity among
 // them, so that a sum often meets itself, its negative or the identity on the way.
 func TestManyTerms(t *testing.T) {
-	logarithms := []*big.Int{big.NewInt(0), big.NewInt(1), big.NewInt(-1), big.NewInt(2), big.NewInt(3), lambda, new(big.Int).Neg(lambda), beta}
+	logarithms := []*big.Int{big.NewInt(0), big.NewInt(1), big.NewInt(-1), big.NewInt(2), big.NewInt(3), lambda, new(big.Int).Neg(lambda), new(big.Int).SetUint64(z)}
 	var bases []*Base
 	for _, n := range logarithms {
 		bases = append(bases, NewBase(multiple(t, n)), NewLastingBase(multiple(t, n)))
@@ -125,7 +131,7 @@ func TestManyTerms(t *testing.T) {
 
 func TestAppendSeveralPoints(t *testing.T) {
 	base := NewBase(multiple(t, big.NewInt(1)))
-	points := []G1{{}, Sum(base.Times(RandomScalar())), {}, multiple(t, beta), Sum(base.Times(RandomScalar()))}
+	points := []G1{{}, Sum(base.Times(RandomScalar())), {}, multiple(t, modulus), Sum(base.Times(RandomScalar()))}
 	before := slices.Clone(points)
 	var want []byte
 	for _, p := range points {
@@ -261,7 +267,7 @@ func FuzzDecoders(f *testing.F) {
 		f.Add(r.data)
 	}
 	f.Add(One().Neg().Append(nil))
-	f.Add(AppendG1(nil, multiple(f, beta)))
+	f.Add(AppendG1(nil, multiple(f, modulus)))
 	f.Add(G2Generator().Append(nil))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		agree := func(kind string, err error, again []byte, valid bool) {

@@ -48,7 +48,7 @@ func HashToG1(message []byte, tag string) G1 {
 	if err != nil {
 		panic("curve: " + err.Error()) // only a long tag fails
 	}
-	return G1{*p}
+	return G1{p: *p}
 }
 
 func checkTag(tag string) {

@@ -6,19 +6,24 @@ import bls "github.com/kilic/bls12-381"
 // arguments, so each call here makes its own group and works on copies.
 
 // G1 is a point of the first group. The zero value is the identity.
-type G1 struct{ p bls.PointG1 }
+type G1 struct {
+	p bls.PointG1
+	// zp is z·p if the subgroup check has worked it out, and otherwise zero. A Base needs it too.
+	zp bls.PointG1
+}
 
 // ParseG1 reads a compressed point of the subgroup, other than the identity.
 func ParseG1(data []byte) (G1, error) {
 	group := bls.NewG1()
-	p, err := group.FromCompressed(data)
+	p, err := decompress(group, data)
 	if err != nil {
+		return G1{}, err
+	}
+	zp := timesZ(group, p)
+	if !inSubgroup(group, p, &zp) {
 		return G1{}, ErrPoint
 	}
-	if group.IsZero(p) {
-		return G1{}, ErrIdentity
-	}
-	return G1{*p}, nil
+	return G1{*p, zp}, nil
 }
 
 // AppendG1 appends compressed points, which share one field inversion.

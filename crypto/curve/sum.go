@@ -1,7 +1,6 @@
 package curve
 
 import (
-	"math/big"
 	"math/bits"
 
 	bls "github.com/kilic/bls12-381"
@@ -16,62 +15,71 @@ type Term struct {
 // Times returns the term s·b.
 func (b *Base) Times(s Scalar) Term { return Term{b, s} }
 
-// Sum adds up terms. Each scalar is split as low + λ·high, and all the halves
-// share one run of 128 doublings (Straus's method).
+// Sum adds up terms. Each scalar is written as four digits in base z, and all
+// those quarters share one run of 64 doublings (Straus's method).
 func Sum(terms ...Term) G1 {
-	halves := make([]half, 2*len(terms))
-	var n, low, high big.Int
-	for i, term := range terms {
-		high.QuoRem(setBig(&n, term.scalar.n[:]), lambda, &low)
-		halves[2*i].recode(&low, term.base.odd, term.base.width)
-		halves[2*i+1].recode(&high, term.base.lambda, term.base.width)
+	parts := make([]quarter, 0, quarters*len(terms))
+	for _, term := range terms {
+		for i, digit := range term.scalar.inBaseZ() {
+			if digit != 0 {
+				parts = append(parts, recode(digit, term.base.odd[i], term.base.width))
+			}
+		}
 	}
 
 	group := bls.NewG1()
 	sum, negated := group.Zero(), group.New()
-	for place := halfDigits - 1; place >= 0; place-- {
+	for place := quarterDigits - 1; place >= 0; place-- {
 		group.Double(sum, sum)
-		for i := range halves {
-			h := &halves[i]
-			if digit := h.digits[place]; digit > 0 {
-				group.AddMixed(sum, sum, &h.odd[digit/2])
+		for i := range parts {
+			part := &parts[i]
+			if digit := part.digits[place]; digit > 0 {
+				group.AddMixed(sum, sum, &part.odd[digit/2])
 			} else if digit < 0 {
-				group.AddMixed(sum, sum, group.Neg(negated, &h.odd[-digit/2]))
+				group.AddMixed(sum, sum, group.Neg(negated, &part.odd[-digit/2]))
 			}
 		}
 	}
-	return G1{*sum}
+	return G1{p: *sum}
 }
 
-// halfDigits allows for a carry out of the 128th bit.
-const halfDigits = 129
+// inBaseZ returns the digits, lowest first. Four are enough, since the group order is below z⁴.
+func (s Scalar) inBaseZ() (digits [quarters]uint64) {
+	rest := s.n
+	for i := range digits {
+		for limb := len(rest) - 1; limb >= 0; limb-- {
+			rest[limb], digits[i] = bits.Div64(digits[i], rest[limb], z)
+		}
+	}
+	return digits
+}
 
-// half is one half of a term: a scalar in non-adjacent form, lowest digit first,
+// quarterDigits allows for a carry out of the 64th bit.
+const quarterDigits = 65
+
+// quarter is one quarter of a term: a number in non-adjacent form, lowest digit first,
 // and the odd multiples that its digits select.
-type half struct {
-	digits [halfDigits]int16
+type quarter struct {
+	digits [quarterDigits]int16
 	odd    []bls.PointG1
 }
 
-// recode takes n ≤ λ+1, which is far enough below 2^128 that rounding up cannot overflow.
-func (h *half) recode(n *big.Int, odd []bls.PointG1, width uint) {
-	h.odd = odd
-	var limbs [2]uint64
-	setLimbs(limbs[:], n)
-	low, high := limbs[0], limbs[1]
+// recode takes n < z, which is far enough below 2^64 that rounding up cannot overflow.
+func recode(n uint64, odd []bls.PointG1, width uint) quarter {
+	q := quarter{odd: odd}
 	window := uint64(1) << width
-	for place := 0; low|high != 0; place++ {
-		if low&1 == 1 {
-			digit := low & (window - 1)
-			low -= digit
-			h.digits[place] = int16(digit)
-			if digit > window/2 {
-				h.digits[place] -= int16(window)
-				var carry uint64
-				low, carry = bits.Add64(low, window, 0)
-				high += carry
-			}
+	for place := 0; n != 0; {
+		zeros := bits.TrailingZeros64(n)
+		n >>= zeros
+		place += zeros
+
+		digit := n & (window - 1)
+		n -= digit
+		q.digits[place] = int16(digit)
+		if digit > window/2 {
+			q.digits[place] -= int16(window)
+			n += window
 		}
-		low, high = low>>1|high<<63, high>>1
 	}
+	return q
 }
