@@ -30,17 +30,18 @@ type Handle struct {
 
 	committing sync.Mutex
 	mu         sync.Mutex
-	staged     map[slot][]byte // nil deletes
+	staged     pending
 	unencoded  error
 }
 
 type slot struct{ table, key string }
 
-// Change is one write, made by a Table.
+// Change is one write, made by a Table or a Log.
 type Change struct {
-	slot  slot
-	value []byte
-	err   error
+	slot    slot
+	value   []byte
+	appends bool
+	err     error
 }
 
 // Handle returns an owner's handle.
@@ -48,7 +49,7 @@ func (w *Wallet) Handle(owner Owner) *Handle {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.handles[owner] == nil {
-		w.handles[owner] = &Handle{wallet: w, owner: owner, staged: map[slot][]byte{}}
+		w.handles[owner] = &Handle{wallet: w, owner: owner}
 	}
 	return w.handles[owner]
 }
@@ -67,14 +68,8 @@ func (h *Handle) bucket(table string) string { return string(h.owner) + "/" + ta
 func (h *Handle) Stage(changes ...Change) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	for _, change := range changes {
-		if change.err != nil {
-			h.unencoded = change.err
-			return
-		}
-	}
-	for _, change := range changes {
-		h.staged[change.slot] = change.value
+	if err := h.staged.add(changes); err != nil {
+		h.unencoded = err
 	}
 }
 
@@ -88,16 +83,16 @@ func (h *Handle) Commit(changes ...Change) error {
 	h.mu.Lock()
 	batch, err := h.staged, h.unencoded
 	h.unencoded = nil
-	if err != nil || len(batch) == 0 {
+	if err != nil || batch.empty() {
 		h.mu.Unlock()
 		return notSaved(err)
 	}
-	h.staged = map[slot][]byte{}
+	h.staged = pending{}
 	h.mu.Unlock()
 
 	if err = h.write(batch); err != nil {
 		h.mu.Lock()
-		maps.Copy(batch, h.staged) // what was staged meanwhile is newer
+		batch.followWith(h.staged)
 		h.staged = batch
 		h.mu.Unlock()
 	}
@@ -107,14 +102,11 @@ func (h *Handle) Commit(changes ...Change) error {
 // CommitOrDrop is Commit for changes that the caller forgets if they fail: those are
 // never written later.
 func (h *Handle) CommitOrDrop(changes ...Change) error {
-	batch := make(map[slot][]byte, len(changes))
-	for _, change := range changes {
-		if change.err != nil {
-			return notSaved(change.err)
-		}
-		batch[change.slot] = change.value
+	var batch pending
+	if err := batch.add(changes); err != nil {
+		return notSaved(err)
 	}
-	if err := h.Commit(); err != nil || len(batch) == 0 {
+	if err := h.Commit(); err != nil || batch.empty() {
 		return err
 	}
 	h.committing.Lock()
@@ -129,9 +121,9 @@ func notSaved(cause error) error {
 	return fmt.Errorf("%w: %w", ErrNotSaved, cause)
 }
 
-func (h *Handle) write(batch map[slot][]byte) error {
+func (h *Handle) write(batch pending) error {
 	// bbolt splits pages only at commit, so a large batch out of order costs quadratic time.
-	slots := slices.SortedFunc(maps.Keys(batch), func(a, b slot) int {
+	slots := slices.SortedFunc(maps.Keys(batch.records), func(a, b slot) int {
 		return cmp.Or(cmp.Compare(a.table, b.table), cmp.Compare(a.key, b.key))
 	})
 	w := h.wallet
@@ -144,11 +136,17 @@ func (h *Handle) write(batch map[slot][]byte) error {
 				return err
 			}
 			for _, s := range slots {
-				added, err := h.apply(tx, s, batch[s])
+				added, err := h.apply(tx, s, batch.records[s])
 				if err != nil {
 					return err
 				}
 				t.Records += added
+			}
+			for log, records := range batch.logs {
+				if err := h.extend(tx, log, records); err != nil {
+					return err
+				}
+				t.Records += len(records)
 			}
 			w.stamp(&t)
 			return putTally(tx, w.seal, t)

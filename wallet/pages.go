@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	bolt "go.etcd.io/bbolt"
 )
@@ -37,6 +38,8 @@ type pageWalk struct {
 	file     io.ReaderAt
 	pageSize uint64
 	used     []bool
+	// buffers holds one page for each depth, so that a walk of a large file makes no garbage.
+	buffers *[maxDepth + 2][]byte
 }
 
 // checkPages makes sure that a transaction's pages form trees, in key order, and
@@ -48,7 +51,9 @@ func checkPages(path string, tx *bolt.Tx) error {
 	}
 	defer file.Close()
 	size := uint64(tx.DB().Info().PageSize)
-	w := pageWalk{file: file, pageSize: size, used: make([]bool, uint64(tx.Size())/size)}
+	w := pageWalk{
+		file: file, pageSize: size, used: make([]bool, uint64(tx.Size())/size), buffers: new([maxDepth + 2][]byte),
+	}
 
 	meta := make([]byte, metaFreelist+8)
 	if _, err = file.ReadAt(meta, int64(uint64(tx.ID()%2)*size)); err == nil {
@@ -69,11 +74,11 @@ func (w pageWalk) take(number uint64) error {
 }
 
 // read takes a page and those that continue it.
-func (w pageWalk) read(number uint64) ([]byte, error) {
+func (w pageWalk) read(number uint64, depth int) ([]byte, error) {
 	if err := w.take(number); err != nil {
 		return nil, err
 	}
-	page := make([]byte, w.pageSize)
+	page := slices.Grow(w.buffers[depth][:0], int(w.pageSize))[:w.pageSize]
 	if _, err := w.file.ReadAt(page, int64(number*w.pageSize)); err != nil {
 		return nil, err
 	}
@@ -86,13 +91,14 @@ func (w pageWalk) read(number uint64) ([]byte, error) {
 			return nil, err
 		}
 	}
-	page = append(page, make([]byte, further*w.pageSize)...)
+	page = slices.Grow(page, int(further*w.pageSize))[:(1+further)*w.pageSize]
+	w.buffers[depth] = page
 	_, err := w.file.ReadAt(page[w.pageSize:], int64((number+1)*w.pageSize))
 	return page, err
 }
 
 func (w pageWalk) tree(number uint64, from, below []byte, depth int) error {
-	page, err := w.read(number)
+	page, err := w.read(number, depth)
 	if err != nil {
 		return err
 	}
@@ -176,7 +182,7 @@ func entriesOf(page []byte) (_ []entry, ok bool) {
 
 // freelist comes last: a live page on it would be overwritten by the next commit.
 func (w pageWalk) freelist(number uint64) error {
-	page, err := w.read(number)
+	page, err := w.read(number, 0)
 	if err != nil {
 		return err
 	}

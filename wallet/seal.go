@@ -35,8 +35,13 @@ func (s sealer) seal(bucket string, key, value []byte) []byte {
 }
 
 func (s sealer) open(bucket string, key, sealed []byte) ([]byte, error) {
+	return s.openInto(nil, bucket, key, sealed)
+}
+
+// openInto appends the value to a buffer.
+func (s sealer) openInto(buffer []byte, bucket string, key, sealed []byte) ([]byte, error) {
 	if n := s.aead.NonceSize(); len(sealed) >= n {
-		if value, err := s.aead.Open(nil, sealed[:n], sealed[n:], place(bucket, key)); err == nil {
+		if value, err := s.aead.Open(buffer, sealed[:n], sealed[n:], place(bucket, key)); err == nil {
 			return value, nil
 		}
 	}

@@ -1,6 +1,7 @@
 package wallet
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 
@@ -33,10 +34,64 @@ func (t RawTable) Each(h *Handle, visit func(key, value []byte) error) error {
 	name := h.bucket(string(t))
 	return h.wallet.view(func(tx *bolt.Tx) error {
 		if bucket := tx.Bucket([]byte(name)); bucket != nil {
-			return eachIn(bucket, name, h.wallet.seal, visit)
+			return eachIn(bucket, name, h.wallet.seal, func(key, value []byte) error {
+				return visit(key, bytes.Clone(value))
+			})
 		}
 		return nil
 	})
+}
+
+// Get reads one value, which is nil if there is none.
+func (t RawTable) Get(h *Handle, key []byte) (value []byte, err error) {
+	name := h.bucket(string(t))
+	err = h.wallet.view(func(tx *bolt.Tx) (err error) {
+		if bucket := tx.Bucket([]byte(name)); bucket != nil && bucket.Get(key) != nil {
+			value, err = h.wallet.seal.open(name, key, bucket.Get(key))
+		}
+		return err
+	})
+	return value, err
+}
+
+// scanBytes is about how much Scan reads in one transaction.
+const scanBytes = 1 << 20
+
+// Scan visits the values whose keys start with a prefix, in key order. It is for tables of any size: it
+// reads in short transactions, so it holds up no writer and may see commits that are made meanwhile.
+// visit must not commit, nor keep the key or the value.
+func (t RawTable) Scan(h *Handle, prefix []byte, visit func(key, value []byte) error) error {
+	name := h.bucket(string(t))
+	var value []byte
+	for from, more := prefix, true; more; {
+		more = false
+		err := h.wallet.view(func(tx *bolt.Tx) (err error) {
+			bucket := tx.Bucket([]byte(name))
+			if bucket == nil {
+				return nil
+			}
+			cursor, read := bucket.Cursor(), 0
+			for key, sealed := cursor.Seek(from); key != nil && bytes.HasPrefix(key, prefix); key, sealed = cursor.Next() {
+				if read >= scanBytes {
+					from, more = bytes.Clone(key), true
+					return nil
+				}
+				read += len(sealed)
+				value, err = h.wallet.seal.openInto(value[:0], name, key, sealed)
+				if err == nil {
+					err = visit(key, value)
+				}
+				if err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Table is a RawTable of records in JSON.
@@ -56,20 +111,12 @@ func (t Table[Record]) Delete(key []byte) Change { return RawTable(t).Delete(key
 
 // Get reads one record.
 func (t Table[Record]) Get(h *Handle, key []byte) (record Record, found bool, err error) {
-	name := h.bucket(string(t))
-	err = h.wallet.view(func(tx *bolt.Tx) error {
-		bucket := tx.Bucket([]byte(name))
-		if bucket == nil || bucket.Get(key) == nil {
-			return nil
-		}
-		value, err := h.wallet.seal.open(name, key, bucket.Get(key))
-		if err != nil {
-			return err
-		}
-		found = true
-		return t.decode(value, &record)
-	})
-	return record, found, err
+	value, err := RawTable(t).Get(h, key)
+	if err != nil || value == nil {
+		return record, false, err
+	}
+	err = t.decode(value, &record)
+	return record, true, err
 }
 
 // Each visits the records in key order. visit must not commit, nor keep the key.

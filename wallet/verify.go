@@ -83,6 +83,7 @@ func verify(tx *bolt.Tx, seal sealer) (records int, err error) {
 	return records, nil
 }
 
+// eachRecord visits the whole file. visit must not keep the value.
 func eachRecord(tx *bolt.Tx, seal sealer, visit func(bucket string, key, value []byte) error) error {
 	return tx.ForEach(func(name []byte, bucket *bolt.Bucket) error {
 		if bucket == nil {
@@ -91,16 +92,19 @@ func eachRecord(tx *bolt.Tx, seal sealer, visit func(bucket string, key, value [
 		if string(name) == metaBucket {
 			return nil
 		}
-		return eachIn(bucket, string(name), seal, func(key, value []byte) error { return visit(string(name), key, value) })
+		table := string(name)
+		return eachIn(bucket, table, seal, func(key, value []byte) error { return visit(table, key, value) })
 	})
 }
 
+// eachIn opens every value into the same memory.
 func eachIn(bucket *bolt.Bucket, name string, seal sealer, visit func(key, value []byte) error) error {
-	return bucket.ForEach(func(key, sealed []byte) error {
+	var value []byte
+	return bucket.ForEach(func(key, sealed []byte) (err error) {
 		if len(key) > maxKeyBytes || len(sealed) > maxValueBytes {
 			return fmt.Errorf("%w: a record of %.40q has an impossible size", ErrDamaged, name)
 		}
-		value, err := seal.open(name, key, sealed)
+		value, err = seal.openInto(value[:0], name, key, sealed)
 		if err != nil {
 			return err
 		}
