@@ -21,11 +21,23 @@ paths:
         "4XX": {$ref: "#/components/responses/TurnedAway"}
         "429": {$ref: "#/components/responses/Busy"}
         "503": {$ref: "#/components/responses/Unavailable"}
+  /v1/renewals:
+    post:
+      operationId: renew
+      tags: [regulator, issuer]
+      summary: Trade a proof of one license for the next. A home with no regulator passes its fleet's calls on
+      x-max-body-bytes: 2097152
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/RenewalBatch"}}}}
+      responses:
+        "200": {description: Answered, content: {application/json: {schema: {$ref: "#/components/schemas/RenewedList"}}}}
+        "4XX": {$ref: "#/components/responses/TurnedAway"}
+        "429": {$ref: "#/components/responses/Busy"}
+        "503": {$ref: "#/components/responses/Unavailable"}
   /v1/admission:
     post:
       operationId: admission
       tags: [regulator]
-      summary: Get the calling issuer's admission
+      summary: Get the calling issuer's admission, renewed if that is due
       x-max-body-bytes: 4096
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/IssuerCall"}}}}
       responses:
@@ -350,6 +362,29 @@ components:
         refusal: {$ref: "#/components/schemas/Refusal"}
         profile: {$ref: "#/components/schemas/Profile"}
         credential: {$ref: "#/components/schemas/CredentialA"}
+    Renewal:
+      type: object
+      description: for is when the device will start to show the new license, if not now. proof shows credential A, and covers for and reply_key.
+      required: [device_id, license, reply_key, proof]
+      properties:
+        device_id: {$ref: "#/components/schemas/Bytes32"}
+        license: {$ref: "#/components/schemas/License"}
+        for: {$ref: "#/components/schemas/Time"}
+        reply_key: {$ref: "#/components/schemas/Bytes"}
+        proof: {$ref: "#/components/schemas/Bytes"}
+    Renewed:
+      type: object
+      description: sealed is a JSON object of profile, credential and revision, sealed to reply_key as protocol.md says.
+      properties:
+        refusal: {$ref: "#/components/schemas/Refusal"}
+        sealed: {$ref: "#/components/schemas/Bytes"}
+    Amendment:
+      type: object
+      description: A device whose entry in the register has changed since it last collected a license.
+      required: [device_id, revision]
+      properties:
+        device_id: {$ref: "#/components/schemas/Bytes32"}
+        revision: {$ref: "#/components/schemas/Uint32"}
     IssuerCall:
       type: object
       description: Signed by the issuer's account. A first call for an admission carries the invitation's code.
@@ -373,6 +408,7 @@ components:
       required: [device_ids]
       properties:
         device_ids: {type: array, nullable: true, items: {$ref: "#/components/schemas/Bytes32"}}
+        amended: {type: array, items: {$ref: "#/components/schemas/Amendment"}, description: "At most 5,000 at a time."}
     Joining:
       type: object
       description: member is the device's own secret, which it shows in every later call. proof shows credential A.
@@ -550,6 +586,11 @@ components:
       required: [batch]
       properties:
         batch: {type: array, maxItems: 1000, items: {$ref: "#/components/schemas/Enrolment"}}
+    RenewalBatch:
+      type: object
+      required: [batch]
+      properties:
+        batch: {type: array, maxItems: 1000, items: {$ref: "#/components/schemas/Renewal"}}
     JoiningBatch:
       type: object
       required: [batch]
@@ -585,6 +626,11 @@ components:
       required: [answers]
       properties:
         answers: {type: array, maxItems: 1000, items: {$ref: "#/components/schemas/Enrolled"}}
+    RenewedList:
+      type: object
+      required: [answers]
+      properties:
+        answers: {type: array, maxItems: 1000, items: {$ref: "#/components/schemas/Renewed"}}
     JoinedList:
       type: object
       required: [answers]

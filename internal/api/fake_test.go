@@ -112,6 +112,10 @@ func (f *fake) Enrol(ctx context.Context, b []protocol.Enrolment) ([]protocol.En
 	return samples[protocol.Enrolled](len(b)), f.hear(ctx, "Enrol", b)
 }
 
+func (f *fake) Renew(ctx context.Context, b []protocol.Renewal) ([]protocol.Renewed, error) {
+	return samples[protocol.Renewed](len(b)), f.hear(ctx, "Renew", b)
+}
+
 func (f *fake) Admission(ctx context.Context, c protocol.IssuerCall) (protocol.Admission, error) {
 	return sample[protocol.Admission](), f.hear(ctx, "Admission", c)
 }
@@ -191,6 +195,7 @@ func everyExchange(c *Client, n int) []exchange {
 		batchOf("Enrol", regulator.Enrol, n),
 		exchangeOf("Admission", regulator.Admission, sample[protocol.IssuerCall](), sample[protocol.Admission]()),
 		exchangeOf("Withdrawn", regulator.Withdrawn, sample[protocol.IssuerCall](), sample[protocol.Withdrawals]()),
+		batchOf("Renew", c.Renewer().Renew, n),
 		batchOf("Join", issuer.Join, n), batchOf("Sync", issuer.Sync, n), batchOf("Accept", issuer.Accept, n),
 	}
 	for _, b := range []protocol.BandManager{c.BandManager(), c.Relay(member, bandManager)} {

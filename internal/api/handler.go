@@ -18,6 +18,15 @@ type Parties struct {
 	BandManager protocol.BandManager
 }
 
+// renewer is the home's regulator, or else its issuer, which passes renewals on.
+func (p Parties) renewer() protocol.Renewer {
+	if regulator, renews := p.Regulator.(protocol.Renewer); renews {
+		return regulator
+	}
+	issuer, _ := p.Issuer.(protocol.Renewer)
+	return issuer
+}
+
 type handler struct {
 	*http.ServeMux
 	routes []route
@@ -37,6 +46,7 @@ func Handler(parties Parties, limits Limits, log *slog.Logger) http.Handler {
 	handle(h, enrolRoute, regulator, batched(protocol.Regulator.Enrol))
 	handle(h, admissionRoute, regulator, protocol.Regulator.Admission)
 	handle(h, withdrawnRoute, regulator, protocol.Regulator.Withdrawn)
+	handle(h, renewRoute, local(parties.renewer(), "regulator or issuer"), batched(protocol.Renewer.Renew))
 
 	issuer := local(parties.Issuer, "issuer")
 	handle(h, joinRoute, issuer, batched(protocol.Issuer.Join))

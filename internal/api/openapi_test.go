@@ -155,6 +155,7 @@ func TestRequiredFieldsAreThoseAlwaysSent(t *testing.T) {
 		protocol.Joining{}, protocol.Joined{}, protocol.Sync{}, protocol.Synced{}, protocol.Proposal{}, protocol.Acceptance{},
 		protocol.Ticket{}, protocol.Offer{}, protocol.AccessRequest{}, protocol.AccessAnswer{}, protocol.Grant{}, protocol.Heartbeat{},
 		protocol.HeartbeatAnswer{}, protocol.Relinquishment{}, protocol.Outcome{}, protocol.Profile{}, protocol.Endpoint{},
+		protocol.Renewal{}, protocol.Renewed{}, protocol.Amendment{},
 	} {
 		name := reflect.TypeOf(zero).Name()
 		sent := slices.Sorted(maps.Keys(must(decodeJSON[map[string]any]([]byte(toJSON(zero))))))

@@ -21,7 +21,14 @@ func (c *Client) Relay(member protocol.Token, bandManager protocol.Address) prot
 	return remoteBandManager{target{c, &relayPass{member, bandManager}}}
 }
 
+// Renewer returns the home's regulator, or else its issuer, which passes renewals on.
+func (c *Client) Renewer() protocol.Renewer { return remoteRegulator{target{client: c}} }
+
 type remoteRegulator struct{ to target }
+
+func (r remoteRegulator) Renew(ctx context.Context, batch []protocol.Renewal) ([]protocol.Renewed, error) {
+	return callBatch[protocol.Renewed](ctx, r.to, renewRoute, batch)
+}
 
 func (r remoteRegulator) Enrol(ctx context.Context, batch []protocol.Enrolment) ([]protocol.Enrolled, error) {
 	return callBatch[protocol.Enrolled](ctx, r.to, enrolRoute, batch)

@@ -50,6 +50,7 @@ type route struct {
 
 var (
 	enrolRoute      = route{http.MethodPost, "/enrolments", proving, 256 * kib, batchShape}
+	renewRoute      = route{http.MethodPost, "/renewals", proving, 2 * mib, batchShape}
 	admissionRoute  = route{http.MethodPost, "/admission", general, 4 * kib, batchShape}
 	withdrawnRoute  = route{http.MethodPost, "/withdrawals", general, 4 * kib, listShape}
 	joinRoute       = route{http.MethodPost, "/joins", proving, 2 * mib, batchShape}

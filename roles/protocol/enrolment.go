@@ -41,6 +41,8 @@ type Admission struct {
 // Withdrawals lists the withdrawn licenses that have not yet expired.
 type Withdrawals struct {
 	Devices []credential.DeviceID `json:"device_ids"`
+	// Amended are devices that have a changed license to collect. A long list comes a part at a time.
+	Amended []Amendment `json:"amended,omitempty"`
 }
 
 // Joining asks an issuer for the place in its fleet that a one-time code stands for.

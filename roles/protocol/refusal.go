@@ -34,6 +34,8 @@ const (
 	NotInPlans       Reason = "not_in_plans"
 	LicenseWithdrawn Reason = "license_withdrawn"
 	UnknownProposal  Reason = "unknown_proposal"
+	NotRegistered    Reason = "not_registered"
+	Dismissed        Reason = "dismissed"
 )
 
 // Why a band manager refuses a request.
@@ -72,7 +74,7 @@ const (
 
 func (r Reason) code() Code {
 	switch r {
-	case NotAdmitted, NotInFleet, LicenseWithdrawn, LicenseExpired:
+	case NotAdmitted, NotInFleet, LicenseWithdrawn, LicenseExpired, NotRegistered, Dismissed:
 		return Blacklisted
 	case Malformed:
 		return MissingValue

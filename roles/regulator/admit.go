@@ -5,103 +5,141 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
-	"github.com/ethereum/go-ethereum/common"
-
-	"spexpay/chain"
 	"spexpay/crypto/credential"
+	"spexpay/roles/internal/batch"
 	"spexpay/roles/protocol"
 )
 
 // callLife is how far a signed call's time may be from the regulator's.
 const callLife = 10 * time.Minute
 
-// welcome is an issuer's invitation, and the funds that come with it.
-type welcome struct {
-	Code   common.Hash      `json:"code"`
-	Issuer protocol.Address `json:"issuer,omitzero"` // who used it
-	Tokens chain.Amount     `json:"tokens"`
-	Gas    chain.Wei        `json:"gas"`
-	Funded bool             `json:"funded,omitempty"`
+// admission is the latest that an issuer was given.
+type admission struct {
+	protocol.Admission
+	// Dismissed means that it is not renewed.
+	Dismissed bool `json:"dismissed,omitempty"`
 }
 
-// Admit admits an issuer, or renews its admission.
+// admissionExpiry is the last second of the month after next: 59 to 92 days away. A signed admission
+// cannot be taken back, so it is short. It still outlasts a regulator that is off for a month.
+func admissionExpiry(now time.Time) time.Time {
+	year, month, _ := now.UTC().Date()
+	return time.Date(year, month+3, 1, 0, 0, 0, 0, time.UTC).Add(-time.Second)
+}
+
+// Admit admits an issuer, dismissed before or not. From then on its admission renews as it calls.
 func (r *Regulator) Admit(issuer protocol.Address) (protocol.Admission, error) {
 	r.mu.Lock()
-	admission, err := r.admit(issuer)
+	admitted, err := r.admit(issuer)
 	r.mu.Unlock()
-	return admission, errors.Join(err, r.config.Store.Commit())
+	return admitted, errors.Join(err, r.config.Store.Commit())
 }
 
+// admit never shortens an admission, since the issuer holds the longer one anyway.
 func (r *Regulator) admit(issuer protocol.Address) (protocol.Admission, error) {
-	admission, err := protocol.Admission{Issuer: issuer, Expiry: termEnd(r.config.Now())}.Sign(r.network, r.config.Account)
-	if err == nil {
-		r.admissions[issuer] = admission
-		r.config.Store.Stage(admissionTable.Put(issuer[:], admission))
+	held := r.admissions[issuer]
+	expiry := batch.Later(held.Expiry, admissionExpiry(r.config.Now()))
+	if expiry.Equal(held.Expiry) && !held.Dismissed {
+		return held.Admission, nil
 	}
-	return admission, err
+	signed, err := protocol.Admission{Issuer: issuer, Expiry: expiry}.Sign(r.network, r.config.Account)
+	if err != nil {
+		return protocol.Admission{}, err
+	}
+	r.keep(admission{Admission: signed})
+	return signed, nil
 }
 
-// Admissions lists the issuers admitted so far.
-func (r *Regulator) Admissions() []protocol.Admission {
+func (r *Regulator) keep(a admission) {
+	r.admissions[a.Issuer] = a
+	r.config.Store.Stage(admissionTable.Put(a.Issuer[:], a))
+}
+
+// Dismiss ends an issuer's admission. The issuer learns of it at its next call, and opens no more
+// sessions. If it ignores that, band managers in other homes serve it until the moment returned.
+func (r *Regulator) Dismiss(issuer protocol.Address) (lastExpiry time.Time, _ error) {
+	r.mu.Lock()
+	held, known := r.admissions[issuer]
+	if known {
+		held.Dismissed = true
+		r.keep(held)
+	}
+	r.mu.Unlock()
+	if !known {
+		return time.Time{}, fmt.Errorf("issuer %s was never admitted: `spexpay status` lists those that are", issuer)
+	}
+	return held.Expiry, r.config.Store.Commit()
+}
+
+// Dismissed reports whether an issuer was dismissed, and has not been admitted since.
+func (r *Regulator) Dismissed(issuer protocol.Address) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return slices.SortedFunc(maps.Values(r.admissions), func(a, b protocol.Admission) int { return a.Issuer.Cmp(b.Issuer) })
+	return r.admissions[issuer].Dismissed
 }
 
-// InviteIssuer returns a one-time code. The issuer that uses it is admitted, and its
-// account is topped up to these sums.
-func (r *Regulator) InviteIssuer(tokens chain.Amount, gas chain.Wei) (protocol.Token, error) {
-	code := protocol.NewToken()
-	w := welcome{Code: code.Digest(), Tokens: tokens, Gas: gas}
-	change := welcomeTable.Put(w.Code[:], w)
+// Admissions lists the issuers admitted so far, less those dismissed.
+func (r *Regulator) Admissions() []protocol.Admission { return r.listAdmissions(false) }
+
+// Dismissals lists the last admission of each dismissed issuer.
+func (r *Regulator) Dismissals() []protocol.Admission { return r.listAdmissions(true) }
+
+func (r *Regulator) listAdmissions(dismissed bool) (list []protocol.Admission) {
 	r.mu.Lock()
-	r.welcomes[w.Code] = &w
-	r.mu.Unlock()
-	return code, r.config.Store.Commit(change)
+	defer r.mu.Unlock()
+	for _, a := range r.admissions {
+		if a.Dismissed == dismissed {
+			list = append(list, a.Admission)
+		}
+	}
+	slices.SortFunc(list, func(a, b protocol.Admission) int { return a.Issuer.Cmp(b.Issuer) })
+	return list
 }
 
-// Admission returns the caller's admission.
+// Admission returns the caller's admission, renewed if that is due.
 func (r *Regulator) Admission(_ context.Context, call protocol.IssuerCall) (protocol.Admission, error) {
 	if err := r.authenticate(call); err != nil {
 		return protocol.Admission{}, err
 	}
 	if call.Code != (protocol.Token{}) {
-		if err := errors.Join(r.redeemWelcome(call), r.config.Store.Commit()); err != nil {
+		if err := r.redeemWelcome(call); err != nil {
 			return protocol.Admission{}, err
 		}
-		r.config.Wake()
+		defer r.config.Wake()
 	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.admitted(call.Issuer)
+	renewed, err := r.renewAdmission(call.Issuer)
+	if err == nil {
+		err = r.config.Store.Commit()
+	}
+	if err != nil {
+		return protocol.Admission{}, err
+	}
+	return renewed, nil
 }
 
-func (r *Regulator) redeemWelcome(call protocol.IssuerCall) error {
+func (r *Regulator) renewAdmission(issuer protocol.Address) (protocol.Admission, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	w := r.welcomes[call.Code.Digest()]
+	held, known := r.admissions[issuer]
 	switch {
-	case w == nil:
-		return protocol.Refuse(protocol.UnknownCode, "the regulator knows no such code: ask it for a new invitation")
-	case w.Issuer == call.Issuer:
-		return nil
-	case w.Issuer != protocol.Address{}:
-		return protocol.Refuse(protocol.UsedCode, "this code has been used: ask the regulator for a new invitation")
+	case !known:
+		return protocol.Admission{}, refuseUnadmitted(issuer)
+	case held.Dismissed:
+		return protocol.Admission{}, protocol.Refuse(protocol.Dismissed,
+			"the regulator has dismissed issuer %s: ask it to admit the issuer again", issuer)
 	}
-	if _, err := r.admit(call.Issuer); err != nil {
-		return err
-	}
-	w.Issuer = call.Issuer
-	r.config.Store.Stage(welcomeTable.Put(w.Code[:], *w))
-	r.config.Log(protocol.Note{Text: fmt.Sprintf("issuer %s took up its invitation and is admitted", call.Issuer)})
-	return nil
+	return r.admit(issuer)
 }
 
-// Withdrawn lists the withdrawn licenses that have not yet expired.
+func refuseUnadmitted(issuer protocol.Address) *protocol.Refusal {
+	return protocol.Refuse(protocol.NotAdmitted, "issuer %s has no admission in force: ask the regulator for one", issuer)
+}
+
+// Withdrawn lists the withdrawn licenses that have not yet expired. A dismissed issuer is told too,
+// until its last admission ends, since it must still revoke their sessions.
 func (r *Regulator) Withdrawn(_ context.Context, call protocol.IssuerCall) (protocol.Withdrawals, error) {
 	if err := r.authenticate(call); err != nil {
 		return protocol.Withdrawals{}, err
@@ -109,8 +147,8 @@ func (r *Regulator) Withdrawn(_ context.Context, call protocol.IssuerCall) (prot
 	now := r.config.Now()
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if _, err := r.admitted(call.Issuer); err != nil {
-		return protocol.Withdrawals{}, err
+	if !r.admissions[call.Issuer].Expiry.After(now) {
+		return protocol.Withdrawals{}, refuseUnadmitted(call.Issuer)
 	}
 	devices := []credential.DeviceID{}
 	for device, expiry := range r.withdrawals {
@@ -119,7 +157,7 @@ func (r *Regulator) Withdrawn(_ context.Context, call protocol.IssuerCall) (prot
 		}
 	}
 	slices.SortFunc(devices, func(a, b credential.DeviceID) int { return bytes.Compare(a[:], b[:]) })
-	return protocol.Withdrawals{Devices: devices}, nil
+	return protocol.Withdrawals{Devices: devices, Amended: r.amendments()}, nil
 }
 
 func (r *Regulator) authenticate(call protocol.IssuerCall) error {
@@ -130,56 +168,4 @@ func (r *Regulator) authenticate(call protocol.IssuerCall) error {
 		return protocol.Refuse(protocol.BadProof, "the call is not signed by the issuer that it names, for this network")
 	}
 	return nil
-}
-
-func (r *Regulator) admitted(issuer protocol.Address) (protocol.Admission, error) {
-	admission := r.admissions[issuer]
-	if !admission.Expiry.After(r.config.Now()) {
-		return protocol.Admission{}, protocol.Refuse(protocol.NotAdmitted, "issuer %s has no admission in force: ask the regulator for one", issuer)
-	}
-	return admission, nil
-}
-
-// Settle funds the issuers that have joined, and sees the regulator's transactions through.
-func (r *Regulator) Settle(ctx context.Context) error {
-	r.settling.Lock()
-	defer r.settling.Unlock()
-	var owed []welcome
-	r.mu.Lock()
-	for _, w := range r.welcomes {
-		if w.Issuer != (protocol.Address{}) && !w.Funded {
-			owed = append(owed, *w)
-		}
-	}
-	r.mu.Unlock()
-
-	var failures []error
-	for _, w := range owed {
-		failures = append(failures, r.fund(ctx, w))
-	}
-	return errors.Join(append(failures, r.config.Sender.Step(ctx))...)
-}
-
-// fund tops up rather than pays, so that a crash before it is noted pays nothing twice. Gas
-// comes first: it can run out, and each new try must not replace the tokens spent since.
-func (r *Regulator) fund(ctx context.Context, w welcome) error {
-	gas, err := r.config.Conn.GasBalance(ctx, w.Issuer)
-	if lacking := w.Gas.Big(); err == nil && lacking.Sub(lacking, gas.Big()).Sign() > 0 {
-		_, err = r.config.Sender.Fund(ctx, w.Issuer, chain.NewWei(lacking))
-	}
-	if err != nil {
-		return err
-	}
-	tokens, err := r.config.Client.Balance(ctx, w.Issuer)
-	if err == nil && tokens < w.Tokens {
-		_, err = r.config.Sender.Mint(ctx, w.Issuer, w.Tokens-tokens)
-	}
-	if err != nil {
-		return err
-	}
-	w.Funded = true
-	r.mu.Lock()
-	r.welcomes[w.Code] = &w
-	r.mu.Unlock()
-	return r.config.Store.Commit(welcomeTable.Put(w.Code[:], w))
 }

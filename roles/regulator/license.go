@@ -21,6 +21,46 @@ type entry struct {
 	Standing
 	Code   common.Hash `json:"code"`            // of its latest invitation
 	Holder common.Hash `json:"holder,omitzero"` // who used that
+	// Ahead is the expiry of a license that it has fetched before the changeover.
+	Ahead time.Time `json:"ahead,omitzero"`
+	// Revision counts the changes to Profile, and Collected is the one that its latest license shows.
+	Revision  uint32 `json:"revision,omitempty"`
+	Collected uint32 `json:"collected,omitempty"`
+}
+
+// lastExpiry is when the last license that the device was given ends.
+func (e *entry) lastExpiry() time.Time { return batch.Later(e.Expiry, e.Ahead) }
+
+// standing gives the expiry of the license that the device shows at a moment.
+func (e *entry) standing(now time.Time) Standing {
+	if e.Ahead.After(e.Expiry) && !now.Before(protocol.Changeover(e.Expiry)) {
+		return Standing{Expiry: e.Ahead, Withdrawn: e.Withdrawn}
+	}
+	return e.Standing
+}
+
+func (r *Regulator) index(e *entry) {
+	r.register[e.Profile.Key()] = e
+	r.codes[e.Code] = e
+	r.devices[e.Device] = e
+	if e.Revision > e.Collected && !e.Expiry.IsZero() && !e.Withdrawn {
+		r.uncollected[e.Device] = e
+	}
+}
+
+func (r *Regulator) unindex(e *entry) {
+	delete(r.register, e.Profile.Key())
+	delete(r.codes, e.Code)
+	delete(r.devices, e.Device)
+	delete(r.uncollected, e.Device)
+}
+
+func licenseOf(profile protocol.Profile, expiry time.Time) credential.License {
+	return credential.License{Tier: profile.Tier, Category: profile.Category, Zone: profile.Zone, Expiry: expiry}
+}
+
+func refuseWithdrawn() *protocol.Refusal {
+	return protocol.Refuse(protocol.LicenseWithdrawn, "the regulator has withdrawn this license")
 }
 
 // Standing is what the register says of a device.
@@ -48,14 +88,14 @@ func (r *Regulator) Invite(profiles []protocol.Profile) ([]protocol.Token, error
 	for i, profile := range profiles {
 		e := r.register[profile.Key()]
 		if e != nil {
-			delete(r.codes, e.Code)
+			r.unindex(e)
 		}
 		if e == nil || e.Withdrawn {
 			e = &entry{Device: credential.DeviceID(protocol.NewToken())}
 		}
 		codes[i] = protocol.NewToken()
 		e.Profile, e.Code, e.Holder = profile, codes[i].Digest(), common.Hash{}
-		r.register[profile.Key()], r.codes[e.Code] = e, e
+		r.index(e)
 		r.config.Store.Stage(r.put(e))
 	}
 	r.mu.Unlock()
@@ -81,9 +121,8 @@ func (r *Regulator) Enrol(_ context.Context, enrolments []protocol.Enrolment) ([
 	failures := make([]error, len(enrolments))
 	batch.Spread(len(enrolments), func(i int) {
 		if e := entries[i]; answers[i].Refusal == nil {
-			license := credential.License{Tier: e.Profile.Tier, Category: e.Profile.Category, Zone: e.Profile.Zone, Expiry: e.Expiry}
 			answers[i].Profile = e.Profile
-			answers[i].Credential, failures[i] = credential.IssueA(r.key, e.Device, license)
+			answers[i].Credential, failures[i] = credential.IssueA(r.key, e.Device, licenseOf(e.Profile, e.Expiry))
 		}
 	})
 	return answers, errors.Join(failures...)
@@ -97,9 +136,10 @@ func (r *Regulator) redeem(enrolment protocol.Enrolment) (entry, *protocol.Refus
 	case e == nil:
 		return entry{}, protocol.Refuse(protocol.UnknownCode, "the regulator knows no such code: ask it for a new invitation")
 	case e.Withdrawn:
-		return entry{}, protocol.Refuse(protocol.LicenseWithdrawn, "the regulator has withdrawn this license")
+		return entry{}, refuseWithdrawn()
 	case e.Holder == common.Hash{}:
-		e.Holder, e.Expiry = holder, termEnd(r.config.Now())
+		e.Holder = holder
+		r.noteCollected(e, protocol.LicenseExpiry(r.config.Now()))
 		r.config.Store.Stage(r.put(e))
 	case e.Holder != holder:
 		return entry{}, protocol.Refuse(protocol.UsedCode, "this code has been used: ask the regulator for a new invitation")
@@ -118,9 +158,11 @@ func (r *Regulator) Withdraw(devices []protocol.DeviceKey) error {
 	}
 	for _, key := range devices {
 		e := r.register[key]
-		e.Withdrawn, r.withdrawals[e.Device] = true, e.Expiry
+		e.Withdrawn = true
+		r.withdrawals[e.Device] = e.lastExpiry()
+		delete(r.uncollected, e.Device)
 		blinded := r.config.Store.Secret("withdrawals", e.Device[:]...)
-		r.config.Store.Stage(r.put(e), withdrawalTable.Put(blinded[:], withdrawal{e.Device, e.Expiry}))
+		r.config.Store.Stage(r.put(e), withdrawalTable.Put(blinded[:], withdrawal{e.Device, e.lastExpiry()}))
 	}
 	r.mu.Unlock()
 	return r.config.Store.Commit()
@@ -131,7 +173,7 @@ func (r *Regulator) Standing(device protocol.DeviceKey) (standing Standing, regi
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if e := r.register[device]; e != nil {
-		return e.Standing, true
+		return e.standing(r.config.Now()), true
 	}
 	return Standing{}, false
 }
@@ -144,7 +186,7 @@ func (r *Regulator) Count() (licensed, withdrawn int) {
 	for _, e := range r.register {
 		if e.Withdrawn {
 			withdrawn++
-		} else if e.Expiry.After(now) {
+		} else if e.lastExpiry().After(now) {
 			licensed++
 		}
 	}

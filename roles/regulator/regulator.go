@@ -1,4 +1,5 @@
-// Package regulator licenses devices (step 0) and admits issuers.
+// Package regulator licenses devices (step 0) and admits issuers. Both renew for as long as their
+// holders keep calling, until it withdraws the license or dismisses the issuer.
 package regulator
 
 import (
@@ -33,22 +34,25 @@ type Regulator struct {
 	config  Config
 	network chain.Network
 	key     *credential.SecretKey
+	public  *credential.PublicKey
 
 	settling sync.Mutex
 
 	mu          sync.Mutex
 	register    map[protocol.DeviceKey]*entry
 	codes       map[common.Hash]*entry
+	devices     map[credential.DeviceID]*entry
+	uncollected map[credential.DeviceID]*entry    // amended since they last collected a license
 	withdrawals map[credential.DeviceID]time.Time // to the license's expiry
-	admissions  map[protocol.Address]protocol.Admission
+	admissions  map[protocol.Address]admission
 	welcomes    map[common.Hash]*welcome
 }
 
 const (
-	registerTable   wallet.Table[entry]              = "register"
-	withdrawalTable wallet.Table[withdrawal]         = "withdrawals"
-	admissionTable  wallet.Table[protocol.Admission] = "admissions"
-	welcomeTable    wallet.Table[welcome]            = "welcomes"
+	registerTable   wallet.Table[entry]      = "register"
+	withdrawalTable wallet.Table[withdrawal] = "withdrawals"
+	admissionTable  wallet.Table[admission]  = "admissions"
+	welcomeTable    wallet.Table[welcome]    = "welcomes"
 )
 
 // LicenseKey is the public key for the network file.
@@ -63,19 +67,21 @@ func New(config Config) (*Regulator, error) {
 	r := &Regulator{
 		config: config, network: config.Client.Network(), key: licenseKey(config.Store),
 		register: map[protocol.DeviceKey]*entry{}, codes: map[common.Hash]*entry{},
+		devices: map[credential.DeviceID]*entry{}, uncollected: map[credential.DeviceID]*entry{},
 		withdrawals: map[credential.DeviceID]time.Time{},
-		admissions:  map[protocol.Address]protocol.Admission{}, welcomes: map[common.Hash]*welcome{},
+		admissions:  map[protocol.Address]admission{}, welcomes: map[common.Hash]*welcome{},
 	}
+	r.public = r.key.Public()
 	return r, errors.Join(
 		registerTable.Each(config.Store, func(_ []byte, e *entry) error {
-			r.register[e.Profile.Key()], r.codes[e.Code] = e, e
+			r.index(e)
 			return nil
 		}),
 		withdrawalTable.Each(config.Store, func(_ []byte, w *withdrawal) error {
 			r.withdrawals[w.Device] = w.Expiry
 			return nil
 		}),
-		admissionTable.Each(config.Store, func(_ []byte, a *protocol.Admission) error {
+		admissionTable.Each(config.Store, func(_ []byte, a *admission) error {
 			r.admissions[a.Issuer] = *a
 			return nil
 		}),
@@ -84,12 +90,4 @@ func New(config Config) (*Regulator, error) {
 			return nil
 		}),
 	)
-}
-
-// termEnd is the last second of the first calendar quarter that ends a year or more
-// from now. An exact expiry would name its holder.
-func termEnd(now time.Time) time.Time {
-	year, month, _ := now.UTC().AddDate(1, 0, 0).Date()
-	nextQuarter := (month-1)/3*3 + 4
-	return time.Date(year, nextQuarter, 1, 0, 0, 0, 0, time.UTC).Add(-time.Second)
 }
