@@ -33,6 +33,8 @@ func (b *BandManager) screen(r *protocol.AccessRequest, now time.Time) *protocol
 		return protocol.Refuse(protocol.TermsMismatch, "credential B was not issued for these terms")
 	case protocol.Binding(r.IssuerKey, r.Salt) != terms.Binding:
 		return protocol.Refuse(protocol.BadBinding, "credential B is not signed with the key of whoever paid")
+	case !startsAsStated(r):
+		return protocol.Refuse(protocol.TermsMismatch, "the request's start is not the one that the issuer stated")
 	case r.Zone != r.License.Zone:
 		return protocol.Refuse(protocol.WrongZone, "the request is for zone %.8q, and the license for %.8q", r.Zone, r.License.Zone)
 	case r.BandwidthMHz != funding.BandwidthMHz:
@@ -53,6 +55,13 @@ func (b *BandManager) screen(r *protocol.AccessRequest, now time.Time) *protocol
 		return protocol.Refuse(protocol.NotAdmitted, "the regulator never admitted issuer %s", terms.Issuer)
 	}
 	return nil
+}
+
+// startsAsStated holds a request to the start in its salt. Without that a device could use
+// tomorrow's credential today, or put its start off and be leased the time until then unpaid.
+func startsAsStated(r *protocol.AccessRequest) bool {
+	start, stated := protocol.StartInSalt(r.Salt)
+	return !stated || r.Start.Equal(start)
 }
 
 // onOffer holds a new session to today's offer, and a known one to what was agreed.

@@ -103,9 +103,13 @@ func (s *session) paid(now time.Time) time.Duration {
 	return max(s.PaidUntil.Sub(batch.Later(now, s.Start)), 0)
 }
 
-// leaseFrom gives none that would end before the start, since paid time runs only from then.
+// leaseLead is how long before its start a session may fetch its first lease: two check-ins, so that
+// a radio hears of it in time. The lease counts from the start, as paid time does.
+const leaseLead = 2 * time.Minute
+
+// leaseFrom is the end of a lease given at a moment, or zero if that is too early for one.
 func (s *session) leaseFrom(now time.Time) time.Time {
-	if s.Start.Sub(now) >= protocol.MaxLease {
+	if s.Start.Sub(now) > leaseLead {
 		return time.Time{}
 	}
 	return batch.Earlier(now.Add(protocol.MaxLease), batch.Earlier(s.PaidUntil, s.End))

@@ -24,6 +24,8 @@ type Member struct {
 	Code     common.Hash `json:"code,omitzero"`
 	CodeUsed bool        `json:"code_used,omitempty"`
 	Token    common.Hash `json:"token,omitzero"`
+	// NextLicense is the one that the device has fetched for after the changeover, if any.
+	NextLicense credential.License `json:"next_license,omitzero"`
 }
 
 // Joined reports whether the device has taken up its place.
@@ -162,6 +164,7 @@ func (s *Issuer) join(j protocol.Joining, holders map[credential.DeviceID]*membe
 	delete(s.tokens, m.Token)
 	m.Withdrawn = m.Withdrawn && m.Device == j.Device
 	m.Device, m.License, m.Token, m.CodeUsed = j.Device, j.License, j.Member.Digest(), true
+	m.NextLicense = credential.License{}
 	s.index(m)
 	s.saveMember(m)
 	return nil

@@ -74,7 +74,9 @@ type Issuer struct {
 	strays   []*Session // openings found on the chain, not yet matched with a device
 	// withdrawn is nil until this process has heard from the regulator.
 	withdrawn map[credential.DeviceID]bool
-	trouble   Trouble
+	// amended holds the revision of each device that has a changed license to collect.
+	amended map[credential.DeviceID]uint32
+	trouble Trouble
 }
 
 // books is what outlives the sessions.
@@ -84,11 +86,20 @@ type books struct {
 	Admission    protocol.Admission `json:"admission,omitzero"`
 	BandManagers []seller           `json:"band_managers"`
 	Archived     Archived           `json:"archived"`
+	// FormerAdmission is the one that Admission replaced, at AdmissionRenewed.
+	FormerAdmission  protocol.Admission `json:"former_admission,omitzero"`
+	AdmissionRenewed time.Time          `json:"admission_renewed,omitzero"`
+	// Dismissed means that the regulator has ended the admission, whatever its expiry.
+	Dismissed bool `json:"dismissed,omitempty"`
 }
 
 type seller struct {
 	Address  protocol.Address  `json:"address"`
 	Endpoint protocol.Endpoint `json:"endpoint"`
+	// Accepted are its prices when the operator joined it, or last accepted its offer.
+	Accepted []Rate `json:"accepted,omitempty"`
+	// Overpaid are the highest prices above those at which sessions have been proposed since.
+	Overpaid []Rate `json:"overpaid,omitempty"`
 }
 
 // Archived sums the sessions that are no longer listed.
@@ -143,6 +154,8 @@ type Summary struct {
 	Plans     []PricedPlan
 	Archived  Archived
 	Trouble   Trouble
+	// Dismissed means that the regulator has ended the admission, whatever its expiry.
+	Dismissed bool
 }
 
 // Trouble is what keeps the issuer from its work.
@@ -153,6 +166,7 @@ func (s *Issuer) Summary() Summary {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	summary := Summary{Admission: s.books.Admission, Archived: s.books.Archived, Trouble: s.trouble}
+	summary.Dismissed = s.books.Dismissed
 	for _, plan := range s.policy.Plans {
 		summary.Plans = append(summary.Plans, s.price(plan))
 	}

@@ -4,63 +4,53 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"reflect"
 	"slices"
 	"sync"
 
-	"spexpay/crypto/credential"
 	"spexpay/roles/protocol"
 )
 
-// JoinRegulator asks a regulator for admission, with its one-time code if it gave one.
-func (s *Issuer) JoinRegulator(ctx context.Context, endpoint protocol.Endpoint, code protocol.Token) error {
-	admission, err := s.askAdmission(ctx, endpoint, code)
-	if err != nil {
-		return err
-	}
-	s.mu.Lock()
-	s.books.Regulator, s.books.Admission = &endpoint, admission
-	s.config.Store.Stage(booksCell.Put(s.books))
-	s.mu.Unlock()
-	return s.config.Store.Commit()
-}
-
-func (s *Issuer) call(code protocol.Token) (protocol.IssuerCall, error) {
-	return protocol.IssuerCall{Issuer: s.address, Code: code, Time: s.config.Now()}.Sign(s.network, s.config.Account)
-}
-
-func (s *Issuer) askAdmission(ctx context.Context, endpoint protocol.Endpoint, code protocol.Token) (protocol.Admission, error) {
-	call, err := s.call(code)
-	if err != nil {
-		return protocol.Admission{}, err
-	}
-	admission, err := s.config.Reach.Regulator(endpoint).Admission(ctx, call)
-	if err == nil && (admission.Issuer != s.address || !admission.Signed(s.network)) {
-		err = errors.New("the admission is not signed by this network's regulator")
-	}
-	return admission, err
-}
-
-// JoinBandManager makes a band manager's offer available to the plans.
+// JoinBandManager makes a band manager's offer available to the plans, and accepts its prices.
 func (s *Issuer) JoinBandManager(ctx context.Context, address protocol.Address, endpoint protocol.Endpoint) error {
-	joined := seller{address, endpoint}
-	tariff, err := s.askOffer(ctx, joined)
+	_, err := s.takeOffer(ctx, seller{Address: address, Endpoint: endpoint})
+	return err
+}
+
+// takeOffer fetches a band manager's offer, and records the band manager with those prices accepted.
+func (s *Issuer) takeOffer(ctx context.Context, from seller) (protocol.Tariff, error) {
+	tariff, err := s.askOffer(ctx, from)
 	if err != nil {
-		return err
+		return protocol.Tariff{}, err
 	}
 	s.mu.Lock()
-	sellers := slices.Clone(s.books.BandManagers)
-	if i := slices.IndexFunc(sellers, func(b seller) bool { return b.Address == address }); i >= 0 {
-		sellers[i] = joined
-	} else {
-		sellers = append(sellers, joined)
-	}
-	s.books.BandManagers, s.offers[address] = sellers, quote{tariff: tariff}
-	s.config.Store.Stage(booksCell.Put(s.books))
+	s.offers[from.Address] = quote{tariff: tariff}
+	s.keepSeller(seller{Address: from.Address, Endpoint: from.Endpoint, Accepted: ratesOf(tariff)})
 	s.mu.Unlock()
 	s.config.News()
-	return s.config.Store.Commit()
+	return tariff, s.config.Store.Commit()
+}
+
+// findSeller returns a joined band manager. The zero address stands for the first.
+func (s *Issuer) findSeller(address protocol.Address) (seller, bool) {
+	for _, known := range s.books.BandManagers {
+		if known.Address == address || address == (protocol.Address{}) {
+			return known, true
+		}
+	}
+	return seller{}, false
+}
+
+// keepSeller adds or replaces a band manager. It copies the list, which Refresh reads without the lock.
+func (s *Issuer) keepSeller(kept seller) {
+	sellers := slices.Clone(s.books.BandManagers)
+	if i := slices.IndexFunc(sellers, func(b seller) bool { return b.Address == kept.Address }); i >= 0 {
+		sellers[i] = kept
+	} else {
+		sellers = append(sellers, kept)
+	}
+	s.books.BandManagers = sellers
+	s.config.Store.Stage(booksCell.Put(s.books))
 }
 
 func (s *Issuer) askOffer(ctx context.Context, from seller) (protocol.Tariff, error) {
@@ -112,59 +102,8 @@ func (s *Issuer) noteOffer(from protocol.Address, latest quote) {
 		return
 	}
 	s.offers[from] = latest
-	s.config.News()
-}
-
-func (s *Issuer) hearRegulator(ctx context.Context, endpoint protocol.Endpoint) error {
-	admission, err := s.askAdmission(ctx, endpoint, protocol.Token{})
-	if err != nil {
-		return err
-	}
-	call, err := s.call(protocol.Token{})
-	if err != nil {
-		return err
-	}
-	withdrawals, err := s.config.Reach.Regulator(endpoint).Withdrawn(ctx, call)
-	if err != nil {
-		return err
-	}
-	withdrawn := make(map[credential.DeviceID]bool, len(withdrawals.Devices))
-	for _, device := range withdrawals.Devices {
-		withdrawn[device] = true
-	}
-
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if !admission.Expiry.Equal(s.books.Admission.Expiry) {
-		s.books.Admission = admission
-		s.config.Store.Stage(booksCell.Put(s.books))
-		s.config.News()
-	}
-	if s.withdrawn != nil && maps.Equal(withdrawn, s.withdrawn) {
-		return nil
-	}
-	s.withdrawn = withdrawn
-	for _, m := range s.members {
-		if withdrawn[m.Device] && !m.Withdrawn {
-			s.withdraw(m)
-		}
+	if latest.problem == nil {
+		s.presumeAccepted(from, latest.tariff)
 	}
 	s.config.News()
-	return nil
-}
-
-// withdraw revokes the one session in service. Revoking the next as well would tie the
-// two together in public, so that one is shelved, and closes with its plan's batch.
-func (s *Issuer) withdraw(m *member) {
-	now := s.config.Now()
-	m.Withdrawn = true
-	for _, session := range m.sessions {
-		if session.live(now) {
-			session.Shelved, session.Revoking = true, !session.Start.After(now)
-			s.save(session)
-		}
-	}
-	s.saveMember(m)
-	s.config.Log(protocol.Note{Text: fmt.Sprintf("the regulator withdrew the license of %s", m.Profile.Name)})
-	s.config.Wake()
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
-	"slices"
 	"time"
 
 	"spexpay/chain"
@@ -23,6 +22,8 @@ type Plan struct {
 	Hash         hashchain.Hash
 	// MaxUnitPrice, if set, is the most that the plan pays for a beat, whatever is on offer.
 	MaxUnitPrice chain.Amount
+	// MaxHourlyPrice, if set, is the most that it pays for an hour on air, however short the beat.
+	MaxHourlyPrice chain.Amount
 	// Rollovers fall at Rollover after midnight in UTC, and each Period from there.
 	Rollover, Period time.Duration
 	// Relay sends the devices' traffic through the issuer.
@@ -45,6 +46,8 @@ type PricedPlan struct {
 	UnitPrice, Deposit chain.Amount
 	// Problem is why no session can be opened on it.
 	Problem error
+	// Rise is set while an hour costs more than the operator has accepted.
+	Rise *PriceRise
 }
 
 // lead is how long before a rollover the next sessions are proposed. They are opened
@@ -59,15 +62,17 @@ type quote struct {
 
 func (s *Issuer) price(plan Plan) PricedPlan {
 	priced := PricedPlan{Plan: plan}
-	sellers := s.books.BandManagers
-	i := slices.IndexFunc(sellers, func(b seller) bool { return b.Address == plan.BandManager || plan.BandManager == protocol.Address{} })
-	if i < 0 {
-		priced.Problem = errors.New("the issuer has not joined the plan's band manager: run `spexpay join` with its invitation")
+	from, joined := s.findSeller(plan.BandManager)
+	if !joined {
+		priced.Problem = errors.New(
+			"the issuer has not joined the plan's band manager: run `spexpay join` with its invitation")
 		return priced
 	}
-	priced.BandManager, priced.Endpoint = sellers[i].Address, sellers[i].Endpoint
-	offer, heard := s.offers[priced.BandManager]
+	priced.BandManager, priced.Endpoint = from.Address, from.Endpoint
+	offer, heard := s.offers[from.Address]
 	price, offered := offer.tariff.PriceOf(plan.BandwidthMHz)
+	asked := Rate{BandwidthMHz: plan.BandwidthMHz, UnitPrice: price, BeatSeconds: offer.tariff.BeatSeconds}
+	priced.Rise = from.rise(asked)
 	overflow, deposit := bits.Mul64(uint64(price), uint64(plan.Limit))
 	switch {
 	case !heard:
@@ -76,13 +81,17 @@ func (s *Issuer) price(plan Plan) PricedPlan {
 		priced.Problem = offer.problem
 	case !offered:
 		priced.Problem = fmt.Errorf("the band manager does not offer %d MHz: change the plan's bandwidth", plan.BandwidthMHz)
-	case plan.MaxUnitPrice > 0 && price > plan.MaxUnitPrice:
-		priced.Problem = fmt.Errorf("the band manager asks %s a beat, and the plan pays at most %s: raise its max_unit_price, or choose another band manager", price, plan.MaxUnitPrice)
-	case price == 0 || overflow != 0 || offer.tariff.BeatSeconds == 0 || offer.tariff.ClaimWindow() > maxClaimWindow:
-		priced.Problem = errors.New("the band manager's offer has no usable price, beat length or claim window")
 	default:
-		priced.Tariff, priced.UnitPrice, priced.Deposit = offer.tariff, price, chain.Amount(deposit)
+		priced.Problem = plan.tooDear(asked, from)
 	}
+	if priced.Problem != nil {
+		return priced
+	}
+	if !asked.usable() || overflow != 0 || offer.tariff.ClaimWindow() > maxClaimWindow {
+		priced.Problem = errors.New("the band manager's offer has no usable price, beat length or claim window")
+		return priced
+	}
+	priced.Tariff, priced.UnitPrice, priced.Deposit = offer.tariff, price, chain.Amount(deposit)
 	return priced
 }
 

@@ -1,7 +1,6 @@
 package issuer
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
@@ -80,6 +79,13 @@ func (m *member) barred(now time.Time) bool {
 	})
 }
 
+// provided reports whether the device has its session for after a rollover, or is barred from one.
+func (m *member) provided(rollover, now time.Time) bool {
+	return slices.ContainsFunc(m.sessions, func(s *Session) bool {
+		return s.End.After(rollover) && (s.live(now) || s.cutShort() && s.DeviceID == m.Device)
+	})
+}
+
 // prepareNext proposes the session that follows the next rollover, once it is time.
 // It returns when to ask again.
 func (s *Issuer) prepareNext(m *member, now time.Time) (time.Time, error) {
@@ -91,8 +97,8 @@ func (s *Issuer) prepareNext(m *member, now time.Time) (time.Time, error) {
 	switch opens := rollover.Add(-plan.lead()); {
 	case now.Before(opens):
 		return opens, nil
-	case !plan.Until.IsZero() && !rollover.Before(plan.Until), !m.License.Expiry.After(rollover):
-	case !slices.ContainsFunc(m.sessions, func(s *Session) bool { return s.End.After(rollover) && (s.live(now) || s.cutShort()) }):
+	case !plan.Until.IsZero() && !rollover.Before(plan.Until), !m.licenses().At(rollover).Expiry.After(rollover):
+	case !m.provided(rollover, now):
 		s.propose(m, plan, rollover, rollover.Add(plan.Period))
 	}
 	return rollover, nil
@@ -104,10 +110,12 @@ func (s *Issuer) planFor(m *member, now time.Time) (PricedPlan, error) {
 	switch {
 	case m.Withdrawn:
 		return PricedPlan{}, errors.New("its license is withdrawn")
-	case !m.License.Expiry.After(now):
+	case !m.licenses().At(now).Expiry.After(now):
 		return PricedPlan{}, errors.New("its license has expired: license it again")
 	case !found:
 		return PricedPlan{}, fmt.Errorf("its plan %q is no longer in the settings", m.Plan)
+	case s.books.Dismissed:
+		return PricedPlan{}, errDismissed
 	case !s.books.Admission.Expiry.After(now):
 		return PricedPlan{}, errors.New("the issuer has no admission in force: ask the regulator for one")
 	}
@@ -130,10 +138,7 @@ func (s *Issuer) adrift(now time.Time) bool { return now.Sub(s.head.AsOf).Abs() 
 
 func (s *Issuer) propose(m *member, plan PricedPlan, start, end time.Time) *Session {
 	expiry := end.Add(plan.Tariff.ClaimWindow())
-	var salt common.Hash
-	for counter := uint32(0); counter == 0 || m.hasSalt(salt); counter++ {
-		salt = s.salt(m, plan.Name, expiry, counter)
-	}
+	salt := protocol.SaltWithStart(s.unusedSecret(m, plan.Name, expiry), start)
 	terms := chain.Terms{
 		Issuer: s.address, BandManager: plan.BandManager, Limit: plan.Limit, UnitPrice: plan.UnitPrice, Deposit: plan.Deposit,
 		Expiry: expiry, Hash: plan.Hash, Binding: protocol.Binding(s.key.Public().Bytes(), salt),
@@ -143,71 +148,17 @@ func (s *Issuer) propose(m *member, plan PricedPlan, start, end time.Time) *Sess
 		session.OpenAt = start.Add(-plan.lead() * 3 / 4)
 	}
 	s.assign(session, m, plan, salt)
+	s.noteOverpaid(session)
 	return session
 }
 
 func (s *Issuer) assign(session *Session, m *member, plan PricedPlan, salt common.Hash) {
 	session.Nonce = protocol.Nonce(protocol.NewToken())
-	session.Device, session.DeviceID, session.License = m.Profile.Key(), m.Device, m.License
+	session.Device, session.DeviceID = m.Profile.Key(), m.Device
+	session.License = m.licenseFor(session, s.config.Now())
 	session.Plan, session.Salt, session.Relayed = plan.Name, salt, plan.Relay
 	session.BandwidthMHz, session.BeatSeconds = plan.BandwidthMHz, plan.Tariff.BeatSeconds
 	session.End = session.Terms.Expiry.Add(-plan.Tariff.ClaimWindow())
 	s.add(session)
 	s.save(session)
-}
-
-// salt is a keyed hash of device, plan, day and a counter. So a restored issuer makes
-// the same session ID again, and the escrow lets an ID be opened only once.
-func (s *Issuer) salt(m *member, plan string, expiry time.Time, counter uint32) common.Hash {
-	subject := binary.BigEndian.AppendUint64(slices.Clone(m.Device[:]), uint64(expiry.Unix()))
-	subject = append(binary.BigEndian.AppendUint32(subject, counter), plan...)
-	return s.config.Store.Secret("salt", subject...)
-}
-
-func (m *member) hasSalt(salt common.Hash) bool {
-	return slices.ContainsFunc(m.sessions, func(s *Session) bool { return s.Salt == salt })
-}
-
-// adoptStrays matches openings that these books had not heard of with their devices, by
-// making each device's salts again. The rest stay without a device, and are only closed.
-// An opening waits until its band manager's offer is known. It reports whether any was tried.
-func (s *Issuer) adoptStrays() bool {
-	byBinding, expiries := map[common.Hash]*Session{}, map[int64]time.Time{}
-	s.strays = slices.DeleteFunc(s.strays, func(stray *Session) bool {
-		offer, heard := s.offers[stray.Terms.BandManager]
-		if !heard || offer.problem != nil {
-			return false
-		}
-		byBinding[stray.Terms.Binding], expiries[stray.Terms.Expiry.Unix()] = stray, stray.Terms.Expiry
-		return true
-	})
-	for _, plan := range s.policy.Plans {
-		priced := s.price(plan)
-		for _, expiry := range expiries {
-			for _, m := range s.members {
-				if priced.Problem == nil && m.Joined() {
-					s.adopt(m, priced, expiry, byBinding)
-				}
-			}
-		}
-	}
-	return len(byBinding) > 0
-}
-
-func (s *Issuer) adopt(m *member, plan PricedPlan, expiry time.Time, byBinding map[common.Hash]*Session) {
-	const gap = 3 // counters whose proposals never reached the chain
-	key := s.key.Public().Bytes()
-	for counter, misses := uint32(0), 0; misses < gap; counter, misses = counter+1, misses+1 {
-		salt := s.salt(m, plan.Name, expiry, counter)
-		if stray := byBinding[protocol.Binding(key, salt)]; stray != nil && s.sessions[stray.Session] == stray {
-			s.assign(stray, m, plan, salt)
-			if start := stray.End.Add(-plan.Period); start.After(s.config.Now()) {
-				stray.Start = start
-				s.save(stray)
-			}
-		}
-		if m.hasSalt(salt) {
-			misses = -1
-		}
-	}
 }

@@ -92,9 +92,10 @@ func (s *Issuer) chores(now time.Time, quiet bool) (due chores) {
 	return due
 }
 
-// mustRevoke also catches a withdrawn device that uses the session which was opened ahead for it.
+// mustRevoke covers every session of a withdrawn license that is not over, shelved or not, since
+// the device may hold its credential B.
 func (s *Issuer) mustRevoke(session *Session) bool {
-	return session.Revoking || s.withdrawn[session.DeviceID] && session.Escrow.Index > 0 && session.End.After(s.head.AsOf)
+	return session.Revoking || s.withdrawn[session.DeviceID] && session.End.After(s.head.AsOf)
 }
 
 // openings go in a fresh random order, so that a session's place says nothing of its device.

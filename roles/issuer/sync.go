@@ -136,7 +136,7 @@ func (s *Issuer) ticket(session *Session) protocol.Ticket {
 			Session: session.Session, Root: session.Root, Limit: terms.Limit, UnitPrice: uint64(terms.UnitPrice),
 			BeatSeconds: session.BeatSeconds, BandwidthMHz: session.BandwidthMHz, BandManager: terms.BandManager, Expiry: session.End,
 		}},
-		Terms: terms, Salt: session.Salt, Admission: s.books.Admission, Start: session.Start, End: session.End,
+		Terms: terms, Salt: session.Salt, Admission: s.admissionFor(session), Start: session.Start, End: session.End,
 		Relayed: session.Relayed, ByHand: session.ByHand,
 	}
 	for _, known := range s.books.BandManagers {
