@@ -2,6 +2,7 @@ package tui
 
 import (
 	"cmp"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -42,4 +43,18 @@ func (e environment) colors() colorprofile.Profile {
 		return colorprofile.ASCII
 	}
 	return max(colorprofile.Env(e), colorprofile.ANSI)
+}
+
+// expandingHome makes a reader of files understand ~/, since no shell has seen a path typed in a form.
+func (e environment) expandingHome(read func(string) ([]byte, error)) func(string) ([]byte, error) {
+	home := e.get("HOME")
+	if read == nil || home == "" {
+		return read
+	}
+	return func(path string) ([]byte, error) {
+		if rest, ok := strings.CutPrefix(path, "~/"); ok {
+			path = filepath.Join(home, rest)
+		}
+		return read(path)
+	}
 }

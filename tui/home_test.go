@@ -16,6 +16,7 @@ import (
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/door"
 	"spexpay/roles/protocol"
+	"spexpay/tui/internal/panel"
 )
 
 var noon = time.Date(2026, 3, 9, 11, 45, 0, 0, time.UTC)
@@ -56,7 +57,7 @@ func newFakeHome(size int) *fakeHome {
 		s.Device, s.DeviceKey = d.Name, d.Key()
 		h.devices, h.sessions = append(h.devices, d), append(h.sessions, s)
 	}
-	slots := make([]protocol.Slot, slotCount)
+	slots := make([]protocol.Slot, panel.SlotCount)
 	slots[0].PAL, slots[1].PAL, slots[8].Incumbent, slots[9].Incumbent, slots[20].GAA, slots[21].GAA = 1, 1, true, true, 2, 2
 	h.snapshot = door.Snapshot{
 		Operator: door.Owner(), Roles: door.Parties(),

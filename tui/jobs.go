@@ -3,23 +3,39 @@ package tui
 import (
 	"context"
 	"slices"
-	"strings"
 	"sync/atomic"
 	"time"
 
+	spinners "charm.land/bubbles/v2/spinner"
 	tea "charm.land/bubbletea/v2"
 
 	"spexpay/internal/door"
+	"spexpay/tui/internal/dialog"
+	"spexpay/tui/internal/draw"
+	"spexpay/tui/internal/pane"
+	"spexpay/tui/internal/report"
+	"spexpay/tui/internal/show"
 )
 
 // job is a command on its way through the door: previewed, perhaps confirmed, then done.
 type job struct {
-	title    string
-	command  door.Command
-	from     view
-	form     *form // stays open until the command has succeeded
-	warnings []string
-	progress atomic.Pointer[door.Progress]
+	pane.Submit
+	// anonymous means that it was given in the band manager's view, so its outcome names no device.
+	anonymous bool
+	progress  atomic.Pointer[door.Progress]
+}
+
+func (j *job) progressText() draw.Text {
+	p := j.progress.Load()
+	switch {
+	case p == nil:
+		return nil
+	case p.Total <= 0:
+		return show.Dim(p.Doing)
+	}
+	done := min(max(p.Done, 0), p.Total)
+	percent := draw.Plain.Textf("%d%%", 100*int64(done)/int64(p.Total))
+	return show.Phrase(show.Bar(draw.Accent, 16, uint64(done), uint64(p.Total)), percent, show.Dim(p.Doing))
 }
 
 type (
@@ -36,22 +52,36 @@ type (
 	spin struct{}
 )
 
-const spinEvery = 125 * time.Millisecond
-
+// spinner turns while there are jobs. It has the frames of Bubbles' spinner but not its timer,
+// which would outlive the console.
 type spinner struct {
 	turning bool
 	frame   int
 }
 
-func (s spinner) String() string {
-	frames := []string{"⠋", "⠙", "⠸", "⠴", "⠦", "⠇"}
-	return frames[s.frame%len(frames)]
+func (s spinner) text() draw.Text {
+	frames := spinners.MiniDot.Frames
+	return show.Keycap(frames[s.frame%len(frames)])
 }
 
-func (m *model) submit(j *job) tea.Cmd {
-	j.from = m.page().view
+func (m *model) onSpin() tea.Cmd {
+	const every = 125 * time.Millisecond
+	m.spinner.frame++
+	m.spinner.turning = len(m.jobs) > 0
+	if !m.spinner.turning {
+		return nil
+	}
+	return m.home.after(every, spin{})
+}
+
+func (m *model) submit(request pane.Submit) tea.Cmd {
+	scene := m.scene()
+	if verb := request.Command.Verb(); !scene.May(verb) && request.Form == nil {
+		return m.carryOut(whyNot(scene, verb))
+	}
+	j := &job{Submit: request, anonymous: scene.Anonymous()}
 	return m.track(j, func(ctx context.Context, home door.Door) tea.Msg {
-		question, err := home.Preview(ctx, j.command)
+		question, err := home.Preview(ctx, j.Command)
 		return previewed{j, question, err}
 	})
 }
@@ -63,16 +93,31 @@ func (m *model) onPreviewed(p previewed) tea.Cmd {
 	m.untrack(p.job)
 	switch {
 	case p.question != "":
-		return m.open(&question{job: p.job, text: p.question})
-	case len(p.job.warnings) > 0:
-		return m.open(&question{job: p.job, text: "Go on all the same?"})
+		return m.ask(p.job, p.question)
+	case len(p.job.Warnings) > 0:
+		return m.ask(p.job, "Go on all the same?")
 	}
 	return m.run(p.job)
 }
 
+func (m *model) ask(j *job, question string) tea.Cmd {
+	answered := func(yes bool) pane.Request {
+		if yes {
+			return inShell(func() tea.Cmd { return m.run(j) })
+		}
+		if j.Form != nil {
+			j.Form.Reopen("")
+		}
+		return pane.Say("Nothing was done.")
+	}
+	return m.carryOut(pane.Open{
+		Dialog: &dialog.Question{Title: j.Title, Text: question, Warnings: j.Warnings, Answered: answered},
+	})
+}
+
 func (m *model) run(j *job) tea.Cmd {
 	return m.track(j, func(ctx context.Context, home door.Door) tea.Msg {
-		result, err := home.Do(ctx, j.command, func(p door.Progress) { j.progress.Store(&p) })
+		result, err := home.Do(ctx, j.Command, func(p door.Progress) { j.progress.Store(&p) })
 		return finished{j, result, err}
 	})
 }
@@ -89,52 +134,54 @@ func (m *model) untrack(j *job) {
 	m.jobs = slices.DeleteFunc(m.jobs, func(other *job) bool { return other == j })
 }
 
-func (m *model) onSpin() tea.Cmd {
-	m.spinner.frame++
-	if m.spinner.turning = len(m.jobs) > 0; !m.spinner.turning {
-		return nil
-	}
-	return m.home.after(spinEvery, spin{})
-}
-
 func (m *model) onFinished(f finished) tea.Cmd {
 	m.untrack(f.job)
-	if _, isStep := f.job.command.(door.Next); isStep {
-		next := m.onStep(f)
-		m.spellOut(f.job.title)
-		return tea.Batch(next, m.refreshAll())
-	}
-	m.message = message{text: f.result.Summary, private: f.job.from != bandManagerView}
-	if _, isDrill := f.job.command.(door.RunDrill); isDrill {
+	// Held back until the end, so that one read gets both the new snapshot and the rows that are sought.
+	reading := m.refresh.inFlight
+	m.refresh.inFlight = true
+	cmd := m.showOutcome(f)
+	m.spellOut(f.job.Title)
+	m.refresh.inFlight = reading
+	return tea.Batch(cmd, m.refreshAll())
+}
+
+func (m *model) showOutcome(f finished) (cmd tea.Cmd) {
+	m.message = message{text: f.result.Summary, private: !f.job.anonymous}
+	switch command := f.job.Command.(type) {
+	case door.Next:
+		return m.onStep(f)
+	case door.RunDrill:
 		m.message = message{text: "The rules held. " + f.result.Summary, lasting: true}
-		m.stage(f.result)
+		cmd = m.turnToActor(f.result)
+	case door.AddDevice:
+		if f.err == nil && m.front.Tab().ListsDevices {
+			cmd = m.tell(m.front, pane.Seek{Key: string(command.Profile.Key()), Picked: true})
+		}
 	}
-	form, keepForm := f.job.form, f.err != nil || f.result.Import != nil && f.result.Import.DryRun
 	if f.err != nil {
 		m.message.text, m.message.failed, m.message.lasting = f.err.Error(), true, true
 	}
-	if form != nil {
-		form.busy = false
-		switch {
-		case !keepForm:
-			m.dismiss(form)
-		case f.err != nil && slices.Contains(m.dialogs, dialog(form)) && !m.overlong():
-			form.problem, m.message = f.err.Error(), message{}
-		}
+	if f.job.Form != nil {
+		m.settleForm(f)
 	}
-	if added, ok := f.job.command.(door.AddDevice); ok && f.err == nil && m.page().source == fromDevices {
-		m.list().seek(string(added.Profile.Key()))
-		m.list().chosen = true
-	}
-	if report := reportOf(f); report != nil {
+	if sheet := report.Sheet(f.job.Title, f.job.Command, f.result, f.err); sheet != nil {
 		m.message = message{} // the report says it
-		m.open(report)
+		m.dialogs = append(m.dialogs, sheet)
 	}
-	m.spellOut(f.job.title)
-	return m.refreshAll()
+	return cmd
 }
 
-func (m *model) copyText(what, text string) tea.Cmd {
-	m.say("Sent " + what + " to the terminal's clipboard.")
-	return tea.SetClipboard(strings.ToValidUTF8(text, "?"))
+// settleForm closes a form whose command has succeeded. Otherwise it keeps its values, for another try.
+func (m *model) settleForm(f finished) {
+	form := f.job.Form
+	dryRun := f.result.Import != nil && f.result.Import.DryRun
+	switch {
+	case f.err == nil && !dryRun:
+		m.dismiss(form)
+	case f.err != nil && slices.Contains(m.dialogs, pane.Dialog(form)) && !m.message.overlong():
+		form.Reopen(f.err.Error())
+		m.message = message{}
+	default:
+		form.Reopen("")
+	}
 }

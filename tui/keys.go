@@ -2,106 +2,196 @@ package tui
 
 import (
 	"slices"
-	"strconv"
 
+	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
 	"spexpay/internal/door"
+	"spexpay/tui/internal/dialog"
+	"spexpay/tui/internal/form"
+	"spexpay/tui/internal/pane"
+	"spexpay/tui/internal/panel"
+	"spexpay/tui/internal/panes/bandmanager"
+	"spexpay/tui/internal/panes/device"
+	"spexpay/tui/internal/panes/issuer"
+	"spexpay/tui/internal/panes/ledger"
 )
 
-func bindings() []binding {
+var (
+	nextKey = pane.Hint("next step", "n")
+	quitKey = pane.Hint("quit", "q", "ctrl+c")
+)
+
+// bindings are all that the operator can do from the pane in front.
+func (m *model) bindings() []pane.Binding {
 	return slices.Concat(
-		group("Moving", movingKeys()), group("Presenting", presentingKeys()), group("General", generalKeys()),
-		group("Issuer", issuerActions()), group("Regulator", regulatorActions()), group("Band manager", bandManagerActions()),
-		group("Device", deviceActions()), group("Ledger", ledgerActions()), group("Drills", drillActions()), group("Home", homeActions()),
+		m.movingKeys(), m.front.Bindings(), m.presentingKeys(), m.generalKeys(),
+		issuer.Bindings(), bandmanager.Bindings(), device.Bindings(), ledger.Bindings(), drillActions(), homeActions(),
 	)
 }
 
-func group(name string, bindings []binding) []binding {
-	for i := range bindings {
-		b := &bindings[i]
-		if b.group = name; b.command != nil {
-			b.verb = b.command(target{}).Verb()
-		}
-	}
-	return bindings
+// shell makes a binding's Run from something that only the shell can do.
+func shell(run func() tea.Cmd) func(*pane.Scene) pane.Request {
+	return func(*pane.Scene) pane.Request { return inShell(run) }
 }
 
-func keys(names ...string) []string { return names }
-
-func movingKeys() (all []binding) {
-	for v := range viewCount {
-		all = append(all, binding{keys: keys(strconv.Itoa(int(v) + 1)), title: v.String() + " view", anytime: true, unlisted: true,
-			present: func(m *model) bool { return len(m.tabs(v)) > 0 },
-			run:     func(m *model) tea.Cmd { return m.showView(v) }})
+func (m *model) movingKeys() []pane.Binding {
+	var all []pane.Binding
+	for _, view := range m.views() {
+		all = append(all, pane.Binding{
+			Key: pane.Keys(view.Key), Title: view.Name + " view", Anytime: true, Unlisted: true,
+			Present: func(*pane.Scene) bool { return len(m.tabs(view)) > 0 },
+			Run:     shell(func() tea.Cmd { return m.showView(view) }),
+		})
 	}
-	move := func(title string, to func(*model) int, names ...string) binding {
-		return binding{keys: names, title: title, unlisted: true, run: func(m *model) tea.Cmd { return m.moveTo(to(m)) }}
-	}
-	return append(all,
-		binding{keys: keys("a", "!"), label: "alerts", title: "Show alerts", anytime: true, run: (*model).showAlerts,
-			offered: func(m *model, _ row) bool { return len(m.snapshot.Alerts) > 0 }},
-		binding{keys: keys("tab", "right"), label: "next tab", title: "Next tab", anytime: true, unlisted: true,
-			offered: func(m *model, _ row) bool { return len(m.tabs(m.page().view)) > 1 },
-			run:     func(m *model) tea.Cmd { return m.turnTab(1) }},
-		binding{keys: keys("shift+tab", "left"), title: "Previous tab", anytime: true, unlisted: true, run: func(m *model) tea.Cmd { return m.turnTab(-1) }},
-		move("Down", func(m *model) int { return m.list().index + 1 }, "j", "down"),
-		move("Up", func(m *model) int { return m.list().index - 1 }, "k", "up"),
-		move("Page down", func(m *model) int { return m.list().index + m.listRows }, "pgdown", "ctrl+d"),
-		move("Page up", func(m *model) int { return m.list().index - m.listRows }, "pgup", "ctrl+u"),
-		move("First row", func(*model) int { return 0 }, "g", "home"),
-		move("Last row", func(m *model) int { return m.list().matches - 1 }, "G", "end"),
-		binding{keys: keys("/"), label: "filter", title: "Filter the list", anytime: true, run: (*model).startFilter},
-		binding{keys: keys("esc"), label: "clear filter", title: "Clear filter or message", anytime: true, unlisted: true, run: (*model).back,
-			offered: func(m *model, _ row) bool { return m.list().filter != "" }},
-		binding{keys: keys("enter"), label: "details", title: "Show the row's details", run: (*model).showDetails,
-			offered: func(_ *model, r row) bool { return r.key != "" }},
-		binding{keys: keys("s"), label: "sort", title: "Sort by the next column", run: (*model).nextSort,
-			offered: func(m *model, _ row) bool { return len(m.page().sorts) > 0 }},
-		binding{keys: keys("S"), title: "Reverse the order", run: (*model).reverseSort},
-	)
+	return pane.Grouped("Moving", append(all,
+		pane.Binding{
+			Key: pane.Hint("alerts", "a", "!"), Title: "Show alerts", Anytime: true,
+			Offered: func(scene *pane.Scene) bool { return len(scene.Alerts) > 0 },
+			Run:     func(*pane.Scene) pane.Request { return pane.Open{Dialog: &dialog.Alerts{}} },
+		},
+		pane.Binding{
+			Key: pane.Hint("next tab", "tab", "right"), Title: "Next tab", Anytime: true, Unlisted: true,
+			Offered: func(scene *pane.Scene) bool { return len(scene.Tabs) > 1 },
+			Run:     shell(func() tea.Cmd { return m.turnTab(1) }),
+		},
+		pane.Binding{
+			Key: pane.Keys("shift+tab", "left"), Title: "Previous tab", Anytime: true, Unlisted: true,
+			Run: shell(func() tea.Cmd { return m.turnTab(-1) }),
+		},
+	)...)
 }
 
-func presentingKeys() []binding {
+func (m *model) presentingKeys() []pane.Binding {
 	setClock := door.SetClock{}.Verb()
-	return []binding{
-		{keys: keys(nextKey), label: "next step", title: "Take the device's next step", verb: door.Next{}.Verb(), anytime: true, run: (*model).nextStep},
-		{keys: keys("p"), label: "privacy", title: "Show who saw what (privacy)", needs: needsDevice,
-			command: func(t target) door.Command { return door.Privacy{Device: t.device} }},
-		{keys: keys("D"), label: "drills", title: "Choose a drill", verb: door.RunDrill{}.Verb(), unlisted: true,
-			run: func(m *model) tea.Cmd { return m.showActions("Drills") }},
-		{keys: keys("space"), label: "pause", title: "Pause or run the clock", verb: setClock, anytime: true, run: (*model).togglePause},
-		{keys: keys("+", "="), title: "Speed the clock up", verb: setClock, anytime: true, run: func(m *model) tea.Cmd { return m.shiftSpeed(1) }},
-		{keys: keys("-"), title: "Slow the clock down", verb: setClock, anytime: true, run: func(m *model) tea.Cmd { return m.shiftSpeed(-1) }},
-		{keys: keys(">"), title: "Skip the clock forward", verb: door.AdvanceClock{}.Verb(), anytime: true, form: advanceForm},
-		{title: "Set the clock's speed", verb: setClock, form: speedForm},
-	}
+	return pane.Grouped("Presenting", []pane.Binding{
+		{
+			Key:     nextKey,
+			Title:   "Take the device's next step",
+			Verb:    door.Next{}.Verb(),
+			Anytime: true,
+			Run:     shell(m.nextStep),
+		},
+		{
+			Key: pane.Hint("privacy", "p"), Title: "Show who saw what (privacy)", Needs: pane.NeedsDevice,
+			Command: func(t pane.Target) door.Command { return door.Privacy{Device: t.Device} },
+		},
+		{
+			Key: pane.Hint("drills", "D"), Title: "Choose a drill", Verb: door.RunDrill{}.Verb(), Unlisted: true,
+			Run: func(*pane.Scene) pane.Request { return m.showActions("Drills") },
+		},
+		{
+			Key:     pane.Hint("pause", "space"),
+			Title:   "Pause or run the clock",
+			Verb:    setClock,
+			Anytime: true,
+			Run:     m.togglePause,
+		},
+		{Key: pane.Keys("+", "="), Title: "Speed the clock up", Verb: setClock, Anytime: true, Run: m.shiftSpeed(1)},
+		{Key: pane.Keys("-"), Title: "Slow the clock down", Verb: setClock, Anytime: true, Run: m.shiftSpeed(-1)},
+		{
+			Key: pane.Keys(">"), Title: "Skip the clock forward", Verb: door.AdvanceClock{}.Verb(), Anytime: true,
+			Run: form.Opens(form.AdvanceForm),
+		},
+		{Title: "Set the clock's speed", Verb: setClock, Run: form.Opens(form.SpeedForm)},
+	}...)
 }
 
 // generalKeys end with the three that the footer always shows.
-func generalKeys() []binding {
-	return []binding{
-		{keys: keys("e"), label: "events", title: "Show the event log", anytime: true, run: (*model).showEvents},
-		{keys: keys("y"), title: "Copy the row's ID", run: (*model).copySelected},
-		{keys: keys(":", "ctrl+p"), label: "actions", title: "Search all actions", unlisted: true, run: func(m *model) tea.Cmd { return m.showActions("") }},
-		{keys: keys("?"), label: "help", title: "Show the keys", anytime: true, run: (*model).showHelp},
-		{keys: keys("q", "ctrl+c"), label: "quit", title: "Quit", anytime: true, run: func(*model) tea.Cmd { return tea.Quit }},
+func (m *model) generalKeys() []pane.Binding {
+	return pane.Grouped("General", []pane.Binding{
+		{
+			Key: pane.Hint("events", "e"), Title: "Show the event log", Anytime: true,
+			Run: func(scene *pane.Scene) pane.Request { return pane.Open{Dialog: panel.EventLog(scene)} },
+		},
+		{Key: pane.Keys("y"), Title: "Copy the row's ID", Run: copySelected},
+		{
+			Key: pane.Hint("actions", ":", "ctrl+p"), Title: "Search all actions", Unlisted: true,
+			Run: func(*pane.Scene) pane.Request { return m.showActions("") },
+		},
+		{
+			Key: pane.Hint("help", "?"), Title: "Show the keys", Anytime: true,
+			Run: func(scene *pane.Scene) pane.Request { return pane.Open{Dialog: dialog.Help(scene, m.bindings())} },
+		},
+		{Key: quitKey, Title: "Quit", Anytime: true, Run: shell(func() tea.Cmd { return tea.Quit })},
+	}...)
+}
+
+func drillActions() (all []pane.Binding) {
+	titles := map[door.Drill]string{
+		door.DropBeats: "Drop beats", door.ReplayBeat: "Replay a beat", door.ForgeLink: "Forge a link",
+		door.ReplayPresentation: "Replay a presentation", door.MixCredentials: "Mix two devices' credentials",
+		door.ClaimTooMuch: "Claim too much", door.ClaimTwice: "Claim twice", door.CloseEarly: "Close early",
+	}
+	for _, drill := range door.Drills() {
+		all = append(all, pane.Binding{Title: titles[drill], Command: pane.Always(door.RunDrill{Drill: drill})})
+	}
+	return pane.Grouped("Drills", all...)
+}
+
+func homeActions() []pane.Binding {
+	return pane.Grouped("Home", []pane.Binding{
+		{Title: "Join another home", Verb: door.Join{}.Verb(), Run: form.Opens(form.JoinForm)},
+		{Title: "List the operators", Command: pane.Always(door.ListOperators{})},
+		{Title: "Add an operator", Verb: door.AddOperator{}.Verb(), Run: form.Opens(form.AddOperatorForm)},
+		{Title: "Remove an operator", Verb: door.RemoveOperator{}.Verb(), Run: form.Opens(form.RemoveOperatorForm)},
+	}...)
+}
+
+func (m *model) showActions(group string) pane.Request {
+	choose := func(b pane.Binding) pane.Request {
+		return inShell(func() tea.Cmd { return m.carryOut(m.perform(b)) })
+	}
+	return pane.Open{Dialog: dialog.NewPalette(m.bindings(), group, choose)}
+}
+
+func copySelected(scene *pane.Scene) pane.Request {
+	if scene.Selected.Key == "" {
+		return pane.Refuse("There is no row to copy.")
+	}
+	return pane.Copy{Name: scene.Selected.IDName, Text: scene.Selected.ID}
+}
+
+// togglePause changes the console's own copy of the clock too, so that a quick second press undoes the first.
+func (m *model) togglePause(*pane.Scene) pane.Request {
+	clock := &m.shared.Clock
+	clock.Paused = !clock.Paused
+	return pane.Submit{Title: "Set the clock", Command: door.SetClock{Paused: clock.Paused}}
+}
+
+func (m *model) shiftSpeed(by int) func(*pane.Scene) pane.Request {
+	return func(*pane.Scene) pane.Request {
+		speeds := []int{1, 10, 60, 300, 1200, 3600}
+		clock := &m.shared.Clock
+		at, exact := slices.BinarySearch(speeds, clock.Speed)
+		if exact || by < 0 {
+			at += by
+		}
+		clock.Speed = speeds[max(min(at, len(speeds)-1), 0)]
+		return pane.Submit{Title: "Set the clock", Command: door.SetClock{Paused: clock.Paused, Speed: clock.Speed}}
 	}
 }
 
-func (m *model) togglePause() tea.Cmd {
-	clock := &m.snapshot.Clock
-	clock.Paused = !clock.Paused // so that a quick second press undoes the first
-	return m.submit(&job{title: "Set the clock", command: door.SetClock{Paused: clock.Paused}})
-}
-
-func (m *model) shiftSpeed(by int) tea.Cmd {
-	speeds := []int{1, 10, 60, 300, 1200, 3600}
-	clock := &m.snapshot.Clock
-	at, exact := slices.BinarySearch(speeds, clock.Speed)
-	if exact || by < 0 {
-		at += by
+// footerKeys are the keys that apply now: n, the pane's own, then the general ones.
+func (m *model) footerKeys(scene *pane.Scene) []key.Binding {
+	var next, own, general []key.Binding
+	for _, b := range m.bindings() {
+		switch {
+		case b.Key.Help().Desc == "" || !b.WorksOn(scene.Tab.ID) || !b.Useful(scene):
+		case b.Needs != pane.NeedsNothing && scene.Selected.Key == "", b.Offered != nil && !b.Offered(scene):
+		case b.Key.Help().Key == nextKey.Help().Key:
+			next = append(next, b.Key)
+		case len(b.On) > 0:
+			own = append(own, b.Key)
+		default:
+			general = append(general, b.Key)
+		}
 	}
-	clock.Speed = speeds[max(min(at, len(speeds)-1), 0)]
-	return m.submit(&job{title: "Set the clock", command: door.SetClock{Paused: clock.Paused, Speed: clock.Speed}})
+	// On a narrow screen, the pane's keys after the first few give way to the general ones.
+	const ownFirst, wideEnough = 3, 110
+	split, last := min(ownFirst, len(own)), len(general)-keptInFooter
+	if m.size.Width >= wideEnough {
+		split = len(own)
+	}
+	return slices.Concat(next, own[:split], general[:last], own[split:], general[last:])
 }

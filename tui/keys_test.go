@@ -9,9 +9,12 @@ import (
 	"testing"
 
 	"spexpay/internal/door"
+	"spexpay/tui/internal/pane"
 )
 
 var update = flag.Bool("update", false, "write docs/keys.md")
+
+func testModel() *model { return newModel(nil, Options{}, leastSize) }
 
 func keyReference() string {
 	var doc strings.Builder
@@ -19,18 +22,20 @@ func keyReference() string {
 		"`:` finds every action from any view, those without a key too. `?` shows the keys that work in the current tab.\n" +
 		"An operator sees only what their role and the home allow.\n\n" +
 		"This page comes from the bindings: `go test ./tui -run TestKeyReference -update` writes it.\n")
-	all, group := pages(), ""
-	for _, b := range bindings() {
-		if b.group != group {
-			group = b.group
+	m, group := testModel(), ""
+	for _, b := range m.bindings() {
+		if b.Group != group {
+			group = b.Group
 			fmt.Fprintf(&doc, "\n## %s\n\n| key | action | in |\n| --- | --- | --- |\n", group)
 		}
 		var names, places []string
-		for _, key := range b.keys {
+		for _, key := range b.Key.Keys() {
 			names = append(names, "`"+key+"`")
 		}
-		for _, id := range b.on {
-			places = append(places, all[id].view.String()+" › "+all[id].tab)
+		for _, id := range b.On {
+			at := slices.IndexFunc(m.panes, func(p pane.Pane) bool { return p.Tab().ID == id })
+			tab := m.panes[at].Tab()
+			places = append(places, tab.View.Name+" › "+tab.Name)
 		}
 		switch {
 		case len(names) == 0:
@@ -38,7 +43,7 @@ func keyReference() string {
 		case len(places) == 0:
 			places = []string{"every tab"}
 		}
-		fmt.Fprintf(&doc, "| %s | %s | %s |\n", strings.Join(names, " "), b.title, strings.Join(places, ", "))
+		fmt.Fprintf(&doc, "| %s | %s | %s |\n", strings.Join(names, " "), b.Title, strings.Join(places, ", "))
 	}
 	return doc.String()
 }
@@ -56,14 +61,16 @@ func TestKeyReference(t *testing.T) {
 }
 
 func TestNoKeyHasTwoMeaningsOnAPage(t *testing.T) {
-	for id := range pageCount {
+	m := testModel()
+	for _, m.front = range m.panes {
+		id := m.front.Tab().ID
 		meaning := map[string]string{}
-		for _, b := range bindings() {
-			for _, key := range b.keys {
-				if other, taken := meaning[key]; taken && b.worksOn(id) {
-					t.Errorf("on page %d, %s is both %q and %q", id, key, other, b.title)
-				} else if b.worksOn(id) {
-					meaning[key] = b.title
+		for _, b := range m.bindings() {
+			for _, key := range b.Key.Keys() {
+				if other, taken := meaning[key]; taken && b.WorksOn(id) {
+					t.Errorf("on %s, %s is both %q and %q", id, key, other, b.Title)
+				} else if b.WorksOn(id) {
+					meaning[key] = b.Title
 				}
 			}
 		}
@@ -76,7 +83,7 @@ func TestEveryCommandHasAnAction(t *testing.T) {
 		door.ExportAccount{}, door.ChangePassphrase{}, door.SetRPC{}, // they take secrets, so the command line has them
 	}
 	for _, command := range door.Commands() {
-		bound := slices.ContainsFunc(bindings(), func(b binding) bool { return b.verb == command.Verb() })
+		bound := slices.ContainsFunc(testModel().bindings(), func(b pane.Binding) bool { return b.Verb == command.Verb() })
 		if !bound && !slices.ContainsFunc(elsewhere, func(c door.Command) bool { return c.Verb() == command.Verb() }) {
 			t.Errorf("no action gives %q", command.Verb())
 		}

@@ -1,38 +1,42 @@
 package tui
 
 import (
-	"image"
 	"slices"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
-	uv "github.com/charmbracelet/ultraviolet"
 	"github.com/charmbracelet/x/ansi"
 
-	"spexpay/internal/door"
 	"spexpay/tui/internal/draw"
+	"spexpay/tui/internal/pane"
+	"spexpay/tui/internal/panes/bandmanager"
+	"spexpay/tui/internal/panes/device"
+	"spexpay/tui/internal/panes/issuer"
+	"spexpay/tui/internal/panes/ledger"
 )
 
-// model is one console.
+// allPanes makes every tab of the console, in the order of the header.
+func allPanes() []pane.Pane {
+	return slices.Concat(issuer.Panes(), bandmanager.Panes(), device.Panes(), ledger.Panes())
+}
+
+// model is the shell of one console. It reads the home, hands each key to the pane or the dialog
+// in front, carries out what they ask, and draws what stands around them.
 type model struct {
 	home    *backend
 	options Options
 	size    Size
 	theme   *draw.Theme
 	fatal   error
+	refresh refresher
 
-	snapshot door.Snapshot
-	refresh  refresher
-	// funding is the selected device's session, for the Device view.
-	funding *door.Session
-
-	bindings []binding
-	pages    [pageCount]page
-	lists    [pageCount]list
-	at       pageID
-	lastTab  map[view]pageID
-	filter   *editor // while it is being typed
-	dialogs  []dialog
+	// shared is the scene, of which the snapshot and the subject are kept between messages.
+	shared  pane.Scene
+	panes   []pane.Pane
+	front   pane.Pane
+	lastTab map[pane.View]pane.Pane
+	dialogs []pane.Dialog
+	prompt  *prompt
 	// held is input that waits for the rows that it is meant for.
 	held []tea.Msg
 
@@ -41,39 +45,41 @@ type model struct {
 	spinner spinner
 	message message
 
-	// The rest is a by-product of drawing.
-	frame    tea.View
-	drawn    bool // the frame is current
-	hotspots []hotspot
-	cursor   *tea.Cursor
-	listRows int
-	rewound  rewound
-}
-
-// hotspot is a part of the screen that answers a click.
-type hotspot struct {
-	image.Rectangle
-	click func() tea.Cmd
-}
-
-// dialog lies over the page, and takes all input.
-type dialog interface {
-	update(m *model, input tea.Msg) tea.Cmd
-	draw(m *model, within draw.Area)
-	hints() []hint
+	canvas *draw.Canvas
+	frame  tea.View
+	drawn  bool // the frame is current
 }
 
 func newModel(home *backend, options Options, size Size) *model {
-	options.ASCII = options.ASCII || environment(options.Environ).wantsASCII()
+	env := environment(options.Environ)
+	options.ASCII = options.ASCII || env.wantsASCII()
+	panes := allPanes()
 	return &model{
-		home:     home,
-		options:  options,
-		size:     size,
-		theme:    draw.NewTheme(environment(options.Environ).colors(), nil, options.ASCII),
-		bindings: bindings(),
-		pages:    pages(),
-		lastTab:  map[view]pageID{},
+		home:    home,
+		options: options,
+		size:    size,
+		theme:   draw.NewTheme(env.colors(), nil, options.ASCII),
+		shared:  pane.Scene{ReadFile: env.expandingHome(options.ReadFile)},
+		panes:   panes,
+		front:   panes[0],
+		lastTab: map[pane.View]pane.Pane{},
 	}
+}
+
+// scene is how things stand, for a pane or a dialog.
+func (m *model) scene() *pane.Scene {
+	scene := &m.shared
+	scene.Width, scene.Height = m.size.Width, m.size.Height
+	scene.Tab, scene.Selected = m.front.Tab(), m.front.Selection()
+	scene.Tabs = nil
+	for _, p := range m.tabs(scene.Tab.View) {
+		scene.Tabs = append(scene.Tabs, p.Tab())
+	}
+	scene.Spinner, scene.Progress = m.spinner.text(), nil
+	if len(m.jobs) > 0 {
+		scene.Progress = m.jobs[len(m.jobs)-1].progressText()
+	}
+	return scene
 }
 
 func (m *model) Init() tea.Cmd {
@@ -92,9 +98,9 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 func (m *model) update(msg tea.Msg) tea.Cmd {
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
-		m.size = Size(msg).bounded()
+		m.size, m.canvas = Size(msg).bounded(), nil
 	case tea.BackgroundColorMsg:
-		m.theme = draw.NewTheme(environment(m.options.Environ).colors(), msg.Color, m.options.ASCII)
+		m.theme, m.canvas = draw.NewTheme(environment(m.options.Environ).colors(), msg.Color, m.options.ASCII), nil
 	case tea.KeyPressMsg, tea.PasteMsg:
 		return m.input(msg)
 	case tea.MouseWheelMsg:
@@ -108,8 +114,8 @@ func (m *model) update(msg tea.Msg) tea.Cmd {
 	case homeStopped:
 		m.fatal = errHomeStopped
 		return tea.Quit
-	case filled:
-		return m.onFilled(msg)
+	case late:
+		return m.onLate(msg)
 	case previewed:
 		return m.onPreviewed(msg)
 	case finished:
@@ -118,122 +124,4 @@ func (m *model) update(msg tea.Msg) tea.Cmd {
 		return m.onSpin()
 	}
 	return nil
-}
-
-func (m *model) tooSmall() bool {
-	return m.size.Width < leastSize.Width || m.size.Height < leastSize.Height
-}
-
-// input takes a key or a paste in its turn.
-func (m *model) input(msg tea.Msg) tea.Cmd {
-	const mostHeld = 1024
-	key := keyName(msg)
-	switch {
-	case key == "ctrl+c", key == "q" && (m.tooSmall() || !m.refresh.loaded):
-		return tea.Quit
-	case key == "ctrl+l":
-		return tea.ClearScreen
-	case m.tooSmall():
-		return nil
-	case len(m.held) > 0 || m.mustWait(msg):
-		if len(m.held) < mostHeld {
-			m.held = append(m.held, msg)
-		}
-		return nil
-	}
-	return m.dispatch(msg)
-}
-
-// mustWait reports a key that would otherwise act on a row which is about to be replaced.
-func (m *model) mustWait(msg tea.Msg) bool {
-	if !m.refresh.loaded {
-		return true
-	}
-	if len(m.dialogs) > 0 || m.filter != nil || m.list().settled() {
-		return false
-	}
-	b, bound := m.bindingFor(keyName(msg))
-	return bound && (!b.anytime || m.list().chosen && b.keys[0] == nextKey)
-}
-
-func (m *model) releaseHeld() tea.Cmd {
-	var commands []tea.Cmd
-	for len(m.held) > 0 && !m.mustWait(m.held[0]) {
-		msg := m.held[0]
-		m.held = m.held[1:]
-		commands = append(commands, m.dispatch(msg))
-	}
-	return tea.Batch(commands...)
-}
-
-func (m *model) dispatch(msg tea.Msg) tea.Cmd {
-	if len(m.dialogs) > 0 {
-		return m.dialogs[len(m.dialogs)-1].update(m, msg)
-	}
-	if m.filter != nil {
-		return m.editFilter(msg)
-	}
-	if b, bound := m.bindingFor(keyName(msg)); bound {
-		return m.perform(b)
-	}
-	return nil
-}
-
-func keyName(msg tea.Msg) string {
-	if key, ok := msg.(tea.KeyPressMsg); ok {
-		return key.String()
-	}
-	return ""
-}
-
-// keyPress is the press that keyName calls so.
-func keyPress(name string) tea.KeyPressMsg {
-	named := map[string]rune{"enter": tea.KeyEnter, "esc": tea.KeyEscape, "tab": tea.KeyTab, "space": tea.KeySpace, "up": tea.KeyUp, "down": tea.KeyDown}
-	if code, ok := named[name]; ok {
-		return tea.KeyPressMsg{Code: code}
-	}
-	return tea.KeyPressMsg{Code: []rune(name)[0], Text: name}
-}
-
-func (m *model) wheel(msg tea.MouseWheelMsg) tea.Cmd {
-	switch msg.Button {
-	case uv.MouseWheelUp:
-		return m.input(keyPress("up"))
-	case uv.MouseWheelDown:
-		return m.input(keyPress("down"))
-	}
-	return nil
-}
-
-func (m *model) click(msg tea.MouseClickMsg) tea.Cmd {
-	for _, spot := range slices.Backward(m.hotspots) {
-		if msg.Button == uv.MouseLeft && image.Pt(msg.X, msg.Y).In(spot.Rectangle) {
-			return spot.click()
-		}
-	}
-	return nil
-}
-
-func (m *model) onClick(area draw.Area, click func() tea.Cmd) {
-	m.hotspots = append(m.hotspots, hotspot{area.Bounds(), click})
-}
-
-func (m *model) open(d dialog) tea.Cmd {
-	m.dialogs = append(m.dialogs, d)
-	return nil
-}
-
-func (m *model) dismiss(d dialog) {
-	m.dialogs = slices.DeleteFunc(m.dialogs, func(open dialog) bool { return open == d })
-}
-
-func (m *model) now() time.Time { return m.snapshot.Clock.Now }
-
-// has reports whether a binding is of any use to this operator in this home.
-func (m *model) has(b *binding) bool {
-	return m.may(b.verb) && (b.present == nil || b.present(m))
-}
-
-func (m *model) may(verb door.Verb) bool {
-	return verb == "" || slices.Contains(m.snapshot.Verbs, verb)
 }

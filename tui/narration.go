@@ -5,10 +5,12 @@ import (
 	"strings"
 	"time"
 
-	tea "charm.land/bubbletea/v2"
-
 	"spexpay/internal/door"
+	"spexpay/tui/internal/dialog"
 	"spexpay/tui/internal/draw"
+	"spexpay/tui/internal/pane"
+	"spexpay/tui/internal/panel"
+	"spexpay/tui/internal/show"
 )
 
 // mostMessageLines is the room for a message at the foot of the screen.
@@ -24,15 +26,12 @@ type message struct {
 	private bool
 	// lasting stays until it is dismissed or replaced.
 	lasting bool
-	since   time.Time
+	// since is the first pulse that it has seen.
+	since time.Time
 }
 
-// expired counts a message's age from the first time that it is asked.
-func (g *message) expired(now time.Time) bool {
+func (g message) expired(now time.Time) bool {
 	const lifetime = 15 * time.Second
-	if g.since.IsZero() {
-		g.since = now
-	}
 	return g.text != "" && !g.lasting && now.Sub(g.since) > lifetime
 }
 
@@ -47,19 +46,14 @@ func (g message) lines(width int) (lines []draw.Text) {
 	return lines
 }
 
-func (m *model) say(text string) { m.message = message{text: text} }
-
-func (m *model) refuse(text string) tea.Cmd {
-	m.message = message{text: text, failed: true}
-	return nil
-}
-
-func (m *model) overlong() bool { return len(m.message.lines(leastSize.Width-2)) > mostMessageLines }
+func (g message) overlong() bool { return len(g.lines(leastSize.Width-2)) > mostMessageLines }
 
 // spellOut moves a message that the foot of the screen might cut into a sheet.
 func (m *model) spellOut(title string) {
-	if m.overlong() {
-		m.open(&sheet{title: title, lines: once(m.message.lines), copyName: "the text", copyable: m.message.text})
+	if m.message.overlong() {
+		m.dialogs = append(m.dialogs, &dialog.Sheet{
+			Title: title, Lines: dialog.Text(m.message.lines), Copy: pane.Copy{Name: "the text", Text: m.message.text},
+		})
 		m.message = message{}
 	}
 }
@@ -69,21 +63,21 @@ func (m *model) spellOut(title string) {
 func (m *model) narration(width int) (lines []draw.Text) {
 	const height = 3
 	next := m.activity(width)
-	if g := m.message; !g.private || m.page().view != bandManagerView {
+	if g := m.message; !g.private || !m.shared.Anonymous() {
 		lines = g.lines(width)
 	}
-	switch note := noteOn(m.session()); {
+	switch note := show.NoteOn(m.shared.Selected.Session); {
 	case len(lines) > 0 && m.message.told && m.story.reached > 0:
 		lines = append(lines, draw.Join(draw.Space(2), m.story.trail()))
 	case len(lines) == 0 && len(note) > 0:
 		lines = draw.Hang(draw.Warn.Text("▲ "), note, width)
 		lines = lines[:min(len(lines), mostMessageLines)]
 	}
-	if m.roomy() {
+	if m.shared.Roomy() {
 		return append(lines, next...)
 	}
 	if len(lines) == 0 {
-		lines = m.latestEvents(height-len(next), eventLead)
+		lines = panel.LatestEvents(&m.shared, height-len(next))
 	}
 	for len(lines)+len(next) < height {
 		lines = append(lines, nil)
@@ -95,45 +89,33 @@ func (m *model) narration(width int) (lines []draw.Text) {
 func (m *model) activity(width int) []draw.Text {
 	if len(m.jobs) > 0 {
 		j := m.jobs[len(m.jobs)-1]
-		line := phrase(keycap(m.spinner.String()), plain(j.title+"…"), progress(j))
+		line := show.Phrase(m.spinner.text(), show.Plain(j.Title+"…"), j.progressText())
 		if waiting := len(m.jobs) - 1 + max(len(m.story.steps)-1, 0); waiting > 0 {
-			line = dotted(line, draw.Dim.Textf("%d more to go", waiting))
+			line = show.Dotted(line, draw.Dim.Textf("%d more to go", waiting))
 		}
 		return []draw.Text{line}
 	}
-	if !m.may(door.Next{}.Verb()) || m.story.device == "" {
+	if !m.shared.May(door.Next{}.Verb()) || m.shared.Subject.Key == "" {
 		return nil
 	}
-	anonymous := m.page().view == bandManagerView
+	anonymous := m.shared.Anonymous()
 	next := "to " + m.story.upcoming
 	switch {
-	case m.story.upcoming != "" && (!anonymous || !strings.Contains(next, m.story.name)):
-	case anonymous || m.story.name == "":
+	case m.story.upcoming != "" && (!anonymous || !strings.Contains(next, m.shared.Subject.Name)):
+	case anonymous || m.shared.Subject.Name == "":
 		next = "to take the selected device one step on"
 	default:
-		next = fmt.Sprintf("to take %s one step on, from license to refund", plain(m.story.name).Cut(24))
+		next = fmt.Sprintf("to take %s one step on, from license to refund", show.Plain(m.shared.Subject.Name).Cut(24))
 	}
 	var aside draw.Text
-	if m.snapshot.Clock.Held {
-		aside = dim("the clock waits for you")
+	if m.shared.Clock.Held {
+		aside = show.Dim("the clock waits for you")
 	} else if m.story.reached == len(milestones) {
-		aside = dotted(hint{"p", "who saw what"}.text(), hint{"D", "drills"}.text())
+		aside = show.Dotted(show.Hint("p", "who saw what"), show.Hint("D", "drills"))
 	}
-	line := phrase(draw.Accent.Text("▸ Press"), keycap(nextKey), draw.Accent.Text(next))
+	line := show.Phrase(draw.Accent.Text("▸ Press"), show.Keycap(nextKey.Help().Key), draw.Accent.Text(next))
 	if len(aside) > 0 {
-		line = draw.Fitting(width, dim(" · "), line, aside)
+		line = draw.Fitting(width, show.Dim(" · "), line, aside)
 	}
 	return []draw.Text{line}
-}
-
-func progress(j *job) draw.Text {
-	p := j.progress.Load()
-	switch {
-	case p == nil:
-		return nil
-	case p.Total <= 0:
-		return dim(p.Doing)
-	}
-	done := min(max(p.Done, 0), p.Total)
-	return phrase(bar(draw.Accent, 16, uint64(done), uint64(p.Total)), draw.Plain.Textf("%d%%", 100*int64(done)/int64(p.Total)), dim(p.Doing))
 }

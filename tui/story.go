@@ -5,14 +5,12 @@ import (
 
 	"spexpay/internal/door"
 	"spexpay/tui/internal/draw"
+	"spexpay/tui/internal/pane"
+	"spexpay/tui/internal/show"
 )
 
-const nextKey = "n"
-
-// story is the guided tour that n gives of one device.
+// story is how far n has taken the subject, as the operators' views tell it.
 type story struct {
-	device   string // its key
-	name     string
 	upcoming string
 	// reached is how many milestones lie behind it. It is zero before the first press.
 	reached int
@@ -28,7 +26,7 @@ func reached(step door.Result) int {
 		return 1
 	}
 	s := step.Sessions[0]
-	shown := []bool{true, true, !isZero(s.Channel), s.Beats > 0, s.ClaimedBeats > 0, s.State == door.Closed}
+	shown := []bool{true, true, !show.IsZero(s.Channel), s.Beats > 0, s.ClaimedBeats > 0, s.State == door.Closed}
 	for !shown[len(shown)-1] {
 		shown = shown[:len(shown)-1]
 	}
@@ -39,7 +37,8 @@ func reached(step door.Result) int {
 func (s *story) trail() draw.Text {
 	stops := make([]draw.Text, len(milestones))
 	for i, name := range milestones {
-		if stops[i] = dim("○ " + name); i < s.reached {
+		stops[i] = show.Dim("○ " + name)
+		if i < s.reached {
 			stops[i] = draw.Good.Text("● " + name)
 		}
 	}
@@ -47,10 +46,11 @@ func (s *story) trail() draw.Text {
 }
 
 func (m *model) nextStep() tea.Cmd {
-	if m.story.device == "" {
-		return m.refuse("There is no device to take a step. Add one with d, in the Issuer view.")
+	if m.shared.Subject.Key == "" {
+		return m.carryOut(pane.Refuse("There is no device to take a step. Add one with d, in the Issuer view."))
 	}
-	if m.story.steps = append(m.story.steps, m.story.device); len(m.story.steps) > 1 {
+	m.story.steps = append(m.story.steps, m.shared.Subject.Key)
+	if len(m.story.steps) > 1 {
 		return nil
 	}
 	return m.runStep()
@@ -61,58 +61,51 @@ func (m *model) runStep() tea.Cmd {
 	if !m.message.told {
 		m.message = message{}
 	}
-	return m.run(&job{title: "Next step", command: door.Next{Device: m.story.steps[0]}})
+	return m.run(&job{Submit: pane.Submit{Title: "Next step", Command: door.Next{Device: m.story.steps[0]}}})
 }
 
 func (m *model) onStep(f finished) tea.Cmd {
 	if f.err != nil {
 		m.story.steps = nil // they would fail alike, or hide this
 		m.message = message{text: f.err.Error(), failed: true, lasting: true}
-		if m.page().view == bandManagerView {
+		if m.scene().Anonymous() {
 			m.message.private = true
-			m.turnTo(m.firstPage())
+			return m.turnTo(m.firstPane())
 		}
 		return nil
 	}
 	result, device := f.result, m.story.steps[0]
 	m.message = message{text: result.Summary, lasting: true, told: true, private: result.Actor != door.BandManager}
-	if device == m.story.device {
+	if device == m.shared.Subject.Key {
 		m.story.upcoming, m.story.reached = result.Upcoming, reached(result)
 	}
-	m.stage(result)
-	if m.story.steps = m.story.steps[1:]; len(m.story.steps) == 0 {
-		return nil
+	turn := m.turnToActor(result)
+	m.story.steps = m.story.steps[1:]
+	if len(m.story.steps) == 0 {
+		return turn
 	}
-	return m.runStep()
+	return tea.Batch(turn, m.runStep())
 }
 
-// stage turns to the view of whoever acted, and selects the session concerned.
-func (m *model) stage(result door.Result) {
-	session := ""
-	if len(result.Sessions) > 0 {
-		session = result.Sessions[0].RowKey()
-		for _, id := range []pageID{fundsPage, meterPage, historyPage} {
-			m.lists[id].seek(session)
+// turnToActor shows the view of whoever acted, and selects the session concerned.
+func (m *model) turnToActor(result door.Result) tea.Cmd {
+	var commands []tea.Cmd
+	aboutSession := len(result.Sessions) > 0
+	for _, id := range []pane.ID{pane.Funds, pane.Meter, pane.History} {
+		if p := m.shown(id); p != nil && aboutSession {
+			commands = append(commands, m.tell(p, pane.Seek{Key: result.Sessions[0].RowKey()}))
 		}
 	}
-	if id := stageFor(result.Actor, session != ""); result.Actor != "" && m.shows(id) {
-		m.turnTo(id)
+	if p := m.shown(pane.For(result.Actor, aboutSession)); p != nil && result.Actor != "" {
+		commands = append(commands, m.turnTo(p))
 	}
+	return tea.Batch(commands...)
 }
 
-// stageFor is the page on which a party's doings show best.
-func stageFor(party door.Role, aboutSession bool) pageID {
-	switch {
-	case party == door.Regulator:
-		return regulatorPage
-	case party == door.Issuer && aboutSession:
-		return fundsPage
-	case party == door.Issuer:
-		return fleetPage
-	case party == door.BandManager:
-		return meterPage
-	case party == door.DeviceRole:
-		return devicesPage
+// follow makes a device the one that n acts on. The story starts over for a new one.
+func (m *model) follow(subject pane.Subject) {
+	if subject.Key != m.shared.Subject.Key {
+		m.story = story{steps: m.story.steps}
 	}
-	return ledgerPage
+	m.shared.Subject = subject
 }

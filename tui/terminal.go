@@ -96,7 +96,8 @@ type keyboard struct {
 func openKeyboard(options Options) (*keyboard, error) {
 	k := &keyboard{termType: environment(options.Environ).get("TERM"), restore: func() {}, done: make(chan struct{})}
 	var err error
-	if k.reader, err = uv.NewCancelReader(options.Input); err != nil {
+	k.reader, err = uv.NewCancelReader(options.Input)
+	if err != nil {
 		return nil, err
 	}
 	if file, ok := options.Input.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
@@ -115,7 +116,8 @@ func (k *keyboard) forward(ctx context.Context, program *tea.Program) {
 	events := make(chan uv.Event)
 	go func() {
 		defer close(events)
-		_ = uv.NewTerminalReader(k.reader, k.termType).StreamEvents(ctx, events) // any end means that the operator has gone
+		// Any end means that the operator has gone.
+		_ = uv.NewTerminalReader(k.reader, k.termType).StreamEvents(ctx, events)
 	}()
 	go func() {
 		defer close(k.done)

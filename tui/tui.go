@@ -1,5 +1,18 @@
 // Package tui is the operator's console. It draws a home's snapshots and turns
 // keys into commands. It holds no protocol rule and checks no right: the door does both.
+//
+// This package is the shell: the terminal, the reads of the home, the commands under way, and what
+// stands around a pane. The rest is in its internal folder:
+//
+//	pane     the interface between the shell and what it shows
+//	panes/*  one package for each view
+//	list     a pane made of a table and panels
+//	panel    the boxes that panes share
+//	dialog   sheets, questions, the help and the list of actions
+//	form     a dialog that gathers a command's values
+//	report   results that take more than one line
+//	show     amounts, times and states in words
+//	draw     inert text on a Lip Gloss canvas
 package tui
 
 import (

@@ -2,12 +2,17 @@ package tui
 
 import (
 	"cmp"
-	"strconv"
+	"slices"
 
+	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
+	"charm.land/lipgloss/v2"
 
 	"spexpay/internal/door"
+	"spexpay/tui/internal/dialog"
 	"spexpay/tui/internal/draw"
+	"spexpay/tui/internal/pane"
+	"spexpay/tui/internal/show"
 )
 
 func (m *model) View() tea.View {
@@ -18,27 +23,36 @@ func (m *model) View() tea.View {
 }
 
 func (m *model) draw() tea.View {
-	canvas := draw.NewCanvas(m.theme, m.size.Width, m.size.Height)
-	m.hotspots, m.cursor = m.hotspots[:0], nil
-	switch screen := canvas.Area(); {
+	if m.canvas == nil {
+		m.canvas = draw.NewCanvas(m.theme, m.size.Width, m.size.Height)
+	}
+	m.canvas.Clear()
+	switch screen := m.canvas.Area(); {
 	case m.tooSmall():
 		m.drawTooSmall(screen)
 	case !m.refresh.loaded && m.refresh.err != nil:
-		screen.Inset(2).Notice(draw.Bad.Textf("The home does not answer: %v. Trying again; press q to quit.", m.refresh.err))
+		notice := draw.Bad.Textf("The home does not answer: %v. Trying again; press q to quit.", m.refresh.err)
+		screen.Inset(2).Notice(notice)
 	case !m.refresh.loaded:
-		screen.Notice(dim("Opening the home…"))
+		screen.Notice(show.Dim("Opening the home…"))
 	default:
 		m.drawScreen(screen)
 	}
-	return tea.View{Content: canvas.String(), AltScreen: true, MouseMode: tea.MouseModeCellMotion, Cursor: m.cursor}
+	return tea.View{
+		Content:   m.canvas.String(),
+		AltScreen: true,
+		MouseMode: tea.MouseModeCellMotion,
+		Cursor:    m.canvas.Cursor(),
+	}
 }
 
 func (m *model) drawTooSmall(screen draw.Area) {
-	screen.Notice(phrase(m.demoBadge(), draw.Plain.Textf("Too small: %d×%d, needs %d×%d. q quits.",
+	screen.Notice(show.Phrase(m.demoBadge(), draw.Plain.Textf("Too small: %d×%d, needs %d×%d. q quits.",
 		m.size.Width, m.size.Height, leastSize.Width, leastSize.Height)))
 }
 
 func (m *model) drawScreen(screen draw.Area) {
+	scene := m.scene()
 	header, rest := screen.Top(1)
 	rest, footer := rest.Bottom(1)
 	summary, body := rest.Top(1)
@@ -49,31 +63,31 @@ func (m *model) drawScreen(screen draw.Area) {
 	narration := m.narration(body.Width - 2)
 	body, strip := body.Bottom(min(len(narration), body.Height))
 	strip.Inset(1).Lines(narration...)
-	m.drawPage(body)
+	m.front.Draw(scene, body)
 
-	hints := m.pageHints()
+	keys := m.footerKeys(scene)
 	if len(m.dialogs) > 0 {
 		top := m.dialogs[len(m.dialogs)-1]
-		m.hotspots, m.cursor, hints = m.hotspots[:0], nil, top.hints()
-		_, stage := rest.Top(1)
+		_, within := rest.Top(1)
+		m.canvas.Deafen()
 		body.Fade()
-		top.draw(m, stage)
+		top.Draw(scene, within)
+		keys = top.Keys()
 	}
-	m.drawFooter(footer.Inset(1), hints)
+	m.drawFooter(footer.Inset(1), keys)
 }
 
 func (m *model) drawHeader(line draw.Area) {
-	x := line.Put(1, 0, draw.Join((draw.Brand|draw.Bold).Text("Spex"), strong("Pay"))).Width + 2
-	for v := range viewCount {
-		if len(m.tabs(v)) == 0 {
+	x := line.Put(1, 0, draw.Join((draw.Brand|draw.Bold).Text("Spex"), show.Strong("Pay"))).Width + 2
+	for _, view := range m.views() {
+		if len(m.tabs(view)) == 0 {
 			continue
 		}
-		digit := strconv.Itoa(int(v) + 1)
-		label := draw.Join(draw.Accent.Text(" "+digit), plain(" "+v.String()+" "))
-		if v == m.page().view {
+		label := draw.Join(draw.Accent.Text(" "+view.Key), show.Plain(" "+view.Name+" "))
+		if view == m.front.Tab().View {
 			label = (draw.Accent | draw.Bold | draw.Reverse).Text(label.String())
 		}
-		m.onClick(line.Put(x, 0, label), func() tea.Cmd { return m.showView(v) })
+		line.Put(x, 0, label).OnClick(inShell(func() tea.Cmd { return m.showView(view) }))
 		x += label.Width()
 	}
 	right := line.Part(x, 0, line.Width-x-1, 1)
@@ -81,7 +95,7 @@ func (m *model) drawHeader(line draw.Area) {
 	if long := m.clock("Mon 2 Jan 15:04 UTC"); long.Width() < right.Width {
 		clock = long
 	}
-	context := draw.Fitting(right.Width-clock.Width()-6, dim(" · "), m.operator(), m.block())
+	context := draw.Fitting(right.Width-clock.Width()-6, show.Dim(" · "), m.operator(), m.block())
 	if context.Width()+clock.Width()+6 <= right.Width {
 		clock = draw.Between(draw.Space(3), context, clock)
 	}
@@ -89,7 +103,7 @@ func (m *model) drawHeader(line draw.Area) {
 }
 
 func (m *model) demoBadge() draw.Text {
-	if !m.snapshot.Clock.Demo {
+	if !m.shared.Clock.Demo {
 		return nil
 	}
 	return (draw.Warn | draw.Bold | draw.Reverse).Text(" DEMO ")
@@ -97,7 +111,7 @@ func (m *model) demoBadge() draw.Text {
 
 func (m *model) clock(layout string) draw.Text {
 	var pace draw.Text
-	switch clock := m.snapshot.Clock; {
+	switch clock := m.shared.Clock; {
 	case !clock.Demo:
 	case clock.Paused:
 		pace = (draw.Warn | draw.Bold).Text("paused")
@@ -106,34 +120,34 @@ func (m *model) clock(layout string) draw.Text {
 	default:
 		pace = draw.Warn.Textf("×%d", clock.Speed)
 	}
-	return phrase(m.demoBadge(), pace, plain(m.now().UTC().Format(layout)))
+	return show.Phrase(m.demoBadge(), pace, show.Plain(m.shared.Now().UTC().Format(layout)))
 }
 
 func (m *model) operator() draw.Text {
-	if who := m.snapshot.Operator; who != door.Owner() {
-		return draw.Dim.Textf("%s as %s", who.Name, spaced(who.Role)).Cut(32)
+	if who := m.shared.Operator; who != door.Owner() {
+		return draw.Dim.Textf("%s as %s", who.Name, show.Spaced(who.Role)).Cut(32)
 	}
 	return nil
 }
 
 func (m *model) block() draw.Text {
-	if m.snapshot.Chain.Kind == door.NoChain {
+	if m.shared.Chain.Kind == door.NoChain {
 		return nil
 	}
-	return dim("block " + number(m.snapshot.Chain.Block))
+	return show.Dim("block " + show.Number(m.shared.Chain.Block))
 }
 
 func (m *model) drawSummary(line draw.Area) {
 	status := draw.Good.Text("✓ no alerts")
-	if alerts := m.snapshot.Alerts; len(alerts) > 0 {
-		status = (alertTone(alerts[0]) | draw.Bold).Text("! " + counted(len(alerts), "alert"))
+	if alerts := m.shared.Alerts; len(alerts) > 0 {
+		status = (show.AlertTone(alerts[0]) | draw.Bold).Text("! " + show.Counted(len(alerts), "alert"))
 	}
-	if m.snapshot.Operator.ReadOnly {
-		status = dotted(dim("read-only"), status)
+	if m.shared.Operator.ReadOnly {
+		status = show.Dotted(show.Dim("read-only"), status)
 	}
-	m.onClick(line.PutRight(0, status), m.showAlerts)
+	line.PutRight(0, status).OnClick(pane.Open{Dialog: &dialog.Alerts{}})
 	room := line.Width - status.Width() - 2
-	line.Put(0, 0, draw.Fitting(room, draw.Space(3), m.page().summary(m)...).Cut(room))
+	line.Put(0, 0, draw.Fitting(room, draw.Space(3), m.front.Tab().Summary(&m.shared)...).Cut(room))
 }
 
 // drawBanners puts what is stale, then the worst alerts, above the page. It returns the room left.
@@ -141,7 +155,7 @@ func (m *model) drawBanners(body draw.Area) draw.Area {
 	banner := func(tone draw.Tone, badge string, text draw.Text) draw.Area {
 		var line draw.Area
 		line, body = body.Top(1)
-		line.Inset(1).Put(0, 0, phrase((tone|draw.Bold|draw.Reverse).Text(" "+badge+" "), text))
+		line.Inset(1).Put(0, 0, show.Phrase((tone|draw.Bold|draw.Reverse).Text(" "+badge+" "), text))
 		return line
 	}
 	if age, silent := m.refresh.silence(); silent {
@@ -149,53 +163,60 @@ func (m *model) drawBanners(body draw.Area) draw.Area {
 		if m.refresh.err != nil {
 			cause = m.refresh.err.Error()
 		}
-		banner(draw.Bad, "STALE", draw.Bad.Textf("Figures are %s old: %s", span(age), cause))
-	} else if chain := m.snapshot.Chain; chain.Stale {
+		banner(draw.Bad, "STALE", draw.Bad.Textf("Figures are %s old: %s", show.Span(age), cause))
+	} else if chain := m.shared.Chain; chain.Stale {
 		age := "not known yet"
 		if !chain.AsOf.IsZero() {
-			age = span(m.now().Sub(chain.AsOf)) + " old"
+			age = show.Span(m.shared.Now().Sub(chain.AsOf)) + " old"
 		}
-		banner(draw.Warn, "STALE", draw.Warn.Textf("Figures from the chain are %s: %s", age, cmp.Or(chain.Problem, "no newer block")))
+		cause := cmp.Or(chain.Problem, "no newer block")
+		banner(draw.Warn, "STALE", draw.Warn.Textf("Figures from the chain are %s: %s", age, cause))
 	}
 	room := max((m.size.Height-16)/8, 1)
-	for _, alert := range m.snapshot.Alerts {
+	for _, alert := range m.shared.Alerts {
 		if room > 0 && alert.AcknowledgedBy == "" {
 			room--
-			m.onClick(banner(alertTone(alert), severity(alert), alertTone(alert).Text(alert.Message)), func() tea.Cmd { return m.followAlert(alert) })
+			tone := show.AlertTone(alert)
+			banner(tone, show.Severity(alert), tone.Text(alert.Message)).OnClick(dialog.FollowAlert(alert))
 		}
 	}
 	return body
 }
 
-// hint is a key in the footer.
-type hint struct{ key, label string }
+// keptInFooter is how many of the last keys the footer shows however narrow it is.
+const keptInFooter = 3
 
-func (h hint) text() draw.Text { return phrase(keycap(h.key), dim(h.label)) }
-
-// drawFooter shows as many hints as fit. The last few always do.
-func (m *model) drawFooter(line draw.Area, hints []hint) {
-	const gap, kept = 2, 3
-	if m.filter != nil && len(m.dialogs) == 0 {
+// drawFooter shows as many keys as fit, or the prompt.
+func (m *model) drawFooter(line draw.Area, keys []key.Binding) {
+	if m.prompt != nil && len(m.dialogs) == 0 {
 		field, rest := line.Left(line.Width - 24)
-		field.Put(0, 0, keycap("/"))
-		m.filter.draw(m, field.Part(1, 0, field.Width-2, 1), "words to look for")
-		line, hints = rest, []hint{{"enter", "keep"}, {"esc", "clear"}}
+		lead := field.Put(0, 0, show.Keycap(m.prompt.Lead)).Width
+		m.prompt.editor.Draw(field.Part(lead, 0, field.Width-lead-1, 1), m.prompt.Placeholder)
+		line, keys = rest, []key.Binding{keepPrompt, cancelPrompt}
 	}
-	width := -gap
-	for _, h := range hints {
-		width += h.text().Width() + gap
+	help := dialog.KeyHelp(m.theme)
+	width := func(b key.Binding) int { return lipgloss.Width(b.Help().Key + " " + b.Help().Desc) }
+	gap := len(help.ShortSeparator)
+
+	// Help would drop the last keys, and those are the ones that lead to all the others.
+	keys = slices.DeleteFunc(keys, func(b key.Binding) bool { return !b.Enabled() })
+	needed := -gap
+	for _, b := range keys {
+		needed += width(b) + gap
 	}
-	for width > line.Width && len(hints) > kept {
-		last := len(hints) - kept - 1
-		width -= hints[last].text().Width() + gap
-		hints = append(hints[:last], hints[last+1:]...)
+	for needed > line.Width && len(keys) > keptInFooter {
+		last := len(keys) - keptInFooter - 1
+		needed -= width(keys[last]) + gap
+		keys = slices.Delete(keys, last, last+1)
 	}
+	line.Paint(help.ShortHelpView(keys))
+
 	x := 0
-	for _, h := range hints {
-		spot := line.Put(x, 0, h.text())
-		x += spot.Width + gap
-		if press := keyPress(h.key); press.Text == "" || len(h.key) == 1 {
-			m.onClick(spot, func() tea.Cmd { return m.input(press) })
+	for _, b := range keys {
+		name := b.Help().Key
+		if _, named := namedKeys[name]; named || len(name) == 1 {
+			line.Part(x, 0, width(b), 1).OnClick(pane.Press(name))
 		}
+		x += width(b) + gap
 	}
 }

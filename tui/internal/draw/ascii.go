@@ -1,6 +1,7 @@
 package draw
 
 import (
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
@@ -13,15 +14,29 @@ var standIns = map[rune]byte{
 	'▁': '_', '▂': '_', '▃': '=', '▄': '=', '▅': '=', '▆': '#', '▇': '#',
 	'▸': '>', '◂': '<', '▴': '^', '▾': 'v', '‹': '<', '›': '>', '→': '>', '←': '<', '↑': '^', '↓': 'v',
 	'●': '*', '○': 'o', '◆': '*', '▲': '!', '•': '*', '✓': '+', '✗': 'x',
-	'–': '-', '—': '-', '−': '-', '×': 'x', 'µ': 'u', 'μ': 'u', '…': '~', '°': 'o', '±': '~', '≈': '~', '≤': '<', '≥': '>',
+	'–': '-', '—': '-', '−': '-', '×': 'x', 'µ': 'u', 'μ': 'u',
+	'…': '~', '°': 'o', '±': '~', '≈': '~', '≤': '<', '≥': '>',
 	'‘': '\'', '’': '\'', '“': '"', '”': '"',
-	'⠋': '|', '⠙': '/', '⠸': '-', '⠴': '\\', '⠦': '|', '⠇': '/',
+	'⠋': '|', '⠙': '/', '⠹': '-', '⠸': '\\', '⠼': '|', '⠴': '/', '⠦': '-', '⠧': '\\', '⠇': '|', '⠏': '/',
 }
 
-func toASCII(r rune) byte {
-	if r < utf8.RuneSelf {
-		return byte(r)
+// toASCII rewrites a frame cell for cell.
+func toASCII(frame string) string {
+	var ascii strings.Builder
+	ascii.Grow(len(frame))
+	for _, r := range frame {
+		switch {
+		case r < utf8.RuneSelf:
+			ascii.WriteByte(byte(r))
+		case runeWidth(r) > 0:
+			ascii.WriteByte(standIn(r))
+			ascii.WriteString(strings.Repeat("?", runeWidth(r)-1))
+		}
 	}
+	return ascii.String()
+}
+
+func standIn(r rune) byte {
 	if standIn, ok := standIns[r]; ok {
 		return standIn
 	}

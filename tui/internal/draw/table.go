@@ -16,6 +16,9 @@ type Column[Row any] struct {
 }
 
 // Table lays rows out under a heading, which is the first line. It also returns the first column's width.
+//
+// The tables of Lip Gloss and Bubbles cannot drop a column on a narrow screen, nor tell a cell its
+// width, which the gauges need. BenchmarkTable sets their cost beside this one's.
 func Table[Row any](width int, all []Column[Row], rows []Row) (lines []Text, first int) {
 	var columns []Column[Row]
 	for _, column := range all {
@@ -77,4 +80,27 @@ func measure[Row any](width int, columns []Column[Row], rows []Row) (widths []in
 		}
 	}
 	return widths, min(2+width/gaps, widestGap)
+}
+
+// Cells is a column that is as wide as its widest cell.
+func Cells[Row any](title string, cell func(Row) Text) Column[Row] {
+	return Column[Row]{Title: title, Cell: func(row Row, _ int) Text { return cell(row) }}
+}
+
+// ShownFrom leaves the column out of a table narrower than a width.
+func (c Column[Row]) ShownFrom(width int) Column[Row] {
+	c.From = width
+	return c
+}
+
+// AtLeast keeps the column from changing width as its cells do.
+func (c Column[Row]) AtLeast(width int) Column[Row] {
+	c.Least = width
+	return c
+}
+
+// AtRight aligns the column as figures need.
+func (c Column[Row]) AtRight() Column[Row] {
+	c.Right = true
+	return c
 }

@@ -1,4 +1,4 @@
-// Package draw paints text on a grid of cells. Whatever it is given, no line
+// Package draw puts text on a Lip Gloss canvas. Whatever it is given, no line
 // overflows and no control character reaches the terminal.
 package draw
 
@@ -14,6 +14,10 @@ import (
 )
 
 // Text is one line of inert text in any number of tones.
+//
+// It is a type of our own for safety: Lip Gloss passes on any escape sequence in a string, and a
+// device's name may hold one. The only way to make a Text is through inert.Line, so nothing that
+// is drawn can act on the terminal. TestHostileTextStaysText holds that.
 type Text []span
 
 type span struct {
@@ -103,7 +107,8 @@ func (t Text) Width() (width int) {
 func (t Text) split(width int) (head, tail Text) {
 	for i, s := range t {
 		for at, r := range s.text {
-			if width -= runeWidth(r); width < 0 {
+			width -= runeWidth(r)
+			if width < 0 {
 				return Join(t[:i], Text{{s.text[:at], s.tone}}), Join(Text{{s.text[at:], s.tone}}, t[i+1:])
 			}
 		}
@@ -162,7 +167,8 @@ func (t Text) Wrap(width int) (lines []Text) {
 		} else {
 			line, t = t.split(width)
 		}
-		if lines = append(lines, line); t == nil {
+		lines = append(lines, line)
+		if t == nil {
 			return lines
 		}
 	}

@@ -6,6 +6,8 @@ import (
 
 	"charm.land/lipgloss/v2"
 	"github.com/charmbracelet/colorprofile"
+	uv "github.com/charmbracelet/ultraviolet"
+	"github.com/charmbracelet/x/ansi"
 )
 
 // Tone is what a text means: one hue, with any of the marks.
@@ -32,13 +34,15 @@ const (
 	toneCount = int(tinted) << 1
 )
 
-// Theme turns tones into one terminal's escape sequences. Hues are the terminal's
+// Theme is one terminal's table of styles, one for each tone. Hues are the terminal's
 // own 16 colors. Greys are mixed from its background once that is known.
 type Theme struct {
 	ascii bool
 	// tints is whether the selected row can have a background of its own.
-	tints     bool
-	sequences [toneCount]string
+	tints  bool
+	styles [toneCount]lipgloss.Style
+	// cells are the same styles, in the form that a canvas stores.
+	cells [toneCount]uv.Style
 }
 
 // NewTheme makes a theme. The background is nil while it is not known.
@@ -62,15 +66,32 @@ func NewTheme(profile colorprofile.Profile, background color.Color, ascii bool) 
 			hues[Warn] = style.Foreground(lipgloss.ANSIColor(130))
 		}
 	}
-	for i := range theme.sequences {
+	for i := range theme.styles {
 		tone := Tone(i)
 		style := hues[tone&hueMask].Bold(tone&Bold != 0).Reverse(tone&Reverse != 0)
 		if tone&tinted != 0 && theme.tints {
 			style = style.Background(towardInk(background, 0.11))
 		}
-		theme.sequences[i], _, _ = strings.Cut(style.Render("x"), "x")
+		theme.styles[i] = style
+		theme.cells[i] = uv.NewStyledString(style.Render("x")).Lines(ansi.WcWidth)[0][0].Style
 	}
 	return theme
+}
+
+// Style is how a tone looks on this terminal.
+func (t *Theme) Style(tone Tone) lipgloss.Style { return t.styles[tone] }
+
+// Render gives a text its escape sequences, for a component that takes strings.
+func (t *Theme) Render(text Text) string {
+	var styled strings.Builder
+	for _, s := range text {
+		if s.tone == Plain || s.text == "" {
+			styled.WriteString(s.text)
+			continue
+		}
+		styled.WriteString(t.styles[s.tone].Render(s.text))
+	}
+	return styled.String()
 }
 
 func isLight(c color.Color) bool {

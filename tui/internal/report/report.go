@@ -1,0 +1,133 @@
+// Package report lays out the results that have more to say than one line.
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"spexpay/internal/door"
+	"spexpay/internal/inventory"
+	"spexpay/tui/internal/dialog"
+	"spexpay/tui/internal/draw"
+	"spexpay/tui/internal/pane"
+	"spexpay/tui/internal/show"
+)
+
+// Sheet shows a command's result, or is nil if its summary says it all.
+func Sheet(title string, command door.Command, r door.Result, failure error) *dialog.Sheet {
+	s := &dialog.Sheet{Title: title}
+	var body func(width int) []draw.Text
+	switch _, listsOperators := command.(door.ListOperators); {
+	case r.Privacy != nil:
+		lines := func(width int) []draw.Text { return privacyLines(r.Privacy, width) }
+		return &dialog.Sheet{Title: "Privacy: " + r.Privacy.Device, Wide: true, Lines: dialog.Text(lines)}
+	case r.Audit != nil:
+		s.Wide, body = true, func(width int) []draw.Text { return auditLines(r.Audit, width) }
+	case r.Import != nil:
+		body = func(width int) []draw.Text { return importLines(r.Import, width) }
+	case len(r.Findings) > 0:
+		body = func(width int) []draw.Text { return findingLines(r.Findings, width) }
+	case listsOperators && failure == nil:
+		body = func(width int) []draw.Text { return operatorLines(r.Operators, width) }
+	case r.Invitation != "":
+		s.Copy = pane.Copy{Name: "the invitation", Text: r.Invitation}
+		body = show.Plain(r.Invitation).Wrap
+	case len(r.File) > 0:
+		s.Copy = pane.Copy{Name: "the evidence", Text: string(r.File)}
+		body = func(width int) []draw.Text { return fileLines(r.File, width) }
+	default:
+		return nil
+	}
+	headline := show.Strong(r.Summary)
+	if failure != nil {
+		headline = draw.Bad.Text("✗ " + failure.Error())
+	}
+	s.Lines = dialog.Text(func(width int) []draw.Text {
+		lines := body(width)
+		if len(headline) == 0 || len(lines) == 0 {
+			return append(headline.Wrap(width), lines...)
+		}
+		return slices.Concat(headline.Wrap(width), []draw.Text{nil}, lines)
+	})
+	return s
+}
+
+func fileLines(file []byte, width int) (lines []draw.Text) {
+	for line := range strings.Lines(string(file)) {
+		lines = append(lines, show.Dim(strings.TrimRight(line, "\n")).Wrap(width)...)
+	}
+	return lines
+}
+
+// mostReportRows bounds each list in a report. The command line gives them whole.
+const mostReportRows = 500
+
+func limited[T any](all []T, describe func(T) []draw.Text) (lines []draw.Text) {
+	shown := min(len(all), mostReportRows)
+	for _, one := range all[:shown] {
+		lines = append(lines, describe(one)...)
+	}
+	return append(lines, leftOut(len(all)-shown)...)
+}
+
+func leftOut(count int) []draw.Text {
+	if count == 0 {
+		return nil
+	}
+	return []draw.Text{show.Dim("and " + show.Number(count) + " more, which the command line lists")}
+}
+
+func importLines(report *inventory.Report, width int) []draw.Text {
+	describe := func(tone draw.Tone, mark string) func(inventory.Problem) []draw.Text {
+		return func(p inventory.Problem) []draw.Text {
+			place := p.File
+			if p.Row > 0 {
+				place += fmt.Sprintf(", row %d", p.Row)
+			}
+			if p.Column != "" {
+				place += ", column " + p.Column
+			}
+			return draw.Hang(tone.Text(mark), show.Phrase(tone.Text(place+":"), show.Plain(p.Message)), width)
+		}
+	}
+	return slices.Concat(
+		show.Facts(width,
+			show.Fact{Label: "new", Value: show.Plain(show.Counted(report.Added, "device"))},
+			show.Fact{Label: "unchanged", Value: show.Plain(show.Counted(report.Unchanged, "device"))},
+			show.Fact{Label: "invalid", Value: show.Plain(show.Counted(report.Invalid, "row"))},
+			show.Fact{Label: "ignored columns", Value: show.Plain(strings.Join(report.IgnoredColumns, ", "))}),
+		limited(report.Problems, describe(draw.Bad, "✗ ")),
+		limited(report.Warnings, describe(draw.Warn, "▲ ")),
+	)
+}
+
+func findingLines(findings []door.Finding, width int) []draw.Text {
+	return limited(findings, func(f door.Finding) []draw.Text {
+		mark := draw.Good.Text("✓ ")
+		if !f.OK {
+			mark = draw.Bad.Text("✗ ")
+		}
+		return draw.Hang(mark, show.Phrase(show.Strong(f.Check+":"), show.Plain(f.Detail)), width)
+	})
+}
+
+func operatorLines(operators []door.Operator, width int) []draw.Text {
+	if len(operators) == 0 {
+		return show.Dim("No operators yet. Press : and choose \"Add an operator\" to admit an SSH key.").Wrap(width)
+	}
+	return limited(operators, func(o door.Operator) []draw.Text {
+		var readOnly draw.Text
+		if o.ReadOnly {
+			readOnly = show.Plain("read-only")
+		}
+		return show.Dotted(
+			show.Strong(o.Name),
+			show.Plain(show.Spaced(o.Role)),
+			readOnly,
+			show.Dim(o.Fingerprint),
+		).Wrap(
+			width,
+		)
+	})
+}
