@@ -46,6 +46,7 @@ type Settings struct {
 		// OnChange is a program and its arguments.
 		OnChange []string
 	}
+	SAS       SAS
 	Retention struct {
 		// Settled is how long closed sessions stay listed.
 		Settled time.Duration
@@ -103,6 +104,7 @@ func Default() Settings {
 	s.Alerts.DepositBeats = 12
 	s.Alerts.GasLow = chain.NewWei(big.NewInt(1e16))
 	s.Alerts.DiskLow = 200e6
+	s.SAS = defaultSAS()
 	s.Retention.Settled = 7 * day
 	return s
 }

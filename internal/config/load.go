@@ -103,7 +103,9 @@ func (d *decoder) tables() []table {
 	if len(d.Notify) > 0 {
 		receiver = &d.Notify[len(d.Notify)-1]
 	}
-	return slices.Concat([]table{d.offerTable(), {name: pricesTable}, plan.table()}, d.otherTables(), []table{receiver.table()})
+	return slices.Concat(
+		[]table{d.offerTable(), {name: pricesTable}, plan.table()}, d.otherTables(), d.SAS.tables(), []table{receiver.table()},
+	)
 }
 
 func (d *decoder) apply(e entry) error {
@@ -120,6 +122,8 @@ func (d *decoder) apply(e entry) error {
 		return errors.New("each receiver starts with a line [[notify]], in double brackets")
 	case e.table == pricesTable:
 		return d.price(e)
+	case e.table == proxiesTable, e.table == maxEIRPTable:
+		return d.SAS.readOwnKey(e)
 	}
 	for _, t := range d.tables() {
 		if e.path() == t.name {

@@ -36,6 +36,7 @@ func encode(s Settings) []byte {
 		tables = append(tables, s.Plans[i].table())
 	}
 	tables = append(tables, s.otherTables()...)
+	tables = append(tables, s.SAS.written()...)
 	for i := range s.Notify {
 		tables = append(tables, s.Notify[i].table())
 	}
