@@ -437,7 +437,7 @@ components:
         off_offer: {type: array, items: {$ref: "#/components/schemas/Bytes32"}, description: "Held sessions whose terms are no longer offered."}
     Synced:
       type: object
-      description: next is when there may be more.
+      description: next is when there may be more, and time is the issuer's clock.
       required: [crowd]
       properties:
         refusal: {$ref: "#/components/schemas/Refusal"}
@@ -447,6 +447,20 @@ components:
         crowd: {type: integer, description: "Devices that look like this one today."}
         waiting: {type: string, description: "Why a wanted session has not been proposed."}
         next: {$ref: "#/components/schemas/Time"}
+        time: {$ref: "#/components/schemas/Time"}
+        plan: {$ref: "#/components/schemas/Service"}
+    Service:
+      type: object
+      description: What the device's plan buys.
+      required: [bandwidth_mhz]
+      properties:
+        bandwidth_mhz: {$ref: "#/components/schemas/MHz"}
+        beat_seconds: {$ref: "#/components/schemas/Uint32"}
+        channels: {$ref: "#/components/schemas/Channels"}
+    Channels:
+      type: array
+      description: A plan's channels, in the order in which its devices ask for them. Only the first 30 count.
+      items: {$ref: "#/components/schemas/Channel"}
     Proposal:
       type: object
       required: [session_id, terms, nonce]
@@ -477,6 +491,8 @@ components:
         band_manager: {$ref: "#/components/schemas/Endpoint"}
         relayed: {type: boolean, description: "Present it through the issuer."}
         by_hand: {type: boolean, description: "Each step waits for an operator."}
+        round: {type: integer, description: "The round of each check-in in which to call a relay that mixes, counted from 1."}
+        channels: {$ref: "#/components/schemas/Channels"}
     Price:
       type: object
       description: What one beat of one width costs.
@@ -514,7 +530,7 @@ components:
         count: {type: integer, minimum: 0, maximum: 1000}
     AccessRequest:
       type: object
-      description: proof shows both credentials and covers the whole request. start is the rollover at which the grant takes effect, if not now.
+      description: proof shows both credentials and covers the whole request but channels. start is the rollover at which the grant takes effect, if not now.
       required: [nonce, zone, bandwidth_mhz, terms, salt, issuer_key, admission, license, funding, proof]
       properties:
         nonce: {$ref: "#/components/schemas/Bytes32"}
@@ -528,6 +544,7 @@ components:
         license: {$ref: "#/components/schemas/License"}
         funding: {$ref: "#/components/schemas/Funding"}
         proof: {$ref: "#/components/schemas/Bytes"}
+        channels: {$ref: "#/components/schemas/Channels"}
     AccessAnswer:
       type: object
       properties:

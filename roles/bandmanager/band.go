@@ -138,13 +138,19 @@ func (b *band) free(d *Deal, now time.Time) (ranges []protocol.Channel) {
 	return ranges
 }
 
-// choose picks the least loaded open channel. PAL fills the band from below and GAA
+// choose picks the first open channel of those asked for, whatever its load, so that a radio keeps it
+// from day to day. Failing that, it picks the least loaded. PAL fills the band from below and GAA
 // from above, so that they meet as late as possible. One that an incumbent is scheduled
 // to take is the last resort.
-func (b *band) choose(d *Deal, now time.Time) (protocol.Channel, bool) {
+func (b *band) choose(d *Deal, asked []protocol.Channel, now time.Time) (protocol.Channel, bool) {
 	channels := b.open(d, now)
 	if len(channels) == 0 {
 		return protocol.Channel{}, false
+	}
+	for _, channel := range asked[:min(len(asked), protocol.MaxChannels)] {
+		if slices.Contains(channels, channel) {
+			return channel, true
+		}
 	}
 	wanted := func(c protocol.Channel) bool { return !b.nextIncumbent(d, c, now).IsZero() }
 	if lasting := slices.DeleteFunc(slices.Clone(channels), wanted); len(lasting) > 0 {

@@ -78,7 +78,7 @@ func (b *bare) admit(issuer byte) *session {
 	s.License = credential.License{Tier: credential.GAA, Zone: bareZone}
 	s.Root, s.BandwidthMHz, s.BeatSeconds, s.End = links.Root(), 10, b.policy.Tariff.BeatSeconds, end
 	s.Escrow, s.Last = chain.State{Opened: true, Tip: chain.TipOf(s.Root)}, hashchain.Beat{Link: s.Root}
-	s.Channel, _ = b.band.choose(&s.Deal, b.now)
+	s.Channel, _ = b.band.choose(&s.Deal, nil, b.now)
 	b.sessions.add(s)
 	b.enter(s, Granted, nil, b.now)
 	return s

@@ -129,7 +129,7 @@ func (b *BandManager) grant(a *application, now time.Time) (protocol.Grant, *pro
 	}
 	channel, found := s.Channel, s.holdsChannel()
 	if !found {
-		if channel, found = b.band.choose(&s.Deal, now); !found {
+		if channel, found = b.band.choose(&s.Deal, a.Channels, now); !found {
 			return protocol.Grant{}, protocol.Refuse(protocol.NoChannel, "no %d MHz channel is free for %s in %s", s.BandwidthMHz, s.License.Tier, s.License.Zone)
 		}
 	}

@@ -47,6 +47,8 @@ type Policy struct {
 	Plans []Plan // at least one; the first is the default
 	// Retention is how long a closed session stays listed before it moves to the archive.
 	Retention time.Duration
+	// Channels holds, by a plan's name, the channels that its devices ask for, in order.
+	Channels map[string][]protocol.Channel
 }
 
 // Issuer is safe for concurrent use.
@@ -75,8 +77,9 @@ type Issuer struct {
 	// withdrawn is nil until this process has heard from the regulator.
 	withdrawn map[credential.DeviceID]bool
 	// amended holds the revision of each device that has a changed license to collect.
-	amended map[credential.DeviceID]uint32
-	trouble Trouble
+	amended  map[credential.DeviceID]uint32
+	trouble  Trouble
+	relaying relaying
 }
 
 // books is what outlives the sessions.

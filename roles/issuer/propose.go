@@ -158,6 +158,7 @@ func (s *Issuer) assign(session *Session, m *member, plan PricedPlan, salt commo
 	session.License = m.licenseFor(session, s.config.Now())
 	session.Plan, session.Salt, session.Relayed = plan.Name, salt, plan.Relay
 	session.BandwidthMHz, session.BeatSeconds = plan.BandwidthMHz, plan.Tariff.BeatSeconds
+	session.Channels = s.policy.Channels[plan.Name]
 	session.End = session.Terms.Expiry.Add(-plan.Tariff.ClaimWindow())
 	s.add(session)
 	s.save(session)

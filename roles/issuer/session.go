@@ -26,6 +26,8 @@ type Session struct {
 	BandwidthMHz protocol.MHz `json:"bandwidth_mhz"`
 	BeatSeconds  uint32       `json:"beat_seconds"`
 	Relayed      bool         `json:"relayed,omitempty"`
+	// Channels are those that its plan asked for when it was proposed.
+	Channels []protocol.Channel `json:"channels,omitempty"`
 	// Start is the rollover for which it was opened ahead, and OpenAt when its batch goes to the chain.
 	Start  time.Time `json:"start,omitzero"`
 	OpenAt time.Time `json:"open_at,omitzero"`
@@ -100,6 +102,7 @@ func (s *Issuer) joinCrowd(session *Session) {
 // forget drops a session from memory.
 func (s *Issuer) forget(session *Session) {
 	delete(s.sessions, session.Session)
+	delete(s.relaying.heard, session.Session)
 	if m := s.members[session.Device]; m != nil {
 		m.sessions = slices.DeleteFunc(m.sessions, func(other *Session) bool { return other == session })
 	}

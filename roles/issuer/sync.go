@@ -44,6 +44,7 @@ func (s *Issuer) sync(wish protocol.Sync, now time.Time) (answer protocol.Synced
 		answer.Refusal = refusal
 		return answer
 	}
+	answer.Time, answer.Plan = now, s.service(m)
 	s.hear(m, wish, now)
 	var waiting error
 	if m.Withdrawn {
@@ -137,13 +138,10 @@ func (s *Issuer) ticket(session *Session) protocol.Ticket {
 			BeatSeconds: session.BeatSeconds, BandwidthMHz: session.BandwidthMHz, BandManager: terms.BandManager, Expiry: session.End,
 		}},
 		Terms: terms, Salt: session.Salt, Admission: s.admissionFor(session), Start: session.Start, End: session.End,
-		Relayed: session.Relayed, ByHand: session.ByHand,
+		Relayed: session.Relayed, ByHand: session.ByHand, Round: s.roundOf(session), Channels: session.Channels,
 	}
-	for _, known := range s.books.BandManagers {
-		if known.Address == terms.BandManager {
-			ticket.BandManager = known.Endpoint
-		}
-	}
+	known, _ := s.findSeller(terms.BandManager)
+	ticket.BandManager = known.Endpoint
 	return ticket
 }
 

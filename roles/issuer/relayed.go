@@ -1,0 +1,161 @@
+package issuer
+
+import (
+	"cmp"
+	"time"
+
+	"spexpay/crypto/hashchain"
+	"spexpay/roles/internal/batch"
+	"spexpay/roles/protocol"
+)
+
+// relayed is what the relay has seen of one session since the issuer was loaded.
+type relayed struct {
+	// until is the end of its latest lease, by the issuer's clock. Before any, it is when one was first expected.
+	until time.Time
+	// called is when the relay last passed on a message of its own.
+	called   time.Time
+	gaveBack bool
+	// refusal is the band manager's latest, and lost how its latest call failed.
+	refusal *protocol.Refusal
+	lost    error
+}
+
+// heardOf returns nil for a session that is not the issuer's, or is not relayed.
+func (s *Issuer) heardOf(id hashchain.SessionID, now time.Time) *relayed {
+	if known := s.relaying.heard[id]; known != nil {
+		return known
+	}
+	if session := s.sessions[id]; session == nil || !session.Relayed {
+		return nil
+	}
+	if s.relaying.heard == nil {
+		s.relaying.heard = map[hashchain.SessionID]*relayed{}
+	}
+	s.relaying.heard[id] = &relayed{until: now}
+	return s.relaying.heard[id]
+}
+
+func (s *Issuer) noteRequests(requests []protocol.AccessRequest, answers []protocol.AccessAnswer, lost error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	now := s.config.Now()
+	for i := range requests {
+		heard := s.heardOf(requests[i].Funding.Session, now)
+		if heard == nil {
+			continue
+		}
+		if heard.gaveBack {
+			heard.gaveBack, heard.until = false, now
+		}
+		heard.called, heard.lost = now, lost
+		if lost == nil {
+			heard.refusal = answers[i].Refusal
+		}
+	}
+}
+
+func (s *Issuer) noteHeartbeats(heartbeats []protocol.Heartbeat, answers []protocol.HeartbeatAnswer, lost error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	now := s.config.Now()
+	for i := range heartbeats {
+		heard := s.heardOf(heartbeats[i].Session, now)
+		if heard == nil {
+			continue
+		}
+		heard.called, heard.lost = now, lost
+		if lost != nil {
+			continue
+		}
+		heard.refusal = answers[i].Refusal
+		length := answers[i].TransmitExpireTime.Sub(answers[i].Time)
+		if heard.refusal == nil && length > 0 && length <= protocol.MaxLease {
+			heard.until = now.Add(length)
+		} else {
+			heard.until = batch.Earlier(heard.until, now)
+		}
+	}
+}
+
+// noteRelinquishments goes by the device's word, since it is off air whether or not the band manager hears.
+func (s *Issuer) noteRelinquishments(given []protocol.Relinquishment) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	now := s.config.Now()
+	for _, r := range given {
+		if heard := s.heardOf(r.Session, now); heard != nil {
+			heard.gaveBack = true
+		}
+	}
+}
+
+// Outage is a started device whose relayed session has no lease, though no operator asked for that.
+type Outage struct {
+	Device  protocol.DeviceKey
+	Name    string
+	Session hashchain.SessionID
+	// Since is when its last lease ended, or when this process first expected it to have one.
+	Since time.Time
+	// CheckIn is how often it should call.
+	CheckIn time.Duration
+	// Reason is that of the band manager's refusal, if there is one. Why is never empty.
+	Reason protocol.Reason
+	Why    string
+}
+
+// Outages lists the relayed devices that should be on air and are not, in no order.
+// It visits every member.
+func (s *Issuer) Outages() (outages []Outage) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	now := s.config.Now()
+	for _, m := range s.members {
+		session := m.expected(now)
+		if session == nil {
+			continue
+		}
+		heard := s.heardOf(session.Session, now)
+		switch {
+		case heard == nil || heard.gaveBack:
+		case !m.Started:
+			heard.until = batch.Later(heard.until, now) // an outage counts from its start at the earliest
+		case !heard.until.After(now):
+			outages = append(outages, heard.outage(m, session))
+		}
+	}
+	return outages
+}
+
+// expected is the session on which a member would be on air now, were it started.
+func (m *member) expected(now time.Time) (found *Session) {
+	for _, session := range m.sessions {
+		ours := session.Revoking || session.Escrow.Revoked || session.Shelved
+		if m.Withdrawn || ours || !session.Escrow.Opened || session.Start.After(now) || !session.End.After(now) {
+			continue
+		}
+		// One that the band manager has ended counts only if no other has taken its place.
+		if found == nil || found.cutShort() {
+			found = session
+		}
+	}
+	return found
+}
+
+func (r *relayed) outage(m *member, session *Session) Outage {
+	outage := Outage{
+		Device: m.Profile.Key(), Name: m.Profile.Name, Session: session.Session,
+		Since: batch.Later(r.until, session.Start), CheckIn: protocol.CheckIn(session.beat()),
+	}
+	switch {
+	case r.lost != nil:
+		outage.Why = "the relay's call to the band manager failed: " + r.lost.Error()
+	case r.refusal != nil:
+		outage.Reason, outage.Why = r.refusal.Reason, cmp.Or(r.refusal.Message, "the band manager refuses it")
+	case r.called.After(outage.Since):
+		outage.Why = "the band manager gives it no lawful grant or lease"
+	default:
+		outage.Why = "it has stopped calling the relay"
+	}
+	return outage
+}
