@@ -127,7 +127,8 @@ func TestWarnings(t *testing.T) {
 	_, report := read(t, nil, text("Serial,FCC ID,Lat,Long,Cat\n1,F,39,98.5,A\nguam,F,13.4,144.8,A\neast,F,39,98.5E,A\n4,F,39,-98\n5,F,39,-98\n5,F,39,-98"),
 		File{"page", []byte(`{"total_count":3,"cbsds":[` + magma + `]}`)})
 	expectProblems(t, report.Warnings,
-		Problem{"fleet", 2, "Long", "did you mean -98.5"}, Problem{"fleet", 7, "Serial", "same device as row 6"},
+		Problem{"fleet", 2, "Long", "did you mean -98.5"}, Problem{"fleet", 4, "Long", "did you mean -98.5"},
+		Problem{"fleet", 7, "Serial", "same device as row 6"},
 		Problem{"page", 0, "", "one page"}, Problem{"fleet", 5, "category", "1 more"})
 }
 

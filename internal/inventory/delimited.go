@@ -19,7 +19,7 @@ func (r *reader) readDelimited(text []byte) error {
 	var nearest search
 	for _, separator := range []byte(separators) {
 		lines := &splitter{rest: text, separator: separator}
-		var s search
+		s := search{update: r.update}
 		for lines.more() && !s.over() {
 			row, cells, err := lines.next()
 			if errors.Is(err, errTooManyColumns) {

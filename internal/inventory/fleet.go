@@ -4,16 +4,19 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"unicode"
 
 	"spexpay/roles/protocol"
 )
 
-// candidate is a new device, with all that its rows have stated so far.
+// candidate is a device that rows name, with all that they have stated so far.
 type candidate struct {
 	protocol.Profile
 	defaultName string
+	// known is the device as the fleet has it, in an update. It is nil for a new device.
+	known *protocol.Profile
 	// rows agree with each other. They are all refused if another row disagrees.
 	rows     []place
 	disputed bool
@@ -21,22 +24,53 @@ type candidate struct {
 
 // add takes a reader's record into the import.
 func (r *reader) add(row *record) error {
-	if r.rows++; r.rows > MaxRows {
+	r.rows++
+	if r.rows > MaxRows {
 		return errTooManyRows
 	}
 	if !row.unreadable {
-		if stated := row.profile(); len(row.problems) == 0 {
-			r.warnOfEncoding(row)
-			r.place(row, stated)
-		}
+		r.check(row)
 	}
 	if len(row.problems) > 0 {
 		r.report.Invalid++
 		r.report.Problems = append(r.report.Problems, row.problems...)
-	} else {
-		r.report.Warnings = append(r.report.Warnings, row.warnings...)
+		return nil
+	}
+	r.report.Warnings = append(r.report.Warnings, row.warnings...)
+	for _, note := range row.notes {
+		anyRow := note
+		anyRow.Row = 0
+		if !r.noted[anyRow] {
+			r.noted[anyRow] = true
+			r.report.Warnings = append(r.report.Warnings, note)
+		}
 	}
 	return nil
+}
+
+// check reads a row alone, and then finds its device in the fleet, in the earlier rows, or nowhere.
+func (r *reader) check(row *record) {
+	r.weighStrays(row)
+	row.ownZone = r.zones.isOwn(row)
+	known, isKnown := r.known(row.key())
+	if isKnown && r.update {
+		row.dropStaleZone(known)
+		row.placeOptional = true
+	}
+	stated := row.profile()
+	r.zones.learn(row)
+	if len(row.problems) > 0 {
+		return
+	}
+	r.warnOfEncoding(row)
+	switch {
+	case !isKnown:
+		r.place(row, stated.Key().Folded(), &candidate{Profile: stated})
+	case r.update:
+		r.place(row, known.Key(), &candidate{Profile: stated, known: &known})
+	default:
+		r.placeKnown(row, stated, known)
+	}
 }
 
 func (r *reader) warnOfEncoding(row *record) {
@@ -48,22 +82,19 @@ func (r *reader) warnOfEncoding(row *record) {
 	}
 }
 
-// place finds a valid row's device among the known ones, among the earlier rows, or nowhere.
-func (r *reader) place(row *record, stated protocol.Profile) {
-	key := stated.Key()
-	if r.known != nil {
-		if known, found := r.known(key); found {
-			r.placeKnown(row, stated, known)
-			return
-		}
-	}
+// place makes a valid row the first for its device, or compares it with the earlier ones.
+func (r *reader) place(row *record, key protocol.DeviceKey, c *candidate) {
 	earlier := r.byKey[key]
 	if earlier == nil {
-		c := &candidate{Profile: stated, defaultName: row.defaultName, rows: []place{row.place}}
+		c.defaultName, c.rows = row.defaultName, []place{row.place}
 		r.byKey[key], r.candidates = c, append(r.candidates, c)
+		if c.known == nil {
+			r.warnOfLookalikes(row, c)
+		}
 		return
 	}
 
+	stated := c.Profile
 	first := earlier.rows[0]
 	found := differences(stated, earlier.Profile)
 	for _, d := range found {
@@ -72,8 +103,12 @@ func (r *reader) place(row *record, stated protocol.Profile) {
 	switch {
 	case earlier.disputed && len(found) == 0:
 		row.refuse(serial, fmt.Sprintf("other rows disagree about this device, starting at %s: keep only the right one", first.seenFrom(row.place)))
+	case len(found) == 0 && stated.FCCID != earlier.FCCID:
+		row.warn(fccID, fmt.Sprintf("%s is the same device as %s in %s, since FCC IDs have no case, and counts once",
+			stated.Key(), earlier.Key(), first.seenFrom(row.place)))
+		earlier.merge(stated, row)
 	case len(found) == 0:
-		row.warn(serial, fmt.Sprintf("this is the same device as %s, and is added once", first.seenFrom(row.place)))
+		row.warn(serial, fmt.Sprintf("this is the same device as %s, and counts once", first.seenFrom(row.place)))
 		earlier.merge(stated, row)
 	case !earlier.disputed:
 		// Nothing says which row is right, so neither is taken.
@@ -86,13 +121,41 @@ func (r *reader) place(row *record, stated protocol.Profile) {
 	}
 }
 
+// longestPadded is the longest serial of digits whose lost zeros are looked for.
+const longestPadded = 16
+
+// warnOfLookalikes names a device that a new one is probably a slip for.
+func (r *reader) warnOfLookalikes(row *record, c *candidate) {
+	looks := strings.ToUpper(string(c.Key()))
+	if twin := r.byLooks[looks]; twin != nil {
+		row.warn(serial, fmt.Sprintf("the serial %q differs only in case from %q in %s: both are added, so check them",
+			c.Serial, twin.Serial, twin.rows[0].seenFrom(row.place)))
+	}
+	r.byLooks[looks] = c
+
+	// Only an update is likely to be an export that has been through a spreadsheet.
+	if !r.update || !allDigits(c.Serial) {
+		return
+	}
+	for padded := c.Profile; len(padded.Serial) < longestPadded; {
+		padded.Serial = "0" + padded.Serial
+		if _, found := r.known(padded.Key()); found {
+			row.refuse(serial, fmt.Sprintf("the fleet has no serial %s but has %s, so a spreadsheet may have dropped "+
+				"its zeros: %s, or import a new device without --update", c.Serial, padded.Serial, retype))
+			c.disputed = true
+			return
+		}
+	}
+}
+
 func (r *reader) placeKnown(row *record, stated, known protocol.Profile) {
 	for _, d := range differences(stated, known) {
 		if d.field == name && known.Name == known.Serial {
-			row.warn(name, "the device is already in the fleet under its serial, and an import renames nothing")
+			row.warn(name, "the device is already in the fleet under its serial, and only --update renames it")
 			continue
 		}
-		row.refuse(d.field, fmt.Sprintf("the %s is %s here, but %s for the same device in the fleet, and an import changes no device: correct or remove the row", d.field, d.here, d.there))
+		row.refuse(d.field, fmt.Sprintf("the %s is %s here, but %s for the same device in the fleet: "+
+			"correct the row, or change the device with --update", d.field, d.here, d.there))
 	}
 	if len(row.problems) == 0 {
 		r.report.Unchanged++
@@ -104,6 +167,7 @@ func (c *candidate) merge(stated protocol.Profile, row *record) {
 	c.Name = cmp.Or(c.Name, stated.Name)
 	c.Category = cmp.Or(c.Category, stated.Category)
 	c.Tier = cmp.Or(c.Tier, stated.Tier)
+	c.Zone = cmp.Or(c.Zone, stated.Zone)
 	c.Position = cmp.Or(c.Position, stated.Position)
 	c.defaultName = cmp.Or(c.defaultName, row.defaultName)
 	c.rows = append(c.rows, row.place)
@@ -148,18 +212,22 @@ func differences(here, there protocol.Profile) (found []difference) {
 }
 
 // finish applies the defaults, now that no further row can state a value.
-func (r *reader) finish() []protocol.Profile {
-	fresh := make([]protocol.Profile, 0, len(r.candidates))
+func (r *reader) finish() Plan {
+	plan := Plan{Added: make([]protocol.Profile, 0, len(r.candidates))}
 	var uncategorized []place
 	for _, c := range r.candidates {
 		if c.disputed {
 			continue
 		}
+		r.report.Unchanged += len(c.rows) - 1
+		if c.known != nil {
+			r.planUpdate(&plan, c)
+			continue
+		}
 		if c.Category == "" {
 			uncategorized = append(uncategorized, c.rows[0])
 		}
-		fresh = append(fresh, withDefaults(c.Profile, c.defaultName))
-		r.report.Unchanged += len(c.rows) - 1
+		plan.Added = append(plan.Added, withDefaults(c.Profile, c.defaultName))
 	}
 	if len(uncategorized) > 0 {
 		message := noCategory
@@ -168,6 +236,8 @@ func (r *reader) finish() []protocol.Profile {
 		}
 		r.report.Warnings = append(r.report.Warnings, uncategorized[0].problem(category.String(), message))
 	}
-	r.report.Added = len(fresh)
-	return fresh
+	r.report.IgnoredColumns = slices.DeleteFunc(r.report.IgnoredColumns, func(title string) bool { return r.guessed[title] })
+	r.report.Added, r.report.Updated = len(plan.Added), len(plan.Updated)
+	plan.Report = r.report
+	return plan
 }

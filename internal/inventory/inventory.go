@@ -1,5 +1,6 @@
 // Package inventory reads the fleet files that CBRS operators have: WInnForum, Google
-// SAS Portal and Magma JSON, CSV, TSV and xlsx. It stores nothing.
+// SAS Portal and Magma JSON, CSV, TSV and xlsx. It plans imports, updates and edits,
+// writes a fleet as CSV, and stores nothing.
 //
 // A reader for each format turns a file into records of text. Each record is checked
 // alone (profile.go), then against the other rows and the known devices (fleet.go).
@@ -11,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -42,49 +44,99 @@ type File struct {
 	Data []byte
 }
 
-// Read returns the valid devices that are not yet known, in the order of their rows.
-// Bad rows are in the report, and the caller decides whether they stop the import.
-// An error means that a whole file is unusable.
-//
-// Progress counts rows, and its total is an estimate until the last call. Either function may be nil.
-func Read(ctx context.Context, files []File, known func(protocol.DeviceKey) (protocol.Profile, bool), progress func(done, total int)) ([]protocol.Profile, Report, error) {
+// Known finds a device of the fleet. It should overlook the case of the FCC ID.
+type Known func(protocol.DeviceKey) (protocol.Profile, bool)
+
+// Import is a set of files to be read against a fleet.
+type Import struct {
+	Files []File
+	// Update lets a row change the device that it names. Without it, such a row is bad.
+	Update bool
+	// Known is nil for an empty fleet.
+	Known Known
+	// Progress, if set, counts rows. Its total is an estimate until the last call.
+	Progress func(done, total int)
+}
+
+// Plan is what an import would do to the fleet.
+type Plan struct {
+	// Added are the new devices, and Updated the known ones as they would become, in the order of their rows.
+	Added, Updated []protocol.Profile
+	Report         Report
+}
+
+// Read returns the devices that files would add to a fleet. It is Import.Plan with no update.
+func Read(ctx context.Context, files []File, known Known, progress func(done, total int)) ([]protocol.Profile, Report, error) {
+	plan, err := Import{Files: files, Known: known, Progress: progress}.Plan(ctx)
+	return plan.Added, plan.Report, err
+}
+
+// Plan reads the files. Bad rows are in the report, and the caller decides whether they
+// stop the import. An error means that a whole file is unusable.
+func (i Import) Plan(ctx context.Context) (Plan, error) {
+	sources, err := unpacked(i.Files)
+	if err != nil {
+		return Plan{}, err
+	}
+	if i.Known == nil {
+		i.Known = func(protocol.DeviceKey) (protocol.Profile, bool) { return protocol.Profile{}, false }
+	}
+	zones := zoneColumns{own: map[columnPlace]bool{}}
+	r, err := i.read(ctx, sources, zones)
+	if err == nil && r.zones.misjudged() {
+		r, err = i.read(ctx, sources, zones)
+	}
+	if err != nil {
+		return Plan{}, err
+	}
+	if i.Progress != nil {
+		i.Progress(r.rows, r.rows)
+	}
+	return r.finish(), nil
+}
+
+func (i Import) read(ctx context.Context, sources []source, zones zoneColumns) (*reader, error) {
+	zones.disputed = map[columnPlace]bool{}
 	r := &reader{
-		ctx: ctx, progress: progress, known: known,
+		ctx: ctx, progress: i.Progress, known: i.Known, update: i.Update, zones: zones,
 		report: Report{IgnoredColumns: []string{}, Problems: []Problem{}, Warnings: []Problem{}},
-		byKey:  map[protocol.DeviceKey]*candidate{},
+		byKey:  map[protocol.DeviceKey]*candidate{}, byLooks: map[string]*candidate{},
+		noted: map[Problem]bool{}, guessed: map[string]bool{},
 	}
-	for _, file := range files {
-		if r.allBytes += int64(len(file.Data)); r.allBytes > MaxFileBytes {
-			return nil, Report{}, fmt.Errorf("%s: one import takes at most %d MiB: split it, and import each part", label(file.Name), MaxFileBytes>>20)
+	for _, s := range sources {
+		r.allBytes += int64(len(s.Data))
+	}
+	for _, s := range sources {
+		if err := r.readFile(s.File); err != nil {
+			return nil, s.explain(err)
 		}
 	}
-	for _, file := range files {
-		if err := r.readFile(file); err != nil {
-			return nil, Report{}, fmt.Errorf("%s: %w", label(file.Name), err)
-		}
-	}
-	if progress != nil {
-		progress(r.rows, r.rows)
-	}
-	fresh := r.finish()
-	return fresh, r.report, nil
+	return r, nil
 }
 
 // reader is one import in progress.
 type reader struct {
 	ctx      context.Context
 	progress func(done, total int)
-	known    func(protocol.DeviceKey) (protocol.Profile, bool)
+	known    Known
+	update   bool
 
 	allBytes, doneBytes int64
 	rows, steps         int
 	file                File
 	// guessedEncoding is set until the file's first doubtful name has been warned of.
 	guessedEncoding bool
+	zones           zoneColumns
+	// noted holds the notes that have been made, less their rows.
+	noted map[Problem]bool
+	// guessed holds the unknown headings that were read after all, for what stands under them.
+	guessed map[string]bool
 
 	candidates []*candidate
 	byKey      map[protocol.DeviceKey]*candidate
-	report     Report
+	// byLooks finds new devices whose serials differ only in case.
+	byLooks map[string]*candidate
+	report  Report
 }
 
 func (r *reader) readFile(file File) error {
@@ -106,12 +158,14 @@ func (r *reader) readFile(file File) error {
 func (r *reader) readFormat(data []byte) error {
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
 	switch {
-	case starts("PK\x03\x04"):
+	case starts(zipMark):
 		return r.readWorkbook(data)
 	case starts("\xd0\xcf\x11\xe0"):
 		return errors.New("it is an old .xls workbook, or has a password: save it as .xlsx or CSV with no password")
-	case starts("\x1f\x8b"):
-		return errors.New("it is compressed: unpack it first")
+	case starts("%PDF-"):
+		return errors.New("it is a PDF: export the table as CSV or xlsx")
+	case packedAs(data) != "":
+		return fmt.Errorf("it is compressed or packed, as %s: unpack it first", packedAs(data))
 	}
 	text, guessed, err := parse.Text(data)
 	if err != nil {
@@ -126,8 +180,14 @@ func (r *reader) readFormat(data []byte) error {
 	case start[0] == '/' && bytes.ContainsAny(start[len(start)-1:], "}]"):
 		return errors.New("it starts with a comment, which JSON does not allow: remove the comment")
 	}
-	return r.readDelimited(text)
+	err = r.readDelimited(text)
+	if err != nil && markupStart.Match(text[:min(len(text), 1024)]) {
+		return errors.New("it is XML, KML or a web page, whatever its name says: save it as CSV or xlsx")
+	}
+	return err
 }
+
+var markupStart = regexp.MustCompile(`(?i)^\s*<(?:\?xml|!doctype|html|table|kml)`)
 
 // unfenced drops the Markdown fence round pasted text, and keeps the line numbers.
 func unfenced(text []byte) []byte {

@@ -15,12 +15,17 @@ import (
 var jsonStart = regexp.MustCompile(`^(?:\{|\[\s*(?:[\[\]{"]|null|\d+\s*,|$))`)
 
 var (
-	// listKeys hold the devices of a request or a reply: the WInnForum's, Google's and Magma's.
-	listKeys  = []string{"registrationrequest", "registrationrequests", "devices", "cbsds"}
-	grantKeys = []string{"operationparam", "grantrequest"}
+	// listKeys hold the devices of a request or a reply: the WInnForum's, Google's, Magma's, and a SAS's dump.
+	listKeys = []string{"registrationrequest", "registrationrequests", "devices", "cbsds", "recorddata"}
+	// wrapperKeys hold an object whose keys count as the record's own.
+	wrapperKeys = []string{"cbsd", "cpisignaturedata"}
+	grantKeys   = []string{"operationparam", "grantrequest"}
 
 	errGrant = errors.New("it is a grant request, which holds no device: import the registration records, which have an fccId and a cbsdSerialNumber")
 )
+
+// maxNesting is how many lists and wrappers may lie round a record.
+const maxNesting = 4
 
 // jsonReader walks a file token by token, so that memory does not grow with what it skips.
 type jsonReader struct {
@@ -94,7 +99,7 @@ func (j *jsonReader) entry(first json.Token, depth int) error {
 	if err := j.step(int(j.decoder.InputOffset()), j.size); err != nil {
 		return err
 	}
-	if depth > 4 {
+	if depth > maxNesting {
 		return errors.New("its lists nest too deeply to be a fleet: check that it is the right file")
 	}
 	if first == json.Delim('[') {
@@ -116,7 +121,8 @@ func (j *jsonReader) entry(first json.Token, depth int) error {
 	case o.isGrant && !o.hasFields:
 		return errGrant
 	case !o.hasFields && depth == 0 && j.count == 0 && !j.decoder.More():
-		return errors.New("it holds no device: expected a record with an FCC ID and a serial, or a list of them, bare or under registrationRequest, devices or cbsds")
+		return errors.New("it holds no device: expected a record with an FCC ID and a serial, or a list of them, " +
+			"bare or under registrationRequest, recordData, devices or cbsds")
 	case !o.hasFields:
 		o.refuseWhole("", "this entry is not a device: it has no FCC ID and no serial")
 	}
@@ -155,7 +161,11 @@ func (j *jsonReader) object(o *object, parent string, depth int) error {
 		text, _ := token.(string)
 		key, isNew := j.key(parent, text)
 		isList := parent == "" && slices.Contains(listKeys, key.word)
-		if key.column.title == "" && !key.container && !isList {
+		isWrapper := slices.Contains(wrapperKeys, key.word) && depth < maxNesting
+		if key.word == signedDataKey {
+			return j.signedData(o, key)
+		}
+		if key.column.title == "" && !key.container && !isList && !isWrapper {
 			if isNew {
 				o.ignored = append(o.ignored, key.path)
 			}
@@ -171,9 +181,13 @@ func (j *jsonReader) object(o *object, parent string, depth int) error {
 				return nil
 			}
 			return j.entry(value, depth+1)
+		case isWrapper && value == json.Delim('{'):
+			return j.object(o, parent, depth+1)
 		case key.container && value == json.Delim('{'):
 			return j.object(o, key.path+".", depth)
-		case key.container:
+		case key.column.title == "", key.column.field.auxiliary() && nested:
+		case key.column.field.auxiliary():
+			o.set(key.column, fmt.Sprint(value))
 		case nested || value == true || value == false:
 			o.hasFields = true
 			o.refuseWhole(key.column.title, fmt.Sprintf("the %s must be text or a number: correct it", key.column.field))
@@ -215,6 +229,8 @@ func (j *jsonReader) other(o *object, key jsonKey) error {
 		o.hasNextPage = string(value) != `""` && string(value) != "null"
 	case key.word == "totalcount":
 		o.total, _ = strconv.Atoi(string(value))
+	case len(value) <= maxStrayBytes:
+		o.keepIfStray(key.path, string(bytes.Trim(value, `"`)))
 	}
 	return err
 }

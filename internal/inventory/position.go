@@ -1,12 +1,8 @@
 package inventory
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"math"
 	"regexp"
-	"strconv"
 	"strings"
 
 	"spexpay/crypto/credential"
@@ -16,131 +12,170 @@ import (
 // location returns the record's zone, and its position if it gives one.
 func (r *record) location() (credential.Zone, *protocol.Position) {
 	before := len(r.problems)
-	stated := checked(r, zone, readZone)
-	if r.text[latitude] == "" && r.text[longitude] == "" {
-		if r.text[zone] == "" {
-			f := latitude
-			if r.columns[latitude].title == "" {
-				f = zone
-			}
-			r.refuse(f, "the device has no place: give its latitude and longitude, or a zone such as FM17")
-		}
-		return stated, nil
+	r.splitCoordinates()
+	if !r.hasCoordinates() {
+		return r.zoneAlone(), nil
 	}
-	at := protocol.Position{Latitude: checked(r, latitude, northSouth.read), Longitude: checked(r, longitude, eastWest.read)}
+	stated := r.zoneBesideCoordinates()
+	at := protocol.Position{
+		Latitude:  checked(r, latitude, northSouth.readerFor(r)),
+		Longitude: checked(r, longitude, eastWest.readerFor(r)),
+	}
 	if len(r.problems) > before {
 		return "", nil
 	}
 
 	found, _ := credential.ZoneAt(at.Latitude, at.Longitude) // both are in range
-	lostSign := mirrorsUS(at) && !strings.ContainsAny(r.text[longitude], "eE+")
+	doubted, doubt := doubtAbout(at)
 	switch {
 	case at == protocol.Position{}:
 		r.refuse(latitude, "0, 0 is what a radio reports with no GPS fix: give its real place, or only a zone")
-	case stated != "" && stated != found && lostSign:
-		r.refuse(longitude, fmt.Sprintf("the longitude %v is in zone %s, not %s, and may have lost its minus sign: correct one of them", at.Longitude, found, stated))
+	case stated != "" && stated != found && doubt != "":
+		r.zoneDisputed = true
+		r.refuse(doubted, fmt.Sprintf("the coordinates are in zone %s, not %s, and %s", found, stated, doubt))
 	case stated != "" && stated != found:
-		r.refuse(zone, fmt.Sprintf("the zone is %s, but the coordinates are in %s: correct one, or leave the zone empty", stated, found))
-	case lostSign:
-		r.warn(longitude, fmt.Sprintf("the longitude %v is outside the US and may have lost its minus sign: did you mean %v?", at.Longitude, -at.Longitude))
+		r.zoneDisputed = true
+		r.refuse(zone, fmt.Sprintf("the zone is %s, but the coordinates are in %s: correct one, or leave it empty",
+			stated, found))
+	case doubt != "":
+		r.warn(doubted, doubt)
 	}
 	return found, &at
 }
 
-// mirrorsUS reports whether a point would be near the US with its longitude negated.
-// Guam and the Marianas, which do lie east, are south of the first box.
-func mirrorsUS(at protocol.Position) bool {
-	within := func(south, north, least float64) bool {
-		return south <= at.Latitude && at.Latitude <= north && at.Longitude >= least
-	}
-	return within(17, 72, 64) || within(-15, -11, 168) // the second is American Samoa
-}
+func (r *record) hasCoordinates() bool { return r.text[latitude] != "" || r.text[longitude] != "" }
 
-// axis is latitude or longitude.
-type axis struct {
-	field              field
-	limit              float64
-	positive, negative string
-	example            string
-}
-
-var (
-	northSouth = axis{latitude, 90, "n", "s", "39.0119 or 39°0.714′N"}
-	eastWest   = axis{longitude, 180, "e", "w", "-98.4842 or 98°29.052′W"}
-)
-
-var (
-	plainDegrees = regexp.MustCompile(`^[+-]?\d+(?:\.\d+)?(?:[eE][+-]\d+)?$`)
-	angleMarks   = strings.NewReplacer(
-		"north", "n", "south", "s", "east", "e", "west", "w", ",", ".", "−", "-", "–", "-", "—", "-", "‑", "-", "‐", "-",
-		"degrees", "°", "deg", "°", "d", "°", "º", "°", "˚", "°", "min", "'", "sec", `"`,
-		"′′", `"`, "''", `"`, "’’", `"`, "″", `"`, "”", `"`, "“", `"`, "′", "'", "’", "'", "‘", "'", "´", "'",
-	)
-	// letteredSeconds is 29m03s, whose s is not south.
-	letteredSeconds = regexp.MustCompile(`m ?(?:([\d.]+) ?s)?`)
-	// angle captures hemisphere, sign, degrees, minutes, seconds and hemisphere again.
-	angle = regexp.MustCompile(strings.ReplaceAll(
-		`^([nsew]?) ?([+-]?) ?#(?: ?[°: -] ?#(?: ?[': -] ?# ?"?| ?'?)| ?°?) ?([nsew]?)$`, "#", `(\d+(?:\.\d+)?|\.\d+)`))
-)
-
-func (a axis) read(text string) (float64, error) {
-	if text == "" {
-		return 0, fmt.Errorf("the %s is missing: give both coordinates, or only a zone", a.field)
-	}
-	degrees, err := a.degrees(text)
+func (r *record) zoneAlone() credential.Zone {
+	const advice = "give its latitude and longitude, or a zone such as FM17"
+	stated := checked(r, zone, readZone)
 	switch {
-	case err != nil:
-		return 0, fmt.Errorf("%.40q is no %s: %w", text, a.field, err)
-	case math.Abs(degrees) <= a.limit:
-		// Nine decimals are a tenth of a millimetre, and drop the noise of binary fractions. Adding zero clears a minus from it.
-		return math.Round(degrees*1e9)/1e9 + 0, nil
-	case math.Abs(degrees) <= eastWest.limit:
-		return 0, fmt.Errorf("the latitude %.40s is beyond ±90°: check whether latitude and longitude are swapped", text)
+	case stated != "" && !zoneNearUS(stated):
+		r.warn(zone, fmt.Sprintf("the zone %s is far from the US and its territories: check it", stated))
+	case r.text[zone] != "", r.placeOptional && r.text[coordinates] == "":
+	case r.text[coordinates] != "":
+		r.refuse(coordinates, fmt.Sprintf("%.40q is no pair of coordinates: %s", r.text[coordinates], advice))
+	case r.columns[latitude].title != "":
+		r.refuse(latitude, "the device has no place: "+advice)
+	default:
+		r.refuse(zone, "the device has no place: "+advice)
 	}
-	return 0, fmt.Errorf("the %s %.40s is beyond ±%v°: check its decimal point", a.field, text, a.limit)
+	return stated
 }
 
-func (a axis) degrees(text string) (float64, error) {
-	if len(text) > 64 {
-		return 0, errors.New("it is too long")
+// zoneBesideCoordinates returns nothing for a column of the owner's own districts.
+func (r *record) zoneBesideCoordinates() credential.Zone {
+	if _, err := readZone(r.text[zone]); err != nil && r.columns[zone].mayBeOwnZone() {
+		r.ownZone = true
 	}
-	if plainDegrees.MatchString(text) {
-		degrees, _ := strconv.ParseFloat(text, 64) // too large comes back as infinity
-		return degrees, nil
+	if !r.ownZone {
+		return checked(r, zone, readZone)
 	}
-	text = angleMarks.Replace(strings.ToLower(strings.Join(strings.Fields(text), " ")))
-	parts := angle.FindStringSubmatch(letteredSeconds.ReplaceAllString(text, "'$1"))
-	if parts == nil || parts[1] != "" && parts[6] != "" {
-		return 0, fmt.Errorf("write it like %s", a.example)
-	}
-	hemisphere, sign := cmp.Or(parts[1], parts[6]), parts[2]
-	degrees, err := sexagesimal(parts[3:6])
-	switch {
-	case err != nil:
-		return 0, err
-	case hemisphere != "" && hemisphere != a.positive && hemisphere != a.negative:
-		return 0, errors.New("check whether latitude and longitude are swapped")
-	case hemisphere == a.positive && sign == "-", hemisphere == a.negative && sign == "+":
-		return 0, errors.New("its sign and its letter disagree, so keep only one")
-	case hemisphere == a.negative || sign == "-":
-		return -degrees, nil
-	}
-	return degrees, nil
+	r.note(r.title(zone), "this column holds the owner's own zones, not grid squares such as FM17, "+
+		"so the coordinates give the zone")
+	return ""
 }
 
-// sexagesimal adds up degrees, minutes and seconds.
-func sexagesimal(parts []string) (degrees float64, err error) {
-	unit := 1.0
-	for i, part := range parts {
-		if part == "" {
-			break
-		}
-		value, _ := strconv.ParseFloat(part, 64) // the pattern admits only numbers
-		if i > 0 && (value >= 60 || strings.Contains(parts[i-1], ".")) {
-			return 0, errors.New("minutes and seconds must be below 60, and only the last part may have decimals")
-		}
-		degrees += value / unit
-		unit *= 60
+// pairs are the ways to write both coordinates in one cell, the surest first.
+var pairs = []*regexp.Regexp{
+	regexp.MustCompile(`^([^;/]+)[;/]([^;/]+)$`),
+	regexp.MustCompile(`^([^,]+),([^,]+)$`),
+	regexp.MustCompile(`^(\S+?),? +(\S+)$`),
+	regexp.MustCompile(`(?i)^(\d.*[ns]),? *(\d.*[ew])$`),
+	regexp.MustCompile(`(?i)^([ns].*?),? *([ew].*)$`),
+}
+
+// splitCoordinates takes the latitude and longitude from a cell that holds both, if they are not given apart.
+func (r *record) splitCoordinates() {
+	const longest = 130
+	text := strings.Trim(r.text[coordinates], "()[]")
+	if text == "" || len(text) > longest || r.hasCoordinates() {
+		return
 	}
-	return degrees, nil
+	// Whole numbers alone are more likely a shelf or a floor, or one number with a decimal comma.
+	if !strings.ContainsAny(text, ".°") && strings.Count(text, ",") < 2 {
+		return
+	}
+	for _, pair := range pairs {
+		parts := pair.FindStringSubmatch(text)
+		if parts != nil && isAngle(parts[1]) && isAngle(parts[2]) {
+			r.text[latitude], r.text[longitude] = trim(parts[1]), trim(parts[2])
+			r.columns[latitude], r.columns[longitude] = r.columns[coordinates], r.columns[coordinates]
+			return
+		}
+	}
+}
+
+// isAngle reports whether text is a coordinate on either axis.
+func isAngle(text string) bool {
+	_, notLatitude := northSouth.degrees(trim(text))
+	_, notLongitude := eastWest.degrees(trim(text))
+	return notLatitude == nil || notLongitude == nil
+}
+
+// readerFor reads a record's coordinate with all that its heading and its other columns add.
+func (a axis) readerFor(r *record) func(string) (float64, error) {
+	return func(text string) (float64, error) {
+		if text == "" {
+			return a.read(text)
+		}
+		minutes, seconds := r.text[a.minutes], r.text[a.seconds]
+		switch {
+		case seconds != "" && minutes == "":
+			text += " 0 " + seconds
+		case minutes != "":
+			text = strings.TrimSpace(text + " " + minutes + " " + seconds)
+		}
+		lettered := hemisphereLetter.MatchString(text)
+		if side := r.text[a.side]; !lettered && a.isSide(side) {
+			return a.read(text + " " + side)
+		}
+		degrees, err := a.read(text)
+		if r.columns[a.field].southOrWest && !lettered && degrees > 0 {
+			degrees = -degrees
+		}
+		return degrees, err
+	}
+}
+
+// hemisphereLetter finds a hemisphere at either end of a coordinate.
+var hemisphereLetter = regexp.MustCompile(`(?i)^[nsew]|(?:[nsew]|north|south|east|west)$`)
+
+// isSide reports whether a cell holds only one of the axis's hemispheres.
+func (a axis) isSide(text string) bool {
+	if text == "" || len(text) > len("north") || text[0] < 'A' {
+		return false
+	}
+	return holdsOnly([]string{strings.ToLower(text)}, a.positiveSide+" "+a.negativeSide)
+}
+
+// columnPlace is a column of one file or sheet.
+type columnPlace struct{ file, sheet, title string }
+
+// zoneColumns remembers which Zone columns hold the owner's own districts. A district may look like
+// a grid square, as NE01 does, so one value that is none speaks for its whole column.
+type zoneColumns struct{ own, disputed map[columnPlace]bool }
+
+func zoneColumnOf(row *record) columnPlace {
+	return columnPlace{row.file, row.sheet, row.columns[zone].title}
+}
+
+func (z zoneColumns) isOwn(row *record) bool { return z.own[zoneColumnOf(row)] }
+
+func (z zoneColumns) learn(row *record) {
+	if row.ownZone {
+		z.own[zoneColumnOf(row)] = true
+	}
+	if row.zoneDisputed {
+		z.disputed[zoneColumnOf(row)] = true
+	}
+}
+
+// misjudged reports whether a row was refused before its column was known to be the owner's own.
+func (z zoneColumns) misjudged() bool {
+	for column := range z.disputed {
+		if z.own[column] {
+			return true
+		}
+	}
+	return false
 }

@@ -27,13 +27,29 @@ type Fields struct{ Name, Serial, FCCID, Category, Tier, Zone, Latitude, Longitu
 
 // Profile checks the fields as an import checks a row. Its error names every bad one.
 func (f Fields) Profile() (p protocol.Profile, warnings []string, err error) {
-	var r record
+	p, warnings, err = f.record().typedProfile()
+	if err != nil {
+		return p, nil, err
+	}
+	if p.Category == "" {
+		warnings = append(warnings, noCategory)
+	}
+	return withDefaults(p, ""), warnings, nil
+}
+
+func (f Fields) record() *record {
+	r := new(record)
 	for i, text := range [fieldCount]string{
 		name: f.Name, serial: f.Serial, fccID: f.FCCID, category: f.Category,
 		tier: f.Tier, zone: f.Zone, latitude: f.Latitude, longitude: f.Longitude,
 	} {
 		r.set(column{field: field(i)}, text)
 	}
+	return r
+}
+
+// typedProfile is profile for a record that came from no file, so its problems have no place.
+func (r *record) typedProfile() (p protocol.Profile, warnings []string, err error) {
 	p = r.profile()
 	if len(r.problems) > 0 {
 		var messages []string
@@ -45,10 +61,7 @@ func (f Fields) Profile() (p protocol.Profile, warnings []string, err error) {
 	for _, warning := range r.warnings {
 		warnings = append(warnings, warning.Message)
 	}
-	if p.Category == "" {
-		warnings = append(warnings, noCategory)
-	}
-	return withDefaults(p, ""), warnings, nil
+	return p, warnings, nil
 }
 
 const noCategory = "no category is given, so it is A, the lower power"
@@ -145,10 +158,12 @@ func readCategory(text string) (credential.Category, error) {
 }
 
 func readTier(text string) (credential.Tier, error) {
-	switch squeeze(text) {
-	case "pal", "priority", "priorityaccess", "priorityaccesslicense":
+	switch strings.TrimPrefix(squeeze(text), "channeltype") {
+	case "pal", "priority", "priorityaccess", "priorityaccesslicense", "priorityaccesslicence",
+		"priorityaccesslicensepal", "palpriorityaccesslicense", "tier2pal", "paltier2":
 		return credential.PAL, nil
-	case "gaa", "general", "generalauthorizedaccess":
+	case "gaa", "general", "generalauthorizedaccess", "generalauthorisedaccess",
+		"generalauthorizedaccessgaa", "gaageneralauthorizedaccess", "tier3gaa", "gaatier3":
 		return credential.GAA, nil
 	}
 	if text == "" {

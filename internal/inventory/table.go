@@ -26,15 +26,18 @@ func (h header) has(f field) bool {
 	return slices.ContainsFunc(h, func(c column) bool { return c.title != "" && c.field == f })
 }
 
+func (h header) hasBothAxes() bool { return h.has(latitude) && h.has(longitude) }
+
 // lacks lists the columns without which no row could be a device.
-func (h header) lacks() (columns []string) {
+// An update needs no place, since the fleet has one.
+func (h header) lacks(update bool) (columns []string) {
 	if !h.has(serial) {
 		columns = append(columns, "Serial Number")
 	}
 	if !h.has(fccID) {
 		columns = append(columns, "FCC ID")
 	}
-	if !h.has(zone) && (!h.has(latitude) || !h.has(longitude)) {
+	if !update && !h.has(zone) && !h.has(coordinates) && !h.hasBothAxes() {
 		columns = append(columns, "Lat and Long, or Zone")
 	}
 	return columns
@@ -42,7 +45,8 @@ func (h header) lacks() (columns []string) {
 
 // search looks for the header among a table's first rows.
 type search struct {
-	rows int
+	update bool
+	rows   int
 	// The row that came nearest, for the message if none is a header.
 	nearestRow int
 	lacking    []string
@@ -50,8 +54,8 @@ type search struct {
 
 func (s *search) isHeader(row int, cells []string) bool {
 	s.rows++
-	lacking := headerOf(cells).lacks()
-	if len(lacking) < len(header{}.lacks()) && (s.nearestRow == 0 || len(lacking) < len(s.lacking)) {
+	lacking := headerOf(cells).lacks(s.update)
+	if len(lacking) < len(header{}.lacks(s.update)) && (s.nearestRow == 0 || len(lacking) < len(s.lacking)) {
 		s.nearestRow, s.lacking = row, lacking
 	}
 	return len(lacking) == 0
@@ -73,14 +77,20 @@ type table struct {
 	header header
 	// untitled are the positions with no heading, until a value there has them listed as ignored.
 	untitled map[int]bool
+	// unknown holds the headings that name no field, by position.
+	unknown []string
 }
 
 func (t *table) setHeader(cells []string) {
-	t.header, t.untitled = headerOf(cells), map[int]bool{}
+	t.header, t.untitled, t.unknown = headerOf(cells), map[int]bool{}, make([]string, len(cells))
+	hasBothAxes := t.header.hasBothAxes()
 	for i, c := range t.header {
-		if title := trim(cells[i]); title == "" {
+		title := trim(cells[i])
+		switch {
+		case title == "":
 			t.untitled[i] = true
-		} else if c.title == "" {
+		case c.title == "", c.field == coordinates && hasBothAxes:
+			t.header[i], t.unknown[i] = column{}, label(title)
 			t.ignore(title)
 		}
 	}
@@ -91,7 +101,7 @@ func (t *table) record(row int, cells []string) *record {
 	if strings.HasPrefix(cells[0], "#") && blank(cells[1:]) {
 		return nil
 	}
-	if slices.ContainsFunc(cells, namesFCCID) && len(headerOf(cells).lacks()) == 0 {
+	if slices.ContainsFunc(cells, namesFCCID) && len(headerOf(cells).lacks(t.update)) == 0 {
 		t.setHeader(cells)
 		return nil
 	}
@@ -101,13 +111,17 @@ func (t *table) record(row int, cells []string) *record {
 		if i < len(cells) {
 			cell = cells[i]
 		}
-		if c.title != "" {
+		switch {
+		case c.title != "":
 			r.set(c, cell)
-		} else if t.untitled[i] && trim(cell) != "" {
+		case t.unknown[i] != "":
+			r.keepIfStray(t.unknown[i], cell)
+		case t.untitled[i] && trim(cell) != "":
 			t.ignore("column " + columnLetters(i))
 			delete(t.untitled, i)
 		}
 	}
+	r.text[name] = unescaped(r.text[name])
 	return r
 }
 

@@ -56,7 +56,7 @@ func (w *workbook) readSheets() error {
 	before := w.rows
 	var firstFailure error
 	for _, name := range sheets {
-		s := &sheet{workbook: w, name: name, table: table{reader: w.reader}}
+		s := &sheet{workbook: w, name: name, search: search{update: w.update}, table: table{reader: w.reader}}
 		if len(sheets) > 1 {
 			s.table.sheet = name
 		}

@@ -1,6 +1,10 @@
 package protocol
 
-import "spexpay/crypto/credential"
+import (
+	"strings"
+
+	"spexpay/crypto/credential"
+)
 
 // Profile is who a device is. It stays with the device, its issuer and the regulator.
 type Profile struct {
@@ -24,3 +28,27 @@ type DeviceKey string
 
 // Key returns the device's key.
 func (p Profile) Key() DeviceKey { return DeviceKey(p.FCCID + "/" + p.Serial) }
+
+// Folded returns the key with its FCC ID in upper case. FCC IDs have no case, so two keys
+// with one folded form name the same radio.
+func (k DeviceKey) Folded() DeviceKey {
+	fccID, serial, found := strings.Cut(string(k), "/")
+	upper := strings.ToUpper(fccID)
+	if !found || upper == fccID {
+		return k
+	}
+	return DeviceKey(upper + "/" + serial)
+}
+
+// Matches reports whether a license signs the profile's tier, category and zone.
+func (p Profile) Matches(license credential.License) bool {
+	return p.Tier == license.Tier && p.Category == license.Category && p.Zone == license.Zone
+}
+
+// Equal reports whether two profiles say the same in every field.
+func (p Profile) Equal(other Profile) bool {
+	if p.Position != nil && other.Position != nil && *p.Position == *other.Position {
+		p.Position = other.Position
+	}
+	return p == other
+}

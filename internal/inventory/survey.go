@@ -48,7 +48,7 @@ type survey struct {
 }
 
 func surveyWorkbook(ctx context.Context, data []byte) (*survey, error) {
-	if bytes.Count(data, []byte("PK\x01\x02")) > maxParts {
+	if bytes.Count(data, []byte(zipEntryMark)) > maxParts {
 		return nil, errWorkbookTooLarge
 	}
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
