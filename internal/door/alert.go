@@ -3,6 +3,7 @@ package door
 import (
 	"time"
 
+	"spexpay/chain"
 	"spexpay/crypto/hashchain"
 )
 
@@ -21,6 +22,15 @@ type Alert struct {
 	Count          int                 `json:"count,omitempty"`
 	Since          time.Time           `json:"since"`
 	AcknowledgedBy string              `json:"acknowledged_by,omitempty"`
+
+	// AtStake says how much money or air time is at stake, and until when. Where those are
+	// figures, Amount and Deadline hold them too.
+	AtStake  string       `json:"at_stake,omitempty"`
+	Amount   chain.Amount `json:"amount,omitempty"`
+	Deadline time.Time    `json:"deadline,omitzero"`
+	// Action is the first thing to do. The runbook has the rest.
+	Action  string   `json:"action,omitempty"`
+	Silence *Silence `json:"silence,omitempty"`
 }
 
 // Severity says whether to wake someone.
