@@ -174,6 +174,8 @@ func pageOf[Row door.Device | door.Session](all []Row, q door.Query, keep, aroun
 	return page
 }
 
+func (h *fakeHome) Actions() []door.Action { return nil }
+
 func (h *fakeHome) Changes(context.Context) <-chan struct{} { return h.changes }
 
 func (h *fakeHome) Preview(context.Context, door.Command) (string, error) {

@@ -19,6 +19,8 @@ import (
 	"spexpay/chain"
 	"spexpay/internal/door"
 	"spexpay/internal/inventory"
+	"spexpay/internal/operate"
+	"spexpay/internal/slice"
 	"spexpay/roles/protocol"
 )
 
@@ -99,7 +101,7 @@ func TestEveryCommandArrivesAsSent(t *testing.T) {
 		arrived <- c
 		return door.Result{}, nil
 	}})
-	for _, sent := range append(door.Commands(),
+	for _, sent := range append(blankCommands(),
 		door.Import{Files: []door.File{{Name: "a.csv", Data: []byte{0xff, 0xfe, 0}}}, DryRun: true},
 		door.Mint{To: protocol.Address{1}, Amount: 1<<64 - 1},
 		door.Audit{From: time.Date(2026, 1, 2, 0, 0, 0, 0, time.UTC)},
@@ -195,7 +197,7 @@ func TestAnUnknownOptionIsRefused(t *testing.T) {
 }
 
 func FuzzRequest(f *testing.F) {
-	for _, command := range door.Commands() {
+	for _, command := range blankCommands() {
 		call, _ := commandRequest(do, command)
 		seed, _ := json.Marshal(call)
 		f.Add(seed)
@@ -209,4 +211,8 @@ func FuzzRequest(f *testing.F) {
 			t.Errorf("%q became %q", call.Verb, command.Verb())
 		}
 	})
+}
+
+func blankCommands() []door.Command {
+	return slice.Map(operate.Actions(), func(action door.Action) door.Command { return action.Blank })
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"spexpay/internal/door"
+	"spexpay/internal/operate"
 )
 
 const helloTimeout = 3 * time.Second
@@ -42,6 +43,9 @@ func Dial(ctx context.Context, home string) (*Client, error) {
 	}
 	return &Client{home: home, owner: welcome.Owner, presence: conn}, nil
 }
+
+// Actions needs no call, since the owner refuses a command that it knows differently.
+func (*Client) Actions() []door.Action { return operate.Actions() }
 
 // Owner says what kind of process answers.
 func (c *Client) Owner() Owner { return c.owner }

@@ -14,6 +14,7 @@ import (
 	"reflect"
 
 	"spexpay/internal/door"
+	"spexpay/internal/operate"
 	"spexpay/roles/protocol"
 )
 
@@ -81,11 +82,11 @@ var errOtherVersion = errors.New("the home's owner is another version of spexpay
 
 // command refuses unknown fields, so that an older owner never drops an option such as a dry run.
 func (r request) command() (door.Command, error) {
-	for _, kind := range door.Commands() {
-		if kind.Verb() != r.Verb {
+	for _, action := range operate.Actions() {
+		if action.Verb != r.Verb {
 			continue
 		}
-		command := reflect.New(reflect.TypeOf(kind))
+		command := reflect.New(reflect.TypeOf(action.Blank))
 		decoder := json.NewDecoder(bytes.NewReader(r.Command))
 		decoder.DisallowUnknownFields()
 		if err := decoder.Decode(command.Interface()); err != nil {

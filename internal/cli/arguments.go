@@ -11,6 +11,7 @@ import (
 
 	"spexpay/internal/door"
 	"spexpay/internal/parse"
+	"spexpay/internal/words"
 )
 
 // argumentsOfUse holds arguments to the usage line, where [NAME] is optional and NAME... repeats.
@@ -51,15 +52,6 @@ func orAll(cmd *cobra.Command) *door.Pick {
 	return pick
 }
 
-// argument reads a typed argument. A bad one is wrong usage, as a bad flag is.
-func argument[T any](text string, read func(string) (T, error)) (T, error) {
-	value, err := read(text)
-	if err != nil {
-		return value, misuse{err}
-	}
-	return value, nil
-}
-
 // value is a flag's value.
 type value struct {
 	set     func(string) error
@@ -90,47 +82,9 @@ func repeated[T any](target *[]T, kind string, read func(string) (T, error)) val
 
 // choice is a flag that takes one of a few words.
 func choice[T ~string](target *T, kind string, choices ...T) value {
-	v := typed(target, kind, oneOf(choices...))
-	v.choices = words(choices)
+	v := typed(target, kind, parse.OneOf(choices...))
+	v.choices = words.Strings(choices)
 	return v
-}
-
-func oneOf[T ~string](choices ...T) func(string) (T, error) {
-	spelling := strings.NewReplacer("_", "-", " ", "-")
-	return func(text string) (T, error) {
-		word := T(spelling.Replace(strings.ToLower(strings.TrimSpace(text))))
-		if !slices.Contains(choices, word) {
-			return "", fmt.Errorf("%.40q is not one of %s", text, listed(choices))
-		}
-		return word, nil
-	}
-}
-
-func words[T ~string](values []T) []string {
-	all := make([]string, len(values))
-	for i, value := range values {
-		all[i] = string(value)
-	}
-	return all
-}
-
-func listed[T ~string](values []T) string { return strings.Join(words(values), ", ") }
-
-func nonEmpty(text string) (string, error) {
-	if strings.TrimSpace(text) == "" {
-		return "", errors.New("it is empty: is a variable unset?")
-	}
-	return text, nil
-}
-
-// positive reads a count that fits every integer type that takes one.
-func positive[T int | uint32 | uint64](text string) (T, error) {
-	const most = 1<<31 - 1
-	count, err := parse.Count(text)
-	if err == nil && (count < 1 || count > most) {
-		err = fmt.Errorf("it must be from 1 to %d", most)
-	}
-	return T(count), err
 }
 
 func require(cmd *cobra.Command, flags ...string) {

@@ -10,12 +10,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/spf13/cobra"
-
 	"spexpay/chain"
 	"spexpay/internal/door"
 	"spexpay/internal/inert"
-	"spexpay/internal/parse"
 )
 
 // grouping is what a line of the audit stands for.
@@ -27,30 +24,22 @@ const (
 	byDay     grouping = "day"
 )
 
-func (a *app) auditCommands() *cobra.Command {
-	var (
-		order door.Audit
-		by    = bySession
-		asCSV bool
-	)
-	cmd := command("audit", "Show usage and payments, from the chain", func(ctx context.Context, _ []string) error {
-		switch {
-		case asCSV && a.json:
+func fitAudit(o *order) {
+	by := bySession
+	o.Flags().Var(choice(&by, "GROUP", bySession, byDevice, byDay), "by",
+		"a line for each session, device or day (default session)")
+	asCSV := o.Flags().Bool("csv", false, "print CSV, with amounts in base units")
+	o.show = func(result door.Result) error { return o.app.printAudit(result, by, *asCSV) }
+	give := o.give
+	o.give = func(ctx context.Context, command door.Command) error {
+		switch period := command.(door.Audit); {
+		case *asCSV && o.app.json:
 			return misusef("give --csv or --json, not both")
-		case !order.To.IsZero() && !order.To.After(order.From):
+		case !period.To.IsZero() && !period.To.After(period.From):
 			return misusef("--to must come after --from: a date means its first moment, so one day runs up to the next")
 		}
-		return a.do(ctx, order, func(result door.Result) error { return a.printAudit(result, by, asCSV) })
-	})
-	flags := cmd.Flags()
-	flags.Var(typed(&order.Device, "DEVICE", nonEmpty), "device", "only this device")
-	flags.Var(typed(&order.Session, "SESSION", nonEmpty), "session", "only this session")
-	flags.Var(typed(&order.From, "TIME", parse.Time), "from", "the period's start, such as 2027-03-01")
-	flags.Var(typed(&order.To, "TIME", parse.Time), "to", "the period's end, such as 2027-04-01")
-	flags.Var(choice(&by, "GROUP", bySession, byDevice, byDay), "by", "a line for each session, device or day (default session)")
-	flags.BoolVar(&asCSV, "csv", false, "print CSV, with amounts in base units")
-	cmd.AddCommand(a.exportEvidenceCommand(), a.verifyEvidenceCommand())
-	return cmd
+		return give(ctx, command)
+	}
 }
 
 func (a *app) printAudit(result door.Result, by grouping, asCSV bool) error {

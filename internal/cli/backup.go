@@ -47,9 +47,3 @@ func (a *app) restoreCommand() *cobra.Command {
 		return a.printResult(door.Result{Summary: summary})
 	}))
 }
-
-func (a *app) checkCommand() *cobra.Command {
-	return command("check", "Verify the keystore, and the books against the chain", func(ctx context.Context, _ []string) error {
-		return a.do(ctx, door.Check{}, a.printFindings)
-	})
-}

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"spexpay/internal/attach"
+	"spexpay/internal/home"
 	"spexpay/internal/inventory"
 	"spexpay/internal/node"
 	"spexpay/tui"
@@ -71,11 +72,11 @@ func ownConsole(ctx context.Context, here *stay, options tui.Options) error {
 
 func (a *app) enterOrMakeSample(ctx context.Context) (*stay, error) {
 	here, err := a.enter(ctx, attach.Console, noLog())
-	if !errors.Is(err, node.ErrNoHome) {
+	if !errors.Is(err, home.ErrNoHome) {
 		return here, err
 	}
 	err = a.makeHome(ctx, node.InitOptions{Sample: true})
-	if err != nil && !errors.Is(err, node.ErrExists) && !errors.Is(err, node.ErrOwned) { // another console may have come first
+	if err != nil && !errors.Is(err, home.ErrExists) && !errors.Is(err, home.ErrOwned) { // another console may have come first
 		return nil, err
 	}
 	return a.enter(ctx, attach.Console, noLog())

@@ -11,14 +11,14 @@ import (
 	"github.com/ethereum/go-ethereum/crypto"
 
 	"spexpay/internal/chaintest"
+	"spexpay/internal/demo"
 	"spexpay/internal/door"
-	"spexpay/internal/node"
 	"spexpay/internal/testenv"
 )
 
 func checkDemo(t *testing.T, devices int, beats uint32, flags ...string) {
 	h := newHome(t)
-	var report node.DemoReport
+	var report demo.DayReport
 	h.decode(&report, append([]string{"demo", "--devices", fmt.Sprint(devices)}, flags...)...)
 	if len(report.Sessions) != devices || report.BeatsVerified != uint64(devices)*uint64(beats) || report.EscrowBalance != 0 {
 		t.Errorf("%d sessions, %d beats verified, %s in the escrow", len(report.Sessions), report.BeatsVerified, report.EscrowBalance)

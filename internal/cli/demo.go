@@ -9,12 +9,14 @@ import (
 
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/bench"
+	"spexpay/internal/demo"
 	"spexpay/internal/inert"
 	"spexpay/internal/node"
+	"spexpay/internal/parse"
 )
 
 func (a *app) demoCommand() *cobra.Command {
-	options := node.DemoOptions{Devices: 3, Beats: 288, Hash: hashchain.Keccak256}
+	options := demo.DayOptions{Devices: 3, Beats: 288, Hash: hashchain.Keccak256}
 	var keyFile string
 	cmd := command("demo", "Run one whole paid day in a throwaway home", func(ctx context.Context, _ []string) (err error) {
 		if (keyFile == "") != (len(options.RPC) == 0) {
@@ -42,11 +44,11 @@ func (a *app) demoCommand() *cobra.Command {
 	hash := typed(&options.Hash, "keccak256|sha256", readHash)
 	hash.choices = []string{hashchain.Keccak256.String(), hashchain.SHA256.String()}
 	flags := cmd.Flags()
-	flags.Var(typed(&options.Devices, "N", positive), "devices", fmt.Sprintf("how many devices (default %d)", options.Devices))
-	flags.Var(typed(&options.Beats, "N", positive), "beats", fmt.Sprintf("how many beats the day lasts (default %d)", options.Beats))
+	flags.Var(typed(&options.Devices, "N", parse.Positive), "devices", fmt.Sprintf("how many devices (default %d)", options.Devices))
+	flags.Var(typed(&options.Beats, "N", parse.Positive), "beats", fmt.Sprintf("how many beats the day lasts (default %d)", options.Beats))
 	flags.Var(hash, "hash", "the hash of the chains (default keccak256)")
-	flags.Var(repeated(&options.RPC, "URL", nonEmpty), "rpc", "settle on this EVM node, and not on the embedded chain")
-	flags.Var(typed(&keyFile, "FILE", nonEmpty), "key-file", "a funded account's key in hex, for --rpc")
+	flags.Var(repeated(&options.RPC, "URL", parse.NonEmpty), "rpc", "settle on this EVM node, and not on the embedded chain")
+	flags.Var(typed(&keyFile, "FILE", parse.NonEmpty), "key-file", "a funded account's key in hex, for --rpc")
 	return hostOnly(cmd)
 }
 
@@ -55,7 +57,7 @@ func readHash(text string) (hash hashchain.Hash, err error) {
 	return hash, err
 }
 
-func (a *app) drawDemo(p *page, report node.DemoReport) {
+func (a *app) drawDemo(p *page, report demo.DayReport) {
 	const mostSessions = 20
 	p.text.WriteByte('\n') // after the steps
 	sessions := a.sessionListing()

@@ -1,66 +1,51 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
-	"github.com/spf13/cobra"
-
+	"spexpay/internal/audit"
 	"spexpay/internal/door"
-	"spexpay/internal/node"
+	"spexpay/internal/parse"
 )
 
-const maxEvidenceFile = 16 << 20
+func fitExportEvidence(o *order) { saveResult(o, "[FILE]") }
 
-func (a *app) exportEvidenceCommand() *cobra.Command {
-	var replace bool
-	cmd := command("export SESSION [FILE]", "Disclose which device held one session, as evidence for a dispute", func(ctx context.Context, args []string) error {
-		name := standardStream
-		if len(args) > 1 {
-			name = args[1]
-		}
-		if err := a.checkTarget(name, replace); err != nil {
-			return err
-		}
-		return a.do(ctx, door.Evidence{Session: args[0]}, func(result door.Result) error {
-			return a.save(name, replace, result.File, result.Summary)
-		})
-	})
-	cmd.Flags().BoolVar(&replace, "force", false, "replace FILE if it exists")
-	return cmd
-}
-
-func (a *app) verifyEvidenceCommand() *cobra.Command {
+// fitVerifyEvidence lets evidence be checked with no home.
+func fitVerifyEvidence(o *order) {
 	var (
 		networkFile string
 		endpoints   []string
 	)
-	cmd := command("verify FILE", "Check evidence against this home's chain, or with no home against --rpc", func(ctx context.Context, args []string) error {
+	o.Flags().Var(typed(&networkFile, "FILE", parse.NonEmpty), "network", "the regulator's network file")
+	o.Flags().Var(repeated(&endpoints, "URL", parse.NonEmpty), "rpc", "a node of that network's chain")
+	o.check = func([]string) error {
 		if (networkFile == "") != (len(endpoints) == 0) {
 			return misusef("--network and --rpc go together: give both, or neither to use this home's chain")
 		}
-		evidence, err := a.read(ctx, args[0], maxEvidenceFile)
-		if err != nil {
-			return err
-		}
+		return nil
+	}
+	o.show = o.app.printFindings
+	giveAtDoor := o.give
+	o.give = func(ctx context.Context, command door.Command) error {
 		if networkFile == "" {
-			return a.do(ctx, door.VerifyEvidence{Evidence: evidence}, a.printFindings)
+			return giveAtDoor(ctx, command)
 		}
-		network, err := a.read(ctx, networkFile, maxSmallFile)
-		if err != nil {
-			return err
-		}
-		findings, err := node.VerifyEvidence(ctx, evidence, network, endpoints)
-		if len(findings) > 0 {
-			if verdict := a.printFindings(door.Result{Findings: findings}); err == nil {
-				err = verdict
-			}
-		}
+		return o.app.verifyAlone(ctx, command.(door.VerifyEvidence).Evidence, networkFile, endpoints)
+	}
+}
+
+func (a *app) verifyAlone(ctx context.Context, evidence []byte, networkFile string, endpoints []string) error {
+	network, err := a.read(ctx, networkFile, maxSmallFile)
+	if err != nil {
 		return err
-	})
-	cmd.Flags().Var(typed(&networkFile, "FILE", nonEmpty), "network", "the regulator's network file")
-	cmd.Flags().Var(repeated(&endpoints, "URL", nonEmpty), "rpc", "a node of that network's chain")
-	return cmd
+	}
+	findings, err := audit.VerifyAlone(ctx, evidence, network, endpoints)
+	if len(findings) == 0 {
+		return err
+	}
+	return cmp.Or(err, a.printFindings(door.Result{Findings: findings}))
 }
 
 // printFindings fails if any of them did.

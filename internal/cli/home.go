@@ -11,6 +11,7 @@ import (
 
 	"spexpay/internal/attach"
 	"spexpay/internal/door"
+	"spexpay/internal/home"
 	"spexpay/internal/node"
 	"spexpay/internal/webhook"
 )
@@ -62,7 +63,7 @@ func (a *app) enter(ctx context.Context, as attach.Owner, log *slog.Logger) (*st
 	}
 	for began, told := time.Now(), false; ; {
 		here, err := tryToEnter(ctx, as, options)
-		if !errors.Is(err, node.ErrOwned) {
+		if !errors.Is(err, home.ErrOwned) {
 			return here, err
 		}
 		switch waited := time.Since(began); {
@@ -86,7 +87,7 @@ func tryToEnter(ctx context.Context, as attach.Owner, options node.Options) (*st
 		}
 		owner.Close()
 		if owner.Owner() == attach.Command {
-			return nil, node.ErrOwned // but not for long
+			return nil, home.ErrOwned // but not for long
 		}
 		return nil, fmt.Errorf("a %s already runs the home in %s: stop it first", owner.Owner(), options.Home)
 	}

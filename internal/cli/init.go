@@ -12,6 +12,8 @@ import (
 	"spexpay/chain"
 	"spexpay/internal/door"
 	"spexpay/internal/node"
+	"spexpay/internal/parse"
+	"spexpay/internal/words"
 )
 
 type clockKind string
@@ -53,19 +55,19 @@ admitted, on the embedded chain, with the demo clock. A home on the real clock
 needs a passphrase. If init is interrupted, run it again and it goes on.`
 	flags := cmd.Flags()
 	flags.Var(choice(&f.clock, "demo|real", demoClock, realClock), "clock", "default demo; --rpc, --join and a part of the roles need real")
-	flags.Var(typed(&f.Roles, "LIST", readRoles), "roles", "some of "+listed(door.Parties())+" (default all)")
-	flags.Var(repeated(&f.RPC, "URL", nonEmpty), "rpc", "an EVM node, over HTTP or WebSocket; give it again for a fallback")
-	flags.Var(typed(&f.keyFile, "FILE", nonEmpty), "key-file", "a funded account's key in hex, for the first role that spends")
-	flags.Var(typed(&f.networkFile, "FILE", nonEmpty), "join", "the regulator's network file")
-	flags.Var(typed(&f.Confirmations, "N", positive), "confirmations", "the blocks that make a transaction confirmed, on a new network")
+	flags.Var(typed(&f.Roles, "LIST", readRoles), "roles", "some of "+words.Listed(door.Parties())+" (default all)")
+	flags.Var(repeated(&f.RPC, "URL", parse.NonEmpty), "rpc", "an EVM node, over HTTP or WebSocket; give it again for a fallback")
+	flags.Var(typed(&f.keyFile, "FILE", parse.NonEmpty), "key-file", "a funded account's key in hex, for the first role that spends")
+	flags.Var(typed(&f.networkFile, "FILE", parse.NonEmpty), "join", "the regulator's network file")
+	flags.Var(typed(&f.Confirmations, "N", parse.Positive), "confirmations", "the blocks that make a transaction confirmed, on a new network")
 	flags.Var(repeated(&f.accounts, "ROLE=FILE", readAccountFile), "account", "a party's account, as Ethereum's keystore JSON")
-	flags.Var(typed(&f.accountPassphraseFile, "FILE", nonEmpty), "account-passphrase-file", "read the passphrase of the --account files from a file")
+	flags.Var(typed(&f.accountPassphraseFile, "FILE", parse.NonEmpty), "account-passphrase-file", "read the passphrase of the --account files from a file")
 	return hostOnly(cmd)
 }
 
 func readRoles(text string) (roles []door.Role, _ error) {
 	for word := range strings.SplitSeq(text, ",") {
-		role, err := oneOf(door.Parties()...)(word)
+		role, err := parse.OneOf(door.Parties()...)(word)
 		if err != nil {
 			return nil, err
 		}
@@ -81,7 +83,7 @@ func readAccountFile(text string) (accountFile, error) {
 	if name == "" {
 		return accountFile{}, fmt.Errorf("write ROLE=FILE, such as %s=account.json", door.Issuer)
 	}
-	role, err := oneOf(spenders()...)(word)
+	role, err := parse.OneOf(door.Spenders()...)(word)
 	return accountFile{role, name}, err
 }
 
@@ -144,11 +146,4 @@ func (a *app) makeHome(ctx context.Context, options node.InitOptions) (err error
 	}
 	options.Say = func(line string) { a.note("%s", line) }
 	return node.Init(ctx, options)
-}
-
-func (a *app) chainCommands() *cobra.Command {
-	return group("chain", "Change where the home reaches its chain",
-		command("rpc URL...", "Replace an outside chain's endpoints, from the home's next start", func(ctx context.Context, urls []string) error {
-			return a.do(ctx, door.SetRPC{URLs: urls}, a.printResult)
-		}))
 }

@@ -39,9 +39,20 @@ func (a *app) emit(output []byte) error {
 	return nil
 }
 
-// printResult prints what a command did.
+// printResult prints what a command did. An invitation stands alone on standard output, for a
+// pipe or a variable.
 func (a *app) printResult(result door.Result) error {
-	return a.print(result, func(p *page) { p.line("%s", result.Summary) })
+	return a.print(result, func(p *page) {
+		if result.Invitation != "" {
+			a.note("%s", result.Summary)
+			p.line("%s", result.Invitation)
+			return
+		}
+		p.line("%s", result.Summary)
+		if result.Upcoming != "" {
+			p.line("Next: %s", result.Upcoming)
+		}
+	})
 }
 
 // note writes a line to standard error.

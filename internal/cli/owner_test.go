@@ -17,7 +17,7 @@ import (
 	"spexpay/internal/door"
 )
 
-func (h home) refuses(because string, args ...string) {
+func (h testHome) refuses(because string, args ...string) {
 	h.Helper()
 	if got := finish(h.command(args...)); got.status != failed || !strings.Contains(got.stderr, because) {
 		h.Errorf("%s: %+v, want %q", args, got, because)

@@ -27,14 +27,14 @@ import (
 const patience = 90 * time.Second
 
 // home runs the real program on a folder of its own.
-type home struct {
+type testHome struct {
 	*testing.T
 	folder string
 }
 
-func newHome(t *testing.T) home { return home{t, filepath.Join(t.TempDir(), "home")} }
+func newHome(t *testing.T) testHome { return testHome{t, filepath.Join(t.TempDir(), "home")} }
 
-func (h home) command(args ...string) *exec.Cmd {
+func (h testHome) command(args ...string) *exec.Cmd {
 	return process(h.T, "spexpay", append([]string{"--home", h.folder}, args...)...)
 }
 
@@ -64,17 +64,17 @@ func succeed(t *testing.T, cmd *exec.Cmd) string {
 	return got.stdout
 }
 
-func (h home) run(args ...string) string {
+func (h testHome) run(args ...string) string {
 	h.Helper()
 	return succeed(h.T, h.command(args...))
 }
 
-func (h home) decode(into any, args ...string) {
+func (h testHome) decode(into any, args ...string) {
 	h.Helper()
 	must(h.T, json.Unmarshal([]byte(h.run(append(args, "--json")...)), into))
 }
 
-func (h home) sessions() (sessions []door.Session) {
+func (h testHome) sessions() (sessions []door.Session) {
 	h.Helper()
 	h.decode(&sessions, "session", "list")
 	return sessions
@@ -111,7 +111,7 @@ type service struct {
 	logFile   string
 }
 
-func (h home) serve(flags ...string) service {
+func (h testHome) serve(flags ...string) service {
 	h.Helper()
 	s := service{Cmd: h.command(append([]string{"serve", "--json"}, flags...)...), logFile: filepath.Join(h.TempDir(), "log")}
 	log, err := os.Create(s.logFile)

@@ -7,6 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"spexpay/internal/door"
+	"spexpay/internal/parse"
+	"spexpay/internal/words"
 )
 
 // listing is how the commands treat one of the two long lists.
@@ -20,16 +22,6 @@ type listing[Row door.Device | door.Session] struct {
 	heading row
 	cells   func(Row) row
 	details func(Row) []row
-}
-
-// step makes a command for one row or --all.
-func (l listing[Row]) step(use, short string, build func(pick door.Pick, args []string) door.Command) *cobra.Command {
-	var pick *door.Pick
-	cmd := command(use, short, func(ctx context.Context, args []string) error {
-		return l.do(ctx, build(*pick, args), func(result door.Result) error { return l.printTouched(result, pick.All) })
-	})
-	pick = orAll(cmd)
-	return cmd
 }
 
 // printTouched prints the rows that a step acted on, as they now stand.
@@ -66,8 +58,8 @@ func (l listing[Row]) listCommand(short string, query *door.Query, sorts ...door
 			return l.print(found.Rows, func(p *page) { list(p, l.heading, found.Rows, l.cells) })
 		})
 	})
-	cmd.Flags().Var(typed(&query.Filter, "WORDS", nonEmpty), "filter", "keep the rows that hold every word")
-	cmd.Flags().Var(choice(&query.Sort, "COLUMN", sorts...), "sort", "sort by "+listed(sorts))
+	cmd.Flags().Var(typed(&query.Filter, "WORDS", parse.NonEmpty), "filter", "keep the rows that hold every word")
+	cmd.Flags().Var(choice(&query.Sort, "COLUMN", sorts...), "sort", "sort by "+words.Listed(sorts))
 	cmd.Flags().BoolVar(&query.Descending, "reverse", false, "sort the other way")
 	asFlag(cmd, &query.As)
 	return cmd
@@ -103,5 +95,5 @@ func (l listing[Row]) showCommand(use, short string) *cobra.Command {
 }
 
 func asFlag(cmd *cobra.Command, as *door.Role) {
-	cmd.Flags().Var(choice(as, "ROLE", door.Parties()...), "as", "show one party's records alone: "+listed(door.Parties()))
+	cmd.Flags().Var(choice(as, "ROLE", door.Parties()...), "as", "show one party's records alone: "+words.Listed(door.Parties()))
 }

@@ -8,11 +8,9 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"spexpay/chain"
-	"spexpay/internal/door"
 	"spexpay/internal/inert"
 )
 
@@ -103,44 +101,4 @@ func (a *app) readKey(ctx context.Context, name string) (*ecdsa.PrivateKey, erro
 		return nil, err
 	}
 	return chain.ParseKey(content)
-}
-
-func (a *app) passphraseCommands() *cobra.Command {
-	next := secret{flag: "new-passphrase-file", prompt: "The new passphrase", fresh: true}
-	change := command("change", "Seal the keystore under a new passphrase", func(ctx context.Context, _ []string) error {
-		passphrase, err := a.readSecret(ctx, next)
-		if err != nil {
-			return err
-		}
-		return a.do(ctx, door.ChangePassphrase{Passphrase: passphrase}, a.printResult)
-	})
-	change.Flags().Var(typed(&next.file, "FILE", nonEmpty), next.flag, "read the new passphrase from a file")
-	return group("passphrase", "Change the home's passphrase", change)
-}
-
-// spenders are the parties that have an account.
-func spenders() []door.Role { return []door.Role{door.Regulator, door.Issuer, door.BandManager} }
-
-func (a *app) accountCommands() *cobra.Command {
-	var replace bool
-	sealing := secret{flag: "account-passphrase-file", prompt: "A passphrase for the exported account", fresh: true}
-	export := command("export ROLE FILE", "Save a party's account as Ethereum's keystore JSON", func(ctx context.Context, args []string) error {
-		role, err := argument(args[0], oneOf(spenders()...))
-		if err != nil {
-			return err
-		}
-		if err := a.checkTarget(args[1], replace); err != nil {
-			return err
-		}
-		passphrase, err := a.readSecret(ctx, sealing)
-		if err != nil {
-			return err
-		}
-		return a.do(ctx, door.ExportAccount{Role: role, Passphrase: passphrase}, func(result door.Result) error {
-			return a.save(args[1], replace, result.File, result.Summary)
-		})
-	})
-	export.Flags().Var(typed(&sealing.file, "FILE", nonEmpty), sealing.flag, "read the passphrase that seals the file from a file")
-	export.Flags().BoolVar(&replace, "force", false, "replace FILE if it exists")
-	return group("account", "Export a party's account", export)
 }

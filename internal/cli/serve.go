@@ -17,6 +17,7 @@ import (
 	"spexpay/internal/metrics"
 	"spexpay/internal/node"
 	"spexpay/internal/sshd"
+	"spexpay/internal/words"
 )
 
 // serveGC lets the heap grow by a quarter between collections. Most of it is sessions, which stay.
@@ -77,7 +78,7 @@ ADDR is HOST:PORT. With no host it means every interface, and port 0 picks a fre
 	}
 	levels := typed(&level, "LEVEL", readLevel)
 	levels.choices = []string{"debug", "info", "warn", "error"}
-	cmd.Flags().Var(levels, "log-level", listed(levels.choices)+" (default info)")
+	cmd.Flags().Var(levels, "log-level", words.Listed(levels.choices)+" (default info)")
 	return hostOnly(cmd)
 }
 

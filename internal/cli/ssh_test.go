@@ -15,7 +15,7 @@ import (
 
 // host is a served home, reached with the OpenSSH client.
 type host struct {
-	home
+	testHome
 	service service
 	keys    string
 }
@@ -23,7 +23,7 @@ type host struct {
 // newHost admits an operator for each "NAME FLAGS...".
 func newHost(t *testing.T, operators ...string) *host {
 	testenv.Program(t, "ssh")
-	h := &host{home: newHome(t), keys: t.TempDir()}
+	h := &host{testHome: newHome(t), keys: t.TempDir()}
 	h.run("init")
 	h.run("clock", "set", "--paused")
 	for _, operator := range operators {

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"spexpay/internal/door"
+	"spexpay/internal/words"
 )
 
 func (a *app) withSnapshot(ctx context.Context, show func(door.Snapshot) error) error {
@@ -77,7 +78,7 @@ func homeRows(s door.Snapshot) []row {
 	case s.Clock.Demo:
 		clock += fmt.Sprintf(", DEMO x%d", s.Clock.Speed)
 	}
-	rows := []row{{"roles", listed(s.Roles)}, {"clock", clock}}
+	rows := []row{{"roles", words.Listed(s.Roles)}, {"clock", clock}}
 	if s.Chain.Kind == door.NoChain {
 		return rows
 	}
@@ -142,25 +143,4 @@ func describeCounts(counts map[door.SessionState]int) string {
 		}
 	}
 	return strings.Join(parts, ", ")
-}
-
-func (a *app) eventsCommand() *cobra.Command {
-	return command("events", "Show the latest events, and who caused them", func(ctx context.Context, _ []string) error {
-		return a.withSnapshot(ctx, func(snapshot door.Snapshot) error {
-			events := slices.Clone(snapshot.Events)
-			slices.Reverse(events)
-			return a.print(events, func(p *page) {
-				list(p, row{"TIME", "PARTY", "OPERATOR", "EVENT"}, events, func(e door.Event) row {
-					return row{moment(e.Time), e.Role, e.Operator, e.Text}
-				})
-			})
-		})
-	})
-}
-
-func (a *app) alertCommands() *cobra.Command {
-	return group("alert", "Acknowledge an alert",
-		command("acknowledge ALERT", "Mark an alert as seen, by the name that status gives it", func(ctx context.Context, args []string) error {
-			return a.do(ctx, door.Acknowledge{Alert: args[0]}, a.printResult)
-		}))
 }

@@ -3,10 +3,15 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"spexpay/internal/door"
+	"spexpay/internal/operate"
+	"spexpay/internal/parse"
 )
 
 const about = `SpexPay sells spectrum by the five minutes, and the band manager who sells it
@@ -29,22 +34,19 @@ func (a *app) commands() *cobra.Command {
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error { return a.checkPlace(cmd) }
 
 	flags := root.PersistentFlags()
-	flags.Var(typed(&a.home, "DIR", nonEmpty), "home", "the home's folder (default $SPEXPAY_HOME, or ~/.local/share/spexpay)")
-	flags.Var(typed(&a.passphraseFile, "FILE", nonEmpty), "passphrase-file", "read the home's passphrase from a file, and not from the terminal")
+	flags.Var(typed(&a.home, "DIR", parse.NonEmpty), "home", "the home's folder (default $SPEXPAY_HOME, or ~/.local/share/spexpay)")
+	flags.Var(typed(&a.passphraseFile, "FILE", parse.NonEmpty), "passphrase-file", "read the home's passphrase from a file, and not from the terminal")
 	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
 
-	section := func(title string, commands ...*cobra.Command) {
-		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
-		for _, cmd := range commands {
-			cmd.GroupID = title
-			root.AddCommand(cmd)
-		}
+	for _, section := range sections {
+		root.AddGroup(&cobra.Group{ID: section.title, Title: section.title + ":"})
 	}
-	section("Try it", a.demoCommand(), a.nextCommand(), a.drillCommand(), a.clockCommands(), a.benchCommand())
-	section("Use spectrum", a.deviceCommands(), a.sessionCommands(), a.auditCommands())
-	section("Run the band", a.offerCommands(), a.incumbentCommands(), a.regulatorCommands(), a.inviteCommands(), a.joinCommand())
-	section("Keep a home", a.initCommand(), a.serveCommand(), a.statusCommand(), a.eventsCommand(), a.alertCommands(),
-		a.operatorCommands(), a.backupCommand(), a.restoreCommand(), a.checkCommand(), a.accountCommands(), a.passphraseCommands(), a.chainCommands())
+	for _, action := range operate.Actions() {
+		place(root, string(action.Verb), a.declaredCommand(action))
+	}
+	for name, cmd := range a.ownCommands() {
+		place(root, name, cmd)
+	}
 	root.AddCommand(a.versionCommand())
 
 	root.InitDefaultCompletionCmd()
@@ -56,11 +58,76 @@ func (a *app) commands() *cobra.Command {
 	return root
 }
 
-// group holds commands, and does nothing itself.
-func group(name, short string, commands ...*cobra.Command) *cobra.Command {
-	cmd := &cobra.Command{Use: name, Short: short}
-	cmd.AddCommand(commands...)
-	return needsSubcommand(cmd)
+// ownCommands are those that give no order at the door: they read, or work on the host.
+func (a *app) ownCommands() map[string]*cobra.Command {
+	devices, sessions := a.deviceListing(), a.sessionListing()
+	return map[string]*cobra.Command{
+		"device list":  devices.listCommand("List the fleet", new(door.Query), door.ByName, door.ByZone, door.ByState),
+		"device show":  devices.showCommand("show DEVICE", "Show a device's state: what it may transmit on, and until when"),
+		"session list": a.sessionListCommand(),
+		"session show": sessions.showCommand("show SESSION", "Show one session"),
+		"offer show":   a.offerShowCommand(),
+		"init":         a.initCommand(),
+		"serve":        a.serveCommand(),
+		"status":       a.statusCommand(),
+		"events":       a.eventsCommand(),
+		"backup":       a.backupCommand(),
+		"restore":      a.restoreCommand(),
+		"demo":         a.demoCommand(),
+		"bench":        a.benchCommand(),
+	}
+}
+
+// section is a heading of the help and of the reference page, over the first words of its commands.
+type section struct {
+	title string
+	words []string
+}
+
+var sections = []section{
+	{"Try it", []string{"demo", "next", "drill", "clock", "bench"}},
+	{"Use spectrum", []string{"device", "session", "audit"}},
+	{"Run the band", []string{"offer", "incumbent", "regulator", "invite", "join"}},
+	{"Keep a home", []string{
+		"init", "serve", "status", "events", "alert", "operator", "backup", "restore", "check",
+		"account", "passphrase", "chain",
+	}},
+}
+
+// groups describes the first words that are no command themselves.
+var groups = map[string]string{
+	"clock":      "Move, pause and speed up the demo clock",
+	"device":     "Add, license and run devices",
+	"session":    "Take sessions from deposit to refund",
+	"offer":      "Show, set and accept a band manager's offer",
+	"incumbent":  "Declare, list and remove incumbents",
+	"regulator":  "Admit issuers, mint tokens and fund accounts",
+	"invite":     "Print an invitation for a party in another home",
+	"alert":      "Acknowledge, silence and explain alerts, and test paging",
+	"operator":   "Decide who may come in over SSH",
+	"account":    "Export a party's account, or send its money",
+	"passphrase": "Change the home's passphrase",
+	"chain":      "Change where the home reaches its chain",
+}
+
+// place puts a command of one or two words into the tree.
+func place(root *cobra.Command, name string, cmd *cobra.Command) {
+	first, _, twoWords := strings.Cut(name, " ")
+	if !twoWords {
+		for _, section := range sections {
+			if slices.Contains(section.words, first) {
+				cmd.GroupID = section.title
+			}
+		}
+		root.AddCommand(cmd)
+		return
+	}
+	parent, _, _ := root.Find([]string{first})
+	if parent == root {
+		parent = needsSubcommand(&cobra.Command{Use: first, Short: groups[first]})
+		place(root, first, parent)
+	}
+	parent.AddCommand(cmd)
 }
 
 // needsSubcommand makes a missing or unknown one wrong usage, where cobra would print help and succeed.

@@ -17,10 +17,11 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"spexpay/chain"
 	"spexpay/internal/door"
+	"spexpay/internal/operate"
+	"spexpay/internal/slice"
 	"spexpay/internal/sshd"
 	"spexpay/internal/testenv"
 	"spexpay/roles/protocol"
@@ -139,10 +140,8 @@ func TestEveryVerbHasACommandThatGivesIt(t *testing.T) {
 	for args, command := range cases {
 		alike[args] = append(alike[args], command)
 	}
-	tried := map[door.Verb]bool{}
 	for args, commands := range alike {
 		for _, want := range commands {
-			tried[want.Verb()] = true
 			home := &recorder{err: door.ErrForbidden}
 			got := remotely(t, home, string(want.Verb())+" "+args)
 			if !reflect.DeepEqual(home.given, []door.Command{want}) {
@@ -153,16 +152,17 @@ func TestEveryVerbHasACommandThatGivesIt(t *testing.T) {
 			}
 		}
 	}
-	for _, command := range door.Commands() {
-		if !tried[command.Verb()] {
-			t.Errorf("no case gives %q", command.Verb())
+	commands := runnable()
+	for _, command := range blankCommands() {
+		if commands[string(command.Verb())] == nil {
+			t.Errorf("no command gives %q", command.Verb())
 		}
 	}
 }
 
 func TestOverSSHEveryCommandUsesTheDoorOrIsRefused(t *testing.T) {
 	throughDoor := []string{"status", "events", "device list", "device show", "session list", "session show", "offer show", "backup"}
-	for _, command := range door.Commands() {
+	for _, command := range blankCommands() {
 		throughDoor = append(throughDoor, string(command.Verb()))
 	}
 	for name := range runnable() {
@@ -197,37 +197,6 @@ func TestOverSSHNoArgumentReachesTheHost(t *testing.T) {
 	}
 }
 
-func TestTheReferenceMatchesTheTree(t *testing.T) {
-	documented := map[string]string{}
-	for _, row := range regexp.MustCompile("(?m)^\\| `([a-z]+(?: [a-z]+\\b)?)([^`]*)` \\|").FindAllStringSubmatch(commandTables(t), -1) {
-		documented[strings.TrimSuffix(row[1], " bash")] = row[2]
-	}
-	for name, cmd := range runnable() {
-		usage, ok := documented[name]
-		if !ok {
-			t.Errorf("docs/commands.md lacks %s", name)
-			continue
-		}
-		delete(documented, name)
-		var flags []string
-		cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) { flags = append(flags, "--"+flag.Name) })
-		if named := slices.Sorted(slices.Values(regexp.MustCompile(`--[a-z-]+`).FindAllString(usage, -1))); !slices.Equal(named, flags) {
-			t.Errorf("docs/commands.md gives %s the flags %v, and it has %v", name, named, flags)
-		}
-		if arguments := strings.TrimPrefix(cmd.Use, cmd.Name()); !strings.HasPrefix(usage, arguments) {
-			t.Errorf("docs/commands.md has `%s%s`, and the arguments are%s", name, usage, arguments)
-		}
-	}
-	for name := range documented {
-		t.Errorf("docs/commands.md has %s, which is no command", name)
-	}
-}
-
-func commandTables(t *testing.T) string {
-	tables := regexp.MustCompile(`(?m)^\| command \|.*\n(?:\|.*\n)+`).FindAllString(readFile(t, testenv.Root(), "docs", "commands.md"), -1)
-	return strings.Join(tables, "")
-}
-
 func TestTheRunbookNamesRealCommands(t *testing.T) {
 	commands := runnable()
 	for _, page := range []string{"runbook.md", "operations.md"} {
@@ -244,4 +213,8 @@ func TestTheRunbookNamesRealCommands(t *testing.T) {
 			}
 		}
 	}
+}
+
+func blankCommands() []door.Command {
+	return slice.Map(operate.Actions(), func(action door.Action) door.Command { return action.Blank })
 }

@@ -14,6 +14,8 @@ import (
 // Door is a home as one operator may see and drive it. What it returns is shared:
 // callers must not change it.
 type Door interface {
+	// Actions describes every command, whether or not this operator may give it.
+	Actions() []Action
 	// Snapshot returns all but the long lists. It waits for neither chain nor disk.
 	Snapshot(ctx context.Context) (Snapshot, error)
 	// Devices returns a page of the fleet.
@@ -50,6 +52,9 @@ const (
 
 // Parties lists the roles that a home can run.
 func Parties() []Role { return []Role{Regulator, Issuer, BandManager, DeviceRole} }
+
+// Spenders lists the parties that have an account on the chain.
+func Spenders() []Role { return []Role{Regulator, Issuer, BandManager} }
 
 // Operator is a person at a door.
 type Operator struct {

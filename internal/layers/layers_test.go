@@ -17,9 +17,21 @@ import (
 
 // layers are from the top down. A package is in the one that is its longest prefix.
 var layers = []string{
-	".", "internal/cli", "internal/sshd", "internal/consoletest", "tui", "internal/node", "internal",
+	".", "internal/cli", "internal/sshd", "internal/consoletest", "tui",
+	"internal/node",
+	"internal/attach", "internal/metrics",
+	"internal/operate", "internal/demo", "internal/alert", "internal/report",
+	"internal/founding", "internal/ledger", "internal/parties", "internal/home",
+	"internal",
 	"roles", "roles/internal", "roles/protocol", "chain", "wallet", "contracts",
 	"crypto/credential", "crypto/bbs", "crypto/hashchain", "crypto/curve", "crypto/internal",
+	"internal/textfile",
+}
+
+// behindTheDoor are the packages that may touch a party. A front end may not.
+var behindTheDoor = []string{
+	"internal/node", "internal/operate", "internal/demo", "internal/alert", "internal/report",
+	"internal/founding", "internal/ledger", "internal/parties", "internal/roletest",
 }
 
 func within(pkg, prefix string) bool { return pkg == prefix || strings.HasPrefix(pkg, prefix+"/") }
@@ -53,10 +65,12 @@ func broken(from, imported string) string {
 		return "imports point down only"
 	case isParty(from) && isParty(to):
 		return "no party imports another"
-	case isParty(to) && from != "internal/node" && from != "internal/roletest":
-		return "the node is the one door to the parties"
-	case within(from, "tui") && to == "internal/node":
+	case isParty(to) && !slices.Contains(behindTheDoor, from):
+		return "a front end reaches the parties only through the door"
+	case within(from, "tui") && slices.Contains(behindTheDoor, to):
 		return "the console knows only the door"
+	case from == "internal/report" && to == "wallet":
+		return "reports read the parties' books, and hold no table"
 	}
 	return ""
 }
@@ -94,6 +108,7 @@ func TestImportsFollowTheArchitecture(t *testing.T) {
 func TestTheRulesBite(t *testing.T) {
 	for from, imported := range map[string]string{
 		"roles/device": "spexpay/roles/issuer", "chain": "spexpay/roles/protocol", "tui": "spexpay/internal/node",
+		"internal/operate": "spexpay/internal/node", "internal/report": "spexpay/internal/alert", "tui/panes": "spexpay/internal/operate",
 		"internal/metrics": "spexpay/roles/issuer", "crypto/bbs": "github.com/kilic/bls12-381", "crypto/curve": "os",
 	} {
 		if broken(from, imported) == "" {

@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"spexpay/chain"
+	"spexpay/internal/alert"
 	"spexpay/internal/door"
 )
 
@@ -63,7 +64,8 @@ func (out scrape) counter(name, help string, value uint64, with labels) {
 
 // alerts reports zeros too, so that a rule can tell calm from silence.
 func (out scrape) alerts(alerts []door.Alert) {
-	for _, kind := range door.AlertKinds() {
+	for _, declared := range alert.Kinds() {
+		kind := declared.Name
 		for _, severity := range []door.Severity{door.Warning, door.Critical} {
 			raised := 0.0
 			for _, alert := range alerts {

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"spexpay/crypto/hashchain"
+	"spexpay/internal/alert"
 	"spexpay/internal/door"
 	"spexpay/internal/testenv"
 	"spexpay/roles/protocol"
@@ -122,7 +123,8 @@ func TestHealth(t *testing.T) {
 
 func TestEveryAlertHasARuleAndARunbookEntry(t *testing.T) {
 	rules, runbook := readDoc(t, "alerts.yml"), readDoc(t, "runbook.md")
-	for _, kind := range door.AlertKinds() {
+	for _, declared := range alert.Kinds() {
+		kind := declared.Name
 		if !strings.Contains(rules, `spexpay_alerts{kind="`+string(kind)+`"} > 0`) {
 			t.Errorf("docs/alerts.yml has no rule for %s", kind)
 		}

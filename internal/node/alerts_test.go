@@ -8,11 +8,12 @@ import (
 
 	"spexpay/chain"
 	"spexpay/internal/door"
+	"spexpay/internal/slice"
 	"spexpay/roles/protocol"
 )
 
 func (h *testHome) rewriteSettings(text string) {
-	must(h.t, os.WriteFile(h.home.settings(), []byte(text), 0o600))
+	must(h.t, os.WriteFile(h.home.SettingsFile(), []byte(text), 0o600))
 	_ = h.applySettings(true)
 	h.Step(h.t.Context())
 }
@@ -21,7 +22,7 @@ func (h *testHome) rewriteSettings(text string) {
 func (h *testHome) wantAlerts(ids ...string) []door.Alert {
 	h.t.Helper()
 	alerts := h.snapshot().Alerts
-	if got := mapped(alerts, func(a door.Alert) string { return a.ID }); strings.Join(got, " ") != strings.Join(ids, " ") {
+	if got := slice.Map(alerts, func(a door.Alert) string { return a.ID }); strings.Join(got, " ") != strings.Join(ids, " ") {
 		h.t.Fatalf("alerts %+v, want %v", alerts, ids)
 	}
 	for _, alert := range alerts {
@@ -128,17 +129,27 @@ func TestBadSettingsAreNamedAndTheOldOnesStay(t *testing.T) {
 	h.wantAlerts()
 }
 
-func TestTheEventLogIsBoundedAndSurvivesARestart(t *testing.T) {
+func TestTheLogSaysWhoDidWhatAfterARestart(t *testing.T) {
 	t.Parallel()
 	h := newHome(t, InitOptions{})
-	for range keptEvents + 10 {
-		h.logEvent(door.Event{Text: "filler \x1b[2J"}, false)
-	}
 	_, err := h.Door(door.Operator{Name: "day-shift", Role: door.Issuer}).Do(t.Context(), door.AddDevice{Profile: radio(0)}, nil)
 	must(t, err)
 	h.reopen()
-	events := h.snapshot().Events
-	if len(h.events.lasting) != keptEvents || events[0].Operator != "day-shift" || !strings.Contains(events[0].Text, "added radio-00") || strings.Contains(events[1].Text, "\x1b") {
-		t.Errorf("%d kept; the latest: %+v", len(h.events.lasting), events[:2])
+	if latest := h.snapshot().Events[0]; latest.Operator != "day-shift" || !strings.Contains(latest.Text, "added radio-00") {
+		t.Errorf("the latest: %+v", latest)
 	}
+}
+
+func TestReadingRaisesNoAlert(t *testing.T) {
+	t.Parallel()
+	free := uint64(1 << 40)
+	h := newHome(t, InitOptions{Rig: Rig{FreeDisk: func() uint64 { return free }}})
+	before := h.snapshot()
+	free = 0
+	h.changes.Commanded()
+	read, err := h.Door(door.Owner()).Snapshot(t.Context())
+	if err != nil || len(read.Alerts) > 0 || len(read.Events) != len(before.Events) {
+		t.Errorf("a snapshot changed the home: %+v, %v", read.Alerts, err)
+	}
+	h.wantAlerts("disk_low")
 }

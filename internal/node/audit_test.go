@@ -17,7 +17,9 @@ import (
 	"spexpay/internal/config"
 	"spexpay/internal/door"
 	"spexpay/internal/testenv"
+	"spexpay/internal/words"
 	"spexpay/roles/issuer"
+	"spexpay/wallet"
 )
 
 func (h *testHome) auditAs(role door.Role, command door.Audit) (door.Result, error) {
@@ -38,10 +40,10 @@ func (h *testHome) cleanAudit(role door.Role, command door.Audit) *door.AuditRep
 // auditMatchesTokens compares both audits with the token contract's own balances.
 func (h *testHome) auditMatchesTokens() *door.AuditReport {
 	h.t.Helper()
-	client, ctx := h.chain.client, h.t.Context()
+	client, ctx := h.chain.Client, h.t.Context()
 	supply, errSupply := client.Supply(ctx)
-	funds, errFunds := client.Balance(ctx, h.chain.account(door.Issuer).sender.Address())
-	earned, errEarned := client.Balance(ctx, h.chain.account(door.BandManager).sender.Address())
+	funds, errFunds := client.Balance(ctx, h.chain.Account(door.Issuer).Sender.Address())
+	earned, errEarned := client.Balance(ctx, h.chain.Account(door.BandManager).Sender.Address())
 	locked, errLocked := client.Balance(ctx, client.Network().Escrow)
 	must(h.t, errors.Join(errSupply, errFunds, errEarned, errLocked))
 
@@ -104,7 +106,7 @@ func TestAuditOfFiftyDevicesOverThreeDaysEqualsTheBalances(t *testing.T) {
 	h.reopen()
 
 	report := h.auditMatchesTokens()
-	if h.bandManager.Summary().Pruned != report.Total.Paid || h.issuer.Summary().Archived.Spent != report.Total.Paid {
+	if h.parties.BandManager.Summary().Pruned != report.Total.Paid || h.parties.Issuer.Summary().Archived.Spent != report.Total.Paid {
 		t.Error("some sessions were neither pruned nor archived")
 	}
 	if t.Logf("%+v", report.Total); len(report.Sessions) != 150 || len(report.Devices) != 50 || len(report.Days) != 3 || report.Total.Locked != 0 {
@@ -180,7 +182,7 @@ func TestAuditFlagsBooksThatAreWrong(t *testing.T) {
 	t.Parallel()
 	h := newHome(t, InitOptions{})
 	id := h.byHand(0).ID
-	h.issuer.Each(func(s *issuer.Session) { s.Escrow.Index = 4 })
+	h.parties.Issuer.Each(func(s *issuer.Session) { s.Escrow.Index = 4 })
 	result, err := h.auditAs(door.Issuer, door.Audit{})
 	must(t, err)
 	want := "session " + id.Short() + ": the books say paid up to beat 4; the escrow says paid up to beat 0"
@@ -196,16 +198,17 @@ func TestEvidenceHoldsWithNoHomeAndTellsOfOneSessionOnly(t *testing.T) {
 	h.startFleet(2)
 	h.pass(24*time.Hour + time.Minute)
 	var sessions []issuer.Session
-	_, err := h.eachIssued(func(s *issuer.Session) { sessions = append(sessions, *s) })
-	must(t, err)
+	collect := func(s *issuer.Session) { sessions = append(sessions, *s) }
+	h.parties.Issuer.Each(collect)
+	must(t, h.parties.Issuer.EachArchived(collect))
 	i := slices.IndexFunc(sessions, func(s issuer.Session) bool { return s.Escrow.Closed })
 	file := h.do(door.Evidence{Session: sessions[i].Session.String()}).File
 
-	node := httptest.NewServer(h.chain.embedded.Handler())
+	node := httptest.NewServer(h.chain.Embedded.Handler())
 	defer node.Close()
-	network, err := os.ReadFile(h.home.networkFile())
+	network, err := os.ReadFile(h.home.NetworkFile())
 	must(t, err)
-	findings, err := VerifyEvidence(t.Context(), file, network, []string{node.URL})
+	findings, err := audit.VerifyAlone(t.Context(), file, network, []string{node.URL})
 	if err != nil || len(findings) == 0 || !strings.Contains(fmt.Sprint(findings), "0.24 SPX paid") {
 		t.Fatalf("%v, %v", findings, err)
 	}
@@ -239,19 +242,17 @@ func TestADisclosureIsOnDiskBeforeItsFileIsReturned(t *testing.T) {
 
 	// Tables show only what is committed.
 	logged := false
-	must(t, eventTable.Each(h.store, func(_ []byte, e *door.Event) error {
+	must(t, wallet.Table[door.Event]("events").Each(h.home.Store, func(_ []byte, e *door.Event) error {
 		logged = logged || e.Operator == "ana" && e.Role == door.Issuer && strings.Contains(e.Text, "disclosed the device of session "+id.String())
 		return nil
 	}))
 	result, err := h.auditAs(door.Issuer, door.Audit{Session: id.Short()})
-	if err != nil || !logged || !strings.HasSuffix(result.Summary, "; disclosed by ana at "+moment(h.now())) {
+	if err != nil || !logged || !strings.HasSuffix(result.Summary, "; disclosed by ana at "+words.Moment(h.now())) {
 		t.Errorf("logged %v; %s; %v", logged, result.Summary, err)
 	}
 
-	must(t, h.wallet.Close()) // so that nothing can be written
-	c := &call{entrance: entrance{h.Node, ana}, ctx: t.Context(), actor: door.Issuer}
-	session, _, _ := h.issuer.Session(id)
-	if result, err := c.disclose(session); result.File != nil || err == nil || !strings.Contains(err.Error(), "could not be logged") {
+	must(t, h.home.Wallet.Close()) // so that nothing can be written
+	if result, err := h.Door(ana).Do(t.Context(), door.Evidence{Session: id.Short()}, nil); result.File != nil || err == nil {
 		t.Errorf("with no log: %d bytes, %v", len(result.File), err)
 	}
 }

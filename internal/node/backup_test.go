@@ -3,6 +3,7 @@ package node
 import (
 	"bytes"
 	"crypto/sha256"
+	"encoding/binary"
 	"errors"
 	"io/fs"
 	"maps"
@@ -13,6 +14,7 @@ import (
 	"time"
 
 	"spexpay/internal/door"
+	"spexpay/internal/home"
 )
 
 func (h *testHome) backup() []byte {
@@ -119,7 +121,7 @@ func TestABadBackupReplacesNothing(t *testing.T) {
 	h := newHome(t, InitOptions{Passphrase: []byte("right")})
 	backup := h.backup()
 	_, err := Restore(t.Context(), h.options, bytes.NewReader(backup))
-	if refusedWith(t, err, "stop it first"); !errors.Is(err, ErrOwned) {
+	if refusedWith(t, err, "stop it first"); !errors.Is(err, home.ErrOwned) {
 		t.Error(err)
 	}
 	must(t, h.Close())
@@ -162,7 +164,7 @@ func TestARestoreSetsAsideWhatItReplaces(t *testing.T) {
 	t.Parallel()
 	h, other := newHome(t, InitOptions{}), newHome(t, InitOptions{})
 	id := other.byHand(0).ID
-	ownNetwork, dir := h.record.Network, h.options.Home
+	ownNetwork, dir := h.home.Record.Network, h.options.Home
 	if summary := h.restore(other.backup()); strings.Contains(summary, "kept") || !strings.Contains(summary, filepath.Join(dir, "replaced-1")) {
 		t.Fatal(summary)
 	}
@@ -172,7 +174,7 @@ func TestARestoreSetsAsideWhatItReplaces(t *testing.T) {
 	h.passesCheck()
 
 	h.options.Home = filepath.Join(dir, "replaced-1")
-	if h.reopen(); h.record.Network.Escrow != ownNetwork.Escrow {
+	if h.reopen(); h.home.Record.Network.Escrow != ownNetwork.Escrow {
 		t.Error("the folder set aside is not the old home")
 	}
 	h.passesCheck()
@@ -187,23 +189,23 @@ func TestARestoreThatCrashedIsFinishedByTheNextCommand(t *testing.T) {
 	for done := range 2*len(names) + 1 {
 		h := newHome(t, InitOptions{})
 		must(t, h.Close())
-		ready := h.home.restoreReady()
-		seal, err := ready.unpack(bytes.NewReader(backup))
+		ready := filepath.Join(h.home.Dir, "restore.ready")
+		unpacked, _, err := home.Restore(t.Context(), ready, bytes.NewReader(backup), nil)
 		must(t, err)
-		r, _, err := ready.vouchFor(seal, nil)
-		must(t, errors.Join(err, ready.writeNetworkFile(r.Network), os.Mkdir(filepath.Join(ready.dir, "replaced"), 0o700)))
+		must(t, errors.Join(unpacked.Close(), os.Mkdir(filepath.Join(ready, "replaced"), 0o700)))
 		for step := range done {
 			name := names[step/2]
-			from, to := filepath.Join(h.home.dir, name), filepath.Join(ready.dir, "replaced", name)
+			from, to := filepath.Join(h.home.Dir, name), filepath.Join(ready, "replaced", name)
 			if step%2 == 1 {
-				from, to = filepath.Join(ready.dir, name), from
+				from, to = filepath.Join(ready, name), from
 			}
 			must(t, os.Rename(from, to))
 		}
 		h.reopen()
 		h.passesCheck()
-		aside, _ := os.ReadDir(filepath.Join(h.home.dir, "replaced-1"))
-		if h.session(id).State != door.Granted || len(aside) != len(names) || exists(ready.dir) || h.record.Restored {
+		aside, _ := os.ReadDir(filepath.Join(h.home.Dir, "replaced-1"))
+		_, gone := os.Stat(ready)
+		if h.session(id).State != door.Granted || len(aside) != len(names) || gone == nil || h.home.Record.Restored {
 			t.Errorf("after %d renames: %d files set aside", done, len(aside))
 		}
 	}
@@ -212,11 +214,13 @@ func TestARestoreThatCrashedIsFinishedByTheNextCommand(t *testing.T) {
 func FuzzRestore(f *testing.F) {
 	h := newHome(f, InitOptions{})
 	backup := h.backup()
-	var small bytes.Buffer
-	must(f, writeArchive(&small, h.store, sectionOf([]byte("[offer]")), sectionOf([]byte("keystore")), sectionOf(nil)))
+	small := []byte("spexpay backup 1\n")
+	for _, part := range []string{"[offer]", "keystore", ""} {
+		small = append(binary.BigEndian.AppendUint64(small, uint64(len(part))), part...)
+	}
 	f.Add(backup, false)
 	f.Add(backup[:len(backup)-2*sha256.Size], true)
-	f.Add(small.Bytes()[:small.Len()-2*sha256.Size], true)
+	f.Add(small, true)
 	f.Fuzz(func(t *testing.T, file []byte, mendDigest bool) {
 		if digest := sha256.Sum256(file); mendDigest {
 			file = append(append(bytes.Clone(file), digest[:]...), make([]byte, sha256.Size)...)

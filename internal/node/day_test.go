@@ -7,6 +7,7 @@ import (
 
 	"spexpay/chain"
 	"spexpay/crypto/hashchain"
+	"spexpay/internal/demo"
 	"spexpay/internal/door"
 	"spexpay/internal/testenv"
 )
@@ -14,7 +15,7 @@ import (
 func TestDemoPaysForEveryBeatAndEmptiesTheEscrow(t *testing.T) {
 	testenv.Long(t)
 	t.Parallel()
-	for _, options := range []DemoOptions{{Devices: 20}, {Devices: 2, Beats: 1, Hash: hashchain.SHA256}, {Devices: 1, Beats: 400}} {
+	for _, options := range []demo.DayOptions{{Devices: 20}, {Devices: 2, Beats: 1, Hash: hashchain.SHA256}, {Devices: 1, Beats: 400}} {
 		options.Say = func(line string) { t.Log(line) }
 		report, err := Demo(t.Context(), options)
 		must(t, err)
@@ -73,8 +74,7 @@ func TestAStartedFleetRunsDayAfterDayWithNoGap(t *testing.T) {
 	h := newHome(t, InitOptions{})
 	h.startFleet(3)
 	h.pass(22 * time.Hour)
-	c := h.ownersCall(t.Context(), nil)
-	must(t, c.advance(t.Context(), h.now().Add(4*time.Hour), func() error {
+	must(t, h.demo.Pace.Advance(t.Context(), h.now().Add(4*time.Hour), func() error {
 		if on := h.snapshot().Device.OnAir; on != 3 {
 			t.Fatalf("%d on air at %v", on, h.now())
 		}
@@ -107,7 +107,7 @@ func TestNextTellsTheWholeStory(t *testing.T) {
 		}
 		// The presenter talks for a while; the clock runs until it must wait.
 		for range 40 {
-			must(t, h.advance(t.Context(), h.nextFrame(), nil))
+			must(t, h.demo.Pace.Frame(t.Context(), frame))
 		}
 		if alerts := h.snapshot().Alerts; len(alerts) > 0 && want != "Skipped" {
 			t.Fatalf("alerts %v", alerts)

@@ -34,7 +34,7 @@ func TestWriteFixture(t *testing.T) {
 	backup := h.backup()
 	must(t, h.Close())
 
-	folder := filepath.Dir(h.home.dir)
+	folder := filepath.Dir(h.home.Dir)
 	must(t, os.WriteFile(filepath.Join(folder, "backup"), backup, 0o600))
 	var file bytes.Buffer
 	packed := zip.NewWriter(&file)
@@ -75,7 +75,7 @@ func settleFixture(h *testHome) {
 	h.t.Helper()
 	h.passesCheck()
 	byHand := h.sessions(door.Query{Device: radio(2).Name})[0]
-	if archived := h.issuer.Summary().Archived; byHand.Beats != 3 || archived.Spent != 48*chain.SPX/100 {
+	if archived := h.parties.Issuer.Summary().Archived; byHand.Beats != 3 || archived.Spent != 48*chain.SPX/100 {
 		h.t.Fatalf("%d beats by hand, and %s archived", byHand.Beats, archived.Spent)
 	}
 	h.useSettings("[[plan]]\nperiod = \"2h\"\nlimit = 40\n")

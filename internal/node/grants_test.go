@@ -76,7 +76,7 @@ func TestAnOperatorsSuspensionOutlastsANewRequest(t *testing.T) {
 	f := newForger(newHome(t, InitOptions{}))
 	grant := f.onAir(1)
 	f.do(door.Suspend{Sessions: f.pick()})
-	_, err := f.bandManager.Relinquish(t.Context(), []protocol.Relinquishment{{Session: f.funding.Session, Token: grant.Token}})
+	_, err := f.parties.BandManager.Relinquish(t.Context(), []protocol.Relinquishment{{Session: f.funding.Session, Token: grant.Token}})
 	must(t, err)
 	wantRefusal(t, "a request", f.send(f.request()).Outcome, protocol.Suspended)
 	f.pass(time.Hour)
@@ -91,17 +91,17 @@ func TestASessionThatIsOverIsNeverServedAgain(t *testing.T) {
 	t.Parallel()
 	h := newHome(t, InitOptions{})
 	for want, end := range map[protocol.Reason]func(*forger){
-		protocol.Terminated: func(f *forger) { must(t, f.bandManager.Terminate([]hashchain.SessionID{f.funding.Session})) },
+		protocol.Terminated: func(f *forger) { must(t, f.parties.BandManager.Terminate([]hashchain.SessionID{f.funding.Session})) },
 		protocol.Released:   func(f *forger) { f.claim(1, true) },
 		protocol.Revoked: func(f *forger) {
-			f.sent(f.chain.account(door.Issuer).sender.Revoke(t.Context(), []chain.Terms{f.terms}))
+			f.sent(f.chain.Account(door.Issuer).Sender.Revoke(t.Context(), []chain.Terms{f.terms}))
 		},
 	} {
 		f := newForger(h)
 		grant := f.onAir(1)
 		end(f)
 		ids := []hashchain.SessionID{f.funding.Session}
-		must(t, errors.Join(f.bandManager.Suspend(ids), f.bandManager.Resume(ids)))
+		must(t, errors.Join(f.parties.BandManager.Suspend(ids), f.parties.BandManager.Resume(ids)))
 		wantRefusal(t, "a link", f.heartbeat(grant, f.link(2)).Outcome, want)
 		wantRefusal(t, "a request", f.send(f.request()).Outcome, want)
 	}
@@ -112,7 +112,7 @@ func TestAnUnpaidGrantLapsesAndOnlyARequestRenewsIt(t *testing.T) {
 	f := newForger(newHome(t, InitOptions{}))
 	grant := f.onAir(1)
 	f.pass(10 * time.Minute)
-	must(t, f.bandManager.Resume([]hashchain.SessionID{f.funding.Session}))
+	must(t, f.parties.BandManager.Resume([]hashchain.SessionID{f.funding.Session}))
 	wantRefusal(t, "a late link", f.heartbeat(grant, f.link(2)).Outcome, protocol.GrantLapsed)
 	must(t, f.heartbeat(f.granted(), f.link(2)).Err())
 }
@@ -160,7 +160,7 @@ func TestPaidTimeStandsStillWhileTheViewOfTheChainIsStale(t *testing.T) {
 		rigged.MoveTo(f.now().Add(wait))
 		wantRefusal(t, "a link", f.heartbeat(grant, f.link(9)).Outcome, protocol.ChainStale)
 	}
-	must(t, f.observe(t.Context()))
+	must(t, f.books.Observe(t.Context()))
 	if answer := f.heartbeat(grant, f.link(8)); answer.Err() != nil || answer.PaidMillis != (9*time.Minute).Milliseconds() {
 		t.Errorf("with a fresh view: %+v", answer)
 	}
@@ -180,7 +180,7 @@ func TestAGrantThatACrashCutShortIsMadeAfresh(t *testing.T) {
 	t.Parallel()
 	f := newForger(newHome(t, InitOptions{})).open()
 	f.granted()
-	must(t, f.storeOf(door.BandManager).Commit(wallet.RawTable("meters").Delete(f.funding.Session[:])))
+	must(t, f.home.StoreOf(door.BandManager).Commit(wallet.RawTable("meters").Delete(f.funding.Session[:])))
 	f.reopen()
 	f.do(door.Suspend{Sessions: all})
 	f.do(door.Resume{Sessions: all})

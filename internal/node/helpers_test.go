@@ -68,7 +68,8 @@ func (h *testHome) pass(d time.Duration) { h.t.Helper(); h.do(door.AdvanceClock{
 
 func (h *testHome) snapshot() door.Snapshot {
 	h.t.Helper()
-	h.changes.commands.Add(1)
+	h.changes.Commanded()
+	h.reviewAlerts()
 	snapshot, err := h.Door(door.Owner()).Snapshot(h.t.Context())
 	must(h.t, err)
 	return snapshot
@@ -76,7 +77,7 @@ func (h *testHome) snapshot() door.Snapshot {
 
 func (h *testHome) sessions(query door.Query) []door.Session {
 	h.t.Helper()
-	h.changes.commands.Add(1)
+	h.changes.Commanded()
 	page, err := h.Door(door.Owner()).Sessions(h.t.Context(), query)
 	must(h.t, err)
 	return page.Rows
@@ -124,7 +125,7 @@ func (h *testHome) byHand(i int) door.Session {
 // balanced fails unless the tokens on the chain are what the sessions say.
 func (h *testHome) balanced() {
 	h.t.Helper()
-	h.readLedger(h.t.Context())
+	h.books.Read(h.t.Context())
 	s := h.snapshot()
 	tokens := map[door.Role]chain.Amount{}
 	for _, account := range s.Ledger.Accounts {

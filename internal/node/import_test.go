@@ -7,7 +7,9 @@ import (
 	"testing"
 
 	"spexpay/internal/door"
+	"spexpay/internal/fleet"
 	"spexpay/internal/inventory"
+	"spexpay/internal/slice"
 	"spexpay/internal/testenv"
 	"spexpay/roles/protocol"
 )
@@ -19,11 +21,20 @@ func fleetFile(name string, rows ...string) door.File {
 // storedFleet restarts the home, and fails unless its fleet was already as the disk has it.
 func (h *testHome) storedFleet() map[protocol.DeviceKey]protocol.Profile {
 	h.t.Helper()
-	held := h.fleet.profiles
-	if h.reopen(); !reflect.DeepEqual(held, h.fleet.profiles) {
-		h.t.Fatalf("%d devices before a restart, and %d after", len(held), len(h.fleet.profiles))
+	held := h.profiles()
+	h.reopen()
+	if stored := h.profiles(); !reflect.DeepEqual(held, stored) {
+		h.t.Fatalf("%d devices before a restart, and %d after", len(held), len(stored))
 	}
 	return held
+}
+
+func (h *testHome) profiles() map[protocol.DeviceKey]protocol.Profile {
+	profiles := map[protocol.DeviceKey]protocol.Profile{}
+	for _, key := range h.fleet.Keys() {
+		profiles[key], _ = h.fleet.Profile(key)
+	}
+	return profiles
 }
 
 func TestAnImportChangesTheFleetWhollyOrNotAtAll(t *testing.T) {
@@ -60,7 +71,7 @@ func TestAnImportChangesTheFleetWhollyOrNotAtAll(t *testing.T) {
 				t.Errorf("%s changed %s", step.name, key)
 			}
 		}
-		places := mapped(report.Problems, func(p inventory.Problem) string { return fmt.Sprint(p.File, ":", p.Row, ":", p.Column) })
+		places := slice.Map(report.Problems, func(p inventory.Problem) string { return fmt.Sprint(p.File, ":", p.Row, ":", p.Column) })
 		if want := "damaged.csv:3:Serial Number damaged.csv:4:Lat damaged.csv:5:Category"; step.invalid > 0 && strings.Join(places, " ") != want {
 			t.Errorf("%s: %q", step.name, places)
 		}
@@ -69,7 +80,7 @@ func TestAnImportChangesTheFleetWhollyOrNotAtAll(t *testing.T) {
 	unreadable := []door.File{fleetFile("new.csv", "007,F,A,new,37.7,-77.6"), {Name: "cut.json", Data: []byte(`[{"fccId": "F", `)}}
 	for _, skip := range []bool{false, true} {
 		if _, err := h.try(door.Import{Files: unreadable, SkipInvalid: skip}); err == nil || !strings.Contains(err.Error(), "cut.json") || len(h.storedFleet()) != 4 {
-			t.Errorf("beside an unreadable file: %v, and %d devices", err, h.fleet.size())
+			t.Errorf("beside an unreadable file: %v, and %d devices", err, h.fleet.Size())
 		}
 	}
 }
@@ -86,9 +97,10 @@ func TestAHundredThousandRowsAreImportedWithProgress(t *testing.T) {
 	result, err := h.Door(door.Owner()).Do(t.Context(), door.Import{Files: []door.File{fleetFile("big.csv", rows...)}}, func(door.Progress) { reports++ })
 	must(t, err)
 	t.Log(result.Summary)
-	stored := 0
-	must(t, fleetTable.Each(h.store, func([]byte, *protocol.Profile) error { stored++; return nil }))
-	if last, _ := h.fleet.profile("F/0099999"); result.Import.Added != len(rows) || stored != len(rows) || reports == 0 || last.Name != "radio 99999" {
+	onDisk, err := fleet.Open(h.home.Store)
+	must(t, err)
+	stored := onDisk.Size()
+	if last, _ := h.fleet.Profile("F/0099999"); result.Import.Added != len(rows) || stored != len(rows) || reports == 0 || last.Name != "radio 99999" {
 		t.Errorf("%+v, %d stored, %d reports", result.Import, stored, reports)
 	}
 }

@@ -64,9 +64,9 @@ func killAgainAndAgain(h *testHome, victim string, kills int, seed uint64, mineA
 	var early, late int
 	// A slow machine gets more kills, until they have met two days of service.
 	for ; late < kills || len(acknowledged) < 2*devices && late < 10*kills; late++ {
-		startUp = runAndKill(t, victim, h.home.dir, true, time.Duration(random.Int64N(int64(400*time.Millisecond))), acknowledged)
+		startUp = runAndKill(t, victim, h.home.Dir, true, time.Duration(random.Int64N(int64(400*time.Millisecond))), acknowledged)
 		if random.IntN(5) == 0 {
-			runAndKill(t, victim, h.home.dir, false, time.Duration(random.Int64N(int64(startUp))), acknowledged)
+			runAndKill(t, victim, h.home.Dir, false, time.Duration(random.Int64N(int64(startUp))), acknowledged)
 			early++
 		}
 	}

@@ -21,6 +21,7 @@ import (
 	"spexpay/chain"
 	"spexpay/internal/chaintest"
 	"spexpay/internal/door"
+	"spexpay/internal/home"
 	"spexpay/roles/bandmanager"
 	"spexpay/roles/protocol"
 	"spexpay/wallet"
@@ -52,7 +53,7 @@ func TestAFullDiskSellsNothingAndLosesNothing(t *testing.T) {
 	h.useSettings("[[plan]]\nperiod = \"1h\"\n")
 	h.startFleet(2)
 	h.pass(20 * time.Minute)
-	backup, before := h.backup(), digestsIn(t, h.home.dir)
+	backup, before := h.backup(), digestsIn(t, h.home.Dir)
 	var failures [4]error
 	var alert string
 	var onAir int
@@ -66,7 +67,7 @@ func TestAFullDiskSellsNothingAndLosesNothing(t *testing.T) {
 	for i, words := range []string{"could not be written", "could not be written", "needs room", "write the keystore"} {
 		refusedWith(t, failures[i], words)
 	}
-	if t.Log(alert); !strings.Contains(alert, "nothing is sold") || onAir > 0 || !maps.Equal(before, digestsIn(t, h.home.dir)) {
+	if t.Log(alert); !strings.Contains(alert, "nothing is sold") || onAir > 0 || !maps.Equal(before, digestsIn(t, h.home.Dir)) {
 		t.Fatalf("%d on air, or the home's files changed", onAir)
 	}
 	h.flush()
@@ -78,13 +79,13 @@ func TestAFullDiskSellsNothingAndLosesNothing(t *testing.T) {
 	h.settledOnce()
 
 	must(t, h.Close())
-	before = digestsIn(t, h.home.dir)
+	before = digestsIn(t, h.home.Dir)
 	fresh := InitOptions{Home: t.TempDir()}
 	whileNothingCanBeWritten(t, func() {
 		_, failures[0] = Restore(t.Context(), h.options, bytes.NewReader(backup))
 		failures[1] = Init(t.Context(), fresh)
 	})
-	if failures[0] == nil || failures[1] == nil || !maps.Equal(before, digestsIn(t, h.home.dir)) {
+	if failures[0] == nil || failures[1] == nil || !maps.Equal(before, digestsIn(t, h.home.Dir)) {
 		t.Errorf("restore gave %v and init %v, or the home's files changed", failures[0], failures[1])
 	}
 	must(t, Init(t.Context(), fresh))
@@ -121,7 +122,7 @@ func TestAnInitThatWasInterruptedGoesOn(t *testing.T) {
 	h := &testHome{t: t, options: Options{Home: options.Home}}
 	h.reopen()
 	defer h.Close()
-	if s := h.snapshot(); s.Device.OnAir != 11 || s.Regulator.Supply != sampleTokens || len(s.Alerts) > 0 {
+	if s := h.snapshot(); s.Device.OnAir != 11 || s.Regulator.Supply != 10_000*chain.SPX || len(s.Alerts) > 0 {
 		t.Errorf("%d on air, %s minted, alerts %+v", s.Device.OnAir, s.Regulator.Supply, s.Alerts)
 	}
 	h.passesCheck()
@@ -140,7 +141,7 @@ func (i interrupting) Heartbeat(ctx context.Context, heartbeats []protocol.Heart
 func TestLittleFreeDiskIsAlertedAndClears(t *testing.T) {
 	t.Parallel()
 	h := newHome(t, InitOptions{})
-	free, _ := h.freeDisk()
+	free, _ := h.home.FreeDisk()
 	h.useSettings(fmt.Sprintf("[alerts]\ndisk_low = \"%d MB\"\n", 2*free/1e6+1))
 	if !strings.Contains(h.alertOf(door.DiskLow), "MB of disk are free") {
 		t.Fatalf("alerts %+v", h.snapshot().Alerts)
@@ -153,18 +154,18 @@ func TestLittleFreeDiskIsAlertedAndClears(t *testing.T) {
 func TestAKeystoreThatDoesNotOpenIsLeftAsItWas(t *testing.T) {
 	t.Parallel()
 	h := newHome(t, InitOptions{})
-	id, backup, path := h.byHand(0).ID, h.backup(), h.home.keystore()
+	id, backup, path := h.byHand(0).ID, h.backup(), h.home.Keystore()
 	must(t, h.Close())
 	whole, err := os.ReadFile(path)
 	must(t, err)
 	refuses := func(want error, words string) {
 		t.Helper()
-		before := digestsIn(t, h.home.dir)
+		before := digestsIn(t, h.home.Dir)
 		_, err := Open(t.Context(), h.options)
-		if refusedWith(t, err, words); !errors.Is(err, want) || !errors.Is(Init(t.Context(), InitOptions{Home: h.home.dir}), ErrExists) {
+		if refusedWith(t, err, words); !errors.Is(err, want) || !errors.Is(Init(t.Context(), InitOptions{Home: h.home.Dir}), home.ErrExists) {
 			t.Fatalf("got %v, or `init` took the folder", err)
 		}
-		if !maps.Equal(before, digestsIn(t, h.home.dir)) {
+		if !maps.Equal(before, digestsIn(t, h.home.Dir)) {
 			t.Fatalf("after %v, the home's files have changed", err)
 		}
 	}
@@ -207,10 +208,10 @@ func TestALostEmbeddedChainIsNotMadeAnew(t *testing.T) {
 	t.Parallel()
 	h := newHome(t, InitOptions{})
 	backup := h.backup()
-	must(t, errors.Join(h.Close(), os.RemoveAll(h.home.chainDir()), os.Mkdir(h.home.chainDir(), 0o700)))
-	before := digestsIn(t, h.home.dir)
+	must(t, errors.Join(h.Close(), os.RemoveAll(h.home.ChainDir()), os.Mkdir(h.home.ChainDir(), 0o700)))
+	before := digestsIn(t, h.home.Dir)
 	_, err := Open(t.Context(), h.options)
-	if refusedWith(t, err, "chain is missing", "spexpay restore"); !maps.Equal(before, digestsIn(t, h.home.dir)) {
+	if refusedWith(t, err, "chain is missing", "spexpay restore"); !maps.Equal(before, digestsIn(t, h.home.Dir)) {
 		t.Error("the home's files have changed")
 	}
 	h.restore(backup)
@@ -238,7 +239,7 @@ func TestTheWrongChainAndAnEmptyAccountSpendNothing(t *testing.T) {
 	anvil.Call(nil, "anvil_setChainId", 31337)
 
 	var code string
-	escrow, account := h.record.Network.Escrow, h.chain.account(door.BandManager).sender.Address()
+	escrow, account := h.home.Record.Network.Escrow, h.chain.Account(door.BandManager).Sender.Address()
 	anvil.Call(&code, "eth_getCode", escrow, "latest")
 	anvil.Call(nil, "anvil_setCode", escrow, "0x00")
 	refuses(chain.ErrWrongEscrow, door.ChainUnreachable, "other code")
@@ -283,15 +284,15 @@ func TestAClockThatJumpsADayBillsNothingAndEndsNothing(t *testing.T) {
 					mine()
 					h.wakeChain()
 					h.wakeDevices()
-					h.tellDevices()
+					h.parties.TellDevices()
 					h.Step(t.Context())
 				}
 			}
 			untouched := func(when string) {
 				t.Helper()
-				sold, _ := h.bandManager.Session(id)
-				held, _ := h.devices.Session(id)
-				if lines := escrowLines(t, h.chain.client); len(lines) != 1 || lines[id].closes > 0 || sold.Last.Index != 1 || sold.Phase == bandmanager.Finished || held.Over {
+				sold, _ := h.parties.BandManager.Session(id)
+				held, _ := h.parties.Devices.Session(id)
+				if lines := escrowLines(t, h.chain.Client); len(lines) != 1 || lines[id].closes > 0 || sold.Last.Index != 1 || sold.Phase == bandmanager.Finished || held.Over {
 					t.Fatalf("%s: %d deposits, meter %+v", when, len(lines), sold.Meter)
 				}
 			}

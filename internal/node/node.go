@@ -1,5 +1,5 @@
-// Package node wires up the roles that one home runs, and is the one door into
-// them: snapshots out, commands in, and every operator's rights checked here.
+// Package node wires a home's parties to its chain, its clock and their tasks, and joins
+// its reports and commands into the one door.
 package node
 
 import (
@@ -11,14 +11,20 @@ import (
 	"sync/atomic"
 	"time"
 
+	"spexpay/internal/alert"
+	"spexpay/internal/changes"
 	"spexpay/internal/clock"
 	"spexpay/internal/config"
-	"spexpay/roles/bandmanager"
-	"spexpay/roles/device"
-	"spexpay/roles/issuer"
+	"spexpay/internal/demo"
+	"spexpay/internal/events"
+	"spexpay/internal/fleet"
+	"spexpay/internal/home"
+	"spexpay/internal/ledger"
+	"spexpay/internal/operate"
+	"spexpay/internal/operators"
+	"spexpay/internal/parties"
+	"spexpay/internal/report"
 	"spexpay/roles/protocol"
-	"spexpay/roles/regulator"
-	"spexpay/wallet"
 )
 
 // Options say which home to open.
@@ -51,97 +57,68 @@ type Rig struct {
 	lastRollover time.Time
 }
 
-// Node is an open home. A party is nil unless the home runs it.
+// Node is an open home, with its parts wired together.
 type Node struct {
-	home   home
-	rig    Rig
-	log    *slog.Logger
-	wallet *wallet.Wallet
-	store  *wallet.Handle // the node's own tables
-	record record
+	home *home.Home
+	rig  Rig
+	log  *slog.Logger
 
 	now       func() time.Time
 	realClock *clock.Real // one of these two is nil
 	demoClock *clock.Demo
-	pace      pace
 
-	chain       chainLink
-	regulator   *regulator.Regulator
-	issuer      *issuer.Issuer
-	bandManager *bandmanager.BandManager
-	devices     *device.Fleet
+	chain   ledger.Chain
+	books   ledger.Books
+	parties parties.Set
+	reach   *reach
+	tasks   tasks
 
-	settings  settingsFile
-	fleet     fleet
-	events    eventLog
-	alerts    alertBoard
-	ledger    ledger
-	operators operators
-	peers     peers
-	tasks     tasks
-	changes   changes
-	overviews memo[*overview]
-	lists     listCache
+	fleet     *fleet.Fleet
+	operators *operators.Registry
+	events    *events.Log
+	alerts    *alert.Board
+	changes   changes.Feed
+	reports   *report.Reporter
+	desk      *operate.Desk
+	demo      *demo.Cast // nil on the real clock
 
-	running atomic.Bool
-	close   func() error
+	// reviewed spaces out the reviews of alerts, where those are costly.
+	reviewed changes.Memo[struct{}]
+	running  atomic.Bool
+	close    func() error
 }
 
 // Open takes a home's lock and loads it. Until Run, the demo clock stands still, and
 // each command drives whatever it needs.
 func Open(ctx context.Context, options Options) (*Node, error) {
-	h, err := lockHome(options.Home)
+	opened, err := home.Open(options.Home, options.Passphrase)
 	if err != nil {
 		return nil, err
 	}
-	return openLocked(ctx, h, options)
+	return start(ctx, opened, options)
 }
 
-// openLocked gives the lock up if it fails.
-func openLocked(ctx context.Context, h home, options Options) (*Node, error) {
-	w, err := h.openKeystore(options.Passphrase)
-	if err != nil {
-		return nil, errors.Join(err, h.unlock())
-	}
-	n, err := assemble(h, w, options)
-	if err != nil {
-		return nil, err
-	}
-	if !n.record.Ready {
-		return nil, errors.Join(errUnfinished(options.Home), n.Close())
-	}
-	for _, step := range []func() error{n.connect, n.load, n.heedRestore} {
+// start closes the home if it fails.
+func start(ctx context.Context, opened *home.Home, options Options) (*Node, error) {
+	n := newNode(opened, options)
+	for _, step := range []func() error{n.connect, n.wire, n.heedRestore} {
 		if err := step(); err != nil {
 			return nil, errors.Join(err, n.Close())
 		}
 	}
 	n.catchUp(ctx)
+	n.reviewAlerts()
 	return n, nil
 }
 
-func assemble(h home, w *wallet.Wallet, options Options) (_ *Node, err error) {
-	n := &Node{home: h, rig: options.Rig, wallet: w, store: w.Handle(nodeOwner), log: cmp.Or(options.Logger, slog.New(slog.DiscardHandler))}
+func newNode(opened *home.Home, options Options) *Node {
+	n := &Node{home: opened, rig: options.Rig, log: cmp.Or(options.Logger, slog.New(slog.DiscardHandler))}
 	n.close = sync.OnceValue(n.shutDown)
-	n.pace.turn = make(chan struct{}, 1)
-	if n.record, err = recordCell.Get(n.store); err == nil {
-		err = n.settings.load(h, options.Rig.settings)
+	n.reach = &reach{parties: &n.parties, rig: &n.rig}
+	if fixed := options.Rig.settings; fixed != nil {
+		opened.Settings = home.FixedSettings(*fixed)
 	}
-	if err != nil {
-		return nil, errors.Join(err, n.Close())
-	}
-	return n, nil
-}
-
-// load reads the node's own tables and the parties'.
-func (n *Node) load() error {
-	if err := errors.Join(n.fleet.load(n.store), n.events.load(n.store), n.alerts.load(n.store), n.operators.load(n.store), n.pace.load(n.store)); err != nil {
-		return err
-	}
-	n.planTasks()
-	if err := n.loadParties(); err != nil {
-		return err
-	}
-	return n.wallet.Unmap()
+	return n
 }
 
 // firstLook bounds how long an outside chain can delay a command that may not need it.
@@ -150,22 +127,22 @@ const firstLook = 3 * time.Second
 // catchUp makes the books current. On the real clock it starts nothing new, so that a
 // command which only reads spends nothing.
 func (n *Node) catchUp(ctx context.Context) {
-	if n.record.Demo {
-		n.Step(ctx)
+	if n.home.Record.Demo {
+		n.step(ctx)
 		return
 	}
-	if n.chain.embedded == nil {
+	if n.chain.Embedded == nil {
 		var cancel func()
 		ctx, cancel = context.WithTimeout(ctx, firstLook)
 		defer cancel()
 	}
 	var looks sync.WaitGroup
-	if n.issuer != nil {
-		looks.Go(func() { _ = n.issuer.Refresh(ctx) }) // the issuer's summary keeps the trouble
+	if n.parties.Issuer != nil {
+		looks.Go(func() { _ = n.parties.Issuer.Refresh(ctx) }) // the issuer's summary keeps the trouble
 	}
-	if n.chain.client != nil {
-		n.chain.report(n.observe(ctx))
-		n.readLedger(ctx)
+	if n.chain.Client != nil {
+		n.chain.Report(n.books.Observe(ctx))
+		n.books.Read(ctx)
 	}
 	looks.Wait()
 }
@@ -174,17 +151,17 @@ func (n *Node) catchUp(ctx context.Context) {
 func (n *Node) Close() error { return n.close() }
 
 func (n *Node) shutDown() error {
-	n.changes.end()
-	if n.devices != nil {
-		n.devices.Close()
+	n.changes.End()
+	if n.parties.Devices != nil {
+		n.parties.Devices.Close()
 	}
-	n.peers.close()
+	n.reach.close()
+	if n.demoClock != nil && n.now().After(n.home.Wallet.LastWrite()) {
+		n.home.Touch() // so that the demo clock starts again where it stands
+	}
 	var unsaved error
-	if n.demoClock != nil && n.now().After(n.wallet.LastWrite()) {
-		n.pace.save(n.store) // any commit stamps the demo clock's place
-	}
 	if n.now != nil {
-		unsaved = n.store.Commit()
+		unsaved = n.home.Store.Commit()
 	}
-	return errors.Join(unsaved, n.chain.close(), n.wallet.Close(), n.home.unlock())
+	return errors.Join(unsaved, n.chain.Close(), n.home.Close())
 }

@@ -19,7 +19,10 @@ import (
 
 	"spexpay/chain"
 	"spexpay/internal/chaintest"
+	"spexpay/internal/demo"
 	"spexpay/internal/door"
+	"spexpay/internal/home"
+	"spexpay/internal/slice"
 	"spexpay/internal/testenv"
 	"spexpay/wallet"
 )
@@ -31,18 +34,18 @@ func onAnvil(anvil *chaintest.Anvil, confirmations uint64, urls ...string) InitO
 }
 
 // withoutPassphrase spares a test that restarts often the cost of Argon2id.
-func (h *testHome) withoutPassphrase() { must(h.t, h.wallet.ChangePassphrase(nil)) }
+func (h *testHome) withoutPassphrase() { must(h.t, h.home.Wallet.ChangePassphrase(nil)) }
 
 func (h *testHome) useSettings(text string) {
 	h.t.Helper()
-	must(h.t, os.WriteFile(h.home.settings(), []byte(text), 0o600))
+	must(h.t, os.WriteFile(h.home.SettingsFile(), []byte(text), 0o600))
 	h.reopen()
 }
 
 // waitUntil drives a home on the real clock.
 func (h *testHome) waitUntil(what string, holds func() bool) {
 	h.t.Helper()
-	timely, err := h.ownersCall(h.t.Context(), nil).await(what, time.Minute, func() (bool, error) { return holds(), nil })
+	timely, err := h.desk.Runner(h.t.Context(), nil).Await(what, time.Minute, func() (bool, error) { return holds(), nil })
 	if !timely {
 		h.t.Fatalf("it is still not so that %s (%v): %+v", what, err, h.sessions(door.Query{}))
 	}
@@ -63,7 +66,7 @@ func TestDemoSettlesOnAnOutsideChain(t *testing.T) {
 			anvil := chaintest.StartAnvil(t, chaintest.AnvilOptions{Interval: interval})
 			dead := deadNode(t, anvil)
 			for _, urls := range [][]string{{dead.WebSocketURL, anvil.URL}, {dead.URL, anvil.WebSocketURL}} {
-				report, err := Demo(t.Context(), DemoOptions{Devices: 2, Beats: 12, RPC: urls, Funder: onAnvil(anvil, 1).Funder})
+				report, err := Demo(t.Context(), demo.DayOptions{Devices: 2, Beats: 12, RPC: urls, Funder: onAnvil(anvil, 1).Funder})
 				must(t, err)
 				if report.ChainID != 31337 || report.BeatsVerified != 24 || report.EscrowBalance != 0 || len(report.Transactions) != 3 {
 					t.Errorf("%+v", report)
@@ -106,11 +109,11 @@ func TestASessionByHandOnAnOutsideChainAgreesWithCast(t *testing.T) {
 					}
 				}
 				if _, claiming := command.(door.Claim); claiming {
-					agreesWithCast(t, anvil.URL, h.record.Network, result.Sessions[0], false)
+					agreesWithCast(t, anvil.URL, h.home.Record.Network, result.Sessions[0], false)
 				}
 			}
 			shown := h.sessions(door.Query{})[0]
-			if agreesWithCast(t, anvil.URL, h.record.Network, shown, true); shown.State != door.Closed || shown.ClaimedBeats != 7 {
+			if agreesWithCast(t, anvil.URL, h.home.Record.Network, shown, true); shown.State != door.Closed || shown.ClaimedBeats != 7 {
 				t.Errorf("%+v", shown)
 			}
 			h.settledOnce()
@@ -132,7 +135,7 @@ func agreesWithCast(t *testing.T, url string, network chain.Network, shown door.
 		return output
 	}
 	method, id, escrow := published.Methods["session"], shown.ID.String(), network.Escrow.Hex()
-	outputs := mapped(method.Outputs, func(output abi.Argument) string { return output.Type.String() })
+	outputs := slice.Map(method.Outputs, func(output abi.Argument) string { return output.Type.String() })
 	state := cast("call", escrow, method.Sig+"("+strings.Join(outputs, ",")+")", id)
 	if want := fmt.Sprintf("true\n%t\n%t\n%t\n%d\n%#x\n", ended, ended, ended, shown.ClaimedBeats, shown.LastLink[:28]); string(state) != want {
 		t.Errorf("cast reads %q, and `session show` gives %q", state, want)
@@ -171,7 +174,7 @@ func TestInitSaysWhatItNeedsAndOthersJoinOnlyTheRightChain(t *testing.T) {
 	refusedWith(t, err, "run it again")
 	anvil.Fund(common.HexToAddress(strings.Fields(said[0])[3]))
 	must(t, Init(t.Context(), founder))
-	network, err := os.ReadFile(home{dir: founder.Home}.networkFile())
+	network, err := os.ReadFile(home.Folder{Dir: founder.Home}.NetworkFile())
 	must(t, err)
 
 	imported := chaintest.Key(chaintest.BandManager)
@@ -210,7 +213,7 @@ func TestInitSaysWhatItNeedsAndOthersJoinOnlyTheRightChain(t *testing.T) {
 	joiner.Passphrase = []byte("third")
 	h.reopen()
 	exported, err := chain.ImportAccount(h.do(door.ExportAccount{Role: door.BandManager, Passphrase: []byte("again")}).File, []byte("again"))
-	if err != nil || !exported.Equal(imported) || h.record.RPC[0] != anvil.URL {
+	if err != nil || !exported.Equal(imported) || h.home.Record.RPC[0] != anvil.URL {
 		t.Errorf("the exported account differs (%v), or the URL was not kept", err)
 	}
 	if bytes.Contains(h.backup(), []byte(anvil.URL)) {

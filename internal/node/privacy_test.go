@@ -99,10 +99,10 @@ func tapped(t *testing.T, chance func(int64) int64) (*testHome, *transcript) {
 }
 
 func (h *testHome) escrowEvents() (events []chain.Event) {
-	head, err := h.chain.client.Head(h.t.Context())
+	head, err := h.chain.Client.Head(h.t.Context())
 	must(h.t, err)
 	for progress := (chain.Progress{}); !progress.CaughtUp; events = append(events, progress.Events...) {
-		progress, err = h.chain.client.Follow(h.t.Context(), progress.Cursor, head)
+		progress, err = h.chain.Client.Follow(h.t.Context(), progress.Cursor, head)
 		must(h.t, err)
 	}
 	return events
@@ -118,15 +118,15 @@ func TestNoIdentityReachesTheBandManagerOrTheChain(t *testing.T) {
 
 	held := map[string][]byte{"messages": heard.raw.Bytes()}
 	for _, table := range []string{"deals", "meters", "books", "incumbents", "view", "journal"} {
-		must(t, wallet.RawTable(table).Each(h.storeOf(door.BandManager), func(key, record []byte) error {
+		must(t, wallet.RawTable(table).Each(h.home.StoreOf(door.BandManager), func(key, record []byte) error {
 			held["records"] = append(append(held["records"], key...), record...)
 			return nil
 		}))
 	}
-	for number := range h.head().Latest + 1 {
+	for number := range h.books.Head().Latest + 1 {
 		var block, receipts json.RawMessage
-		must(t, h.chain.embedded.Client().Call(&block, "eth_getBlockByNumber", hexutil.Uint64(number), true))
-		must(t, h.chain.embedded.Client().Call(&receipts, "eth_getLogs", map[string]any{"fromBlock": hexutil.Uint64(number), "toBlock": hexutil.Uint64(number)}))
+		must(t, h.chain.Embedded.Client().Call(&block, "eth_getBlockByNumber", hexutil.Uint64(number), true))
+		must(t, h.chain.Embedded.Client().Call(&receipts, "eth_getLogs", map[string]any{"fromBlock": hexutil.Uint64(number), "toBlock": hexutil.Uint64(number)}))
 		held["chain"] = append(append(held["chain"], block...), receipts...)
 	}
 	operator := h.Door(door.Operator{Name: "night", Role: door.BandManager})
@@ -140,7 +140,7 @@ func TestNoIdentityReachesTheBandManagerOrTheChain(t *testing.T) {
 			t.Errorf("the %s lack even a session ID, so the search proves nothing", place)
 		}
 		for i := range 3 {
-			r, _ := h.devices.Radio(radio(i).Key())
+			r, _ := h.parties.Devices.Radio(radio(i).Key())
 			for _, secret := range []string{string(r.ID[:]), r.Profile.Name, r.Profile.Serial, r.Profile.FCCID, "37.123", "77.654"} {
 				if bytes.Contains(data, []byte(secret)) || bytes.Contains(data, []byte(hex.EncodeToString([]byte(secret)))) {
 					t.Errorf("the %s hold %q", place, secret)

@@ -4,36 +4,50 @@ import (
 	"sync"
 
 	"spexpay/internal/api"
+	"spexpay/internal/parties"
 	"spexpay/roles/protocol"
 )
 
 // reach finds a party in this home, or over HTTPS. The parties cannot tell which.
-type reach struct{ *Node }
+type reach struct {
+	parties *parties.Set
+	rig     *Rig
 
-// peers keeps one client for each home that knows who we are anyway.
-type peers struct {
-	mu      sync.Mutex
+	mu sync.Mutex
+	// clients has one for each home that knows who we are anyway.
 	clients map[protocol.Endpoint]*api.Client
-	// served is the URL at which this home's own API listens, if it is a usable one.
-	served string
+	served  string
 }
 
-func (p *peers) client(endpoint protocol.Endpoint) *api.Client {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.clients == nil {
-		p.clients = map[protocol.Endpoint]*api.Client{}
-	}
-	if p.clients[endpoint] == nil {
-		p.clients[endpoint] = api.NewClient(endpoint)
-	}
-	return p.clients[endpoint]
+// ServedAt is the URL at which this home's own API listens, if it is a usable one.
+func (r *reach) ServedAt() string {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.served
 }
 
-func (p *peers) close() {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	for _, client := range p.clients {
+func (r *reach) serveAt(url string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.served = url
+}
+
+func (r *reach) client(endpoint protocol.Endpoint) *api.Client {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.clients == nil {
+		r.clients = map[protocol.Endpoint]*api.Client{}
+	}
+	if r.clients[endpoint] == nil {
+		r.clients[endpoint] = api.NewClient(endpoint)
+	}
+	return r.clients[endpoint]
+}
+
+func (r *reach) close() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, client := range r.clients {
 		client.Close()
 	}
 }
@@ -45,35 +59,35 @@ func rigged[Party any](wrap func(Party) Party, party Party) Party {
 	return wrap(party)
 }
 
-func (r reach) Regulator(endpoint protocol.Endpoint) protocol.Regulator {
-	if endpoint.Local() && r.regulator != nil {
-		return rigged[protocol.Regulator](r.rig.Regulator, r.regulator)
+func (r *reach) Regulator(endpoint protocol.Endpoint) protocol.Regulator {
+	if endpoint.Local() && r.parties.Regulator != nil {
+		return rigged[protocol.Regulator](r.rig.Regulator, r.parties.Regulator)
 	}
-	return rigged(r.rig.Regulator, r.peers.client(endpoint).Regulator())
+	return rigged(r.rig.Regulator, r.client(endpoint).Regulator())
 }
 
-func (r reach) Issuer(endpoint protocol.Endpoint) protocol.Issuer {
-	if endpoint.Local() && r.issuer != nil {
-		return rigged[protocol.Issuer](r.rig.Issuer, r.issuer)
+func (r *reach) Issuer(endpoint protocol.Endpoint) protocol.Issuer {
+	if endpoint.Local() && r.parties.Issuer != nil {
+		return rigged[protocol.Issuer](r.rig.Issuer, r.parties.Issuer)
 	}
-	return rigged(r.rig.Issuer, r.peers.client(endpoint).Issuer())
+	return rigged(r.rig.Issuer, r.client(endpoint).Issuer())
 }
 
-func (r reach) BandManager(endpoint protocol.Endpoint) protocol.BandManager {
-	if endpoint.Local() && r.bandManager != nil {
-		return rigged[protocol.BandManager](r.rig.BandManager, r.bandManager)
+func (r *reach) BandManager(endpoint protocol.Endpoint) protocol.BandManager {
+	if endpoint.Local() && r.parties.BandManager != nil {
+		return rigged[protocol.BandManager](r.rig.BandManager, r.parties.BandManager)
 	}
-	return rigged(r.rig.BandManager, r.peers.client(endpoint).BandManager())
+	return rigged(r.rig.BandManager, r.client(endpoint).BandManager())
 }
 
-func (r reach) Relay(issuer protocol.Endpoint, member protocol.Token, bandManager protocol.Address) (protocol.BandManager, error) {
-	if issuer.Local() && r.issuer != nil {
-		return r.issuer.RelayTo(member, bandManager)
+func (r *reach) Relay(issuer protocol.Endpoint, member protocol.Token, bandManager protocol.Address) (protocol.BandManager, error) {
+	if issuer.Local() && r.parties.Issuer != nil {
+		return r.parties.Issuer.RelayTo(member, bandManager)
 	}
-	return rigged(r.rig.BandManager, r.peers.client(issuer).Relay(member, bandManager)), nil
+	return rigged(r.rig.BandManager, r.client(issuer).Relay(member, bandManager)), nil
 }
 
-func (r reach) Connect(endpoint protocol.Endpoint) (protocol.BandManager, func()) {
+func (r *reach) Connect(endpoint protocol.Endpoint) (protocol.BandManager, func()) {
 	if endpoint.Local() {
 		return r.BandManager(endpoint), func() {}
 	}

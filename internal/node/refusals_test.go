@@ -32,18 +32,18 @@ type forger struct {
 	links             *hashchain.Chain
 }
 
-func newForger(h *testHome) *forger { return forgerFor(h, h.issuer.Summary().Admission) }
+func newForger(h *testHome) *forger { return forgerFor(h, h.parties.Issuer.Summary().Admission) }
 
 func forgerFor(h *testHome, admission protocol.Admission) *forger {
 	f := &forger{
-		testHome: h, regulator: credential.NewSecretKey(h.storeOf(door.Regulator).Secret("license key")), issuer: credential.NewSecretKey([32]byte{1}),
+		testHome: h, regulator: credential.NewSecretKey(h.home.StoreOf(door.Regulator).Secret("license key")), issuer: credential.NewSecretKey([32]byte{1}),
 		license: credential.License{Tier: credential.GAA, Category: credential.CategoryA, Zone: "FM17", Expiry: h.now().Add(1000 * time.Hour).Truncate(time.Second)},
 		devices: [2]credential.DeviceID{{7}, {7}}, salt: common.Hash(protocol.NewToken()), admission: admission,
 	}
 	f.licenseKey = f.regulator.Public()
 	end := h.now().Add(24 * time.Hour).Truncate(time.Second)
 	f.terms = chain.Terms{
-		Issuer: f.admission.Issuer, BandManager: h.chain.account(door.BandManager).sender.Address(), Limit: 300, UnitPrice: 10_000, Deposit: 3 * chain.SPX,
+		Issuer: f.admission.Issuer, BandManager: h.chain.Account(door.BandManager).Sender.Address(), Limit: 300, UnitPrice: 10_000, Deposit: 3 * chain.SPX,
 		Expiry: end.Add(2 * time.Hour), Binding: protocol.Binding(f.issuer.Public().Bytes(), f.salt),
 	}
 	f.funding = credential.Funding{BeatSeconds: 300, BandwidthMHz: 10, Expiry: end}
@@ -52,7 +52,7 @@ func forgerFor(h *testHome, admission protocol.Admission) *forger {
 
 // agree fills credential B from the terms.
 func (f *forger) agree() *forger {
-	id := f.record.Network.SessionID(f.terms)
+	id := f.home.Record.Network.SessionID(f.terms)
 	f.links, _ = hashchain.Derive(hashchain.Spec{Session: id, Limit: f.terms.Limit}, [32]byte{2})
 	f.funding.Session, f.funding.Root, f.funding.Limit = id, f.links.Root(), f.terms.Limit
 	f.funding.UnitPrice, f.funding.BandManager = uint64(f.terms.UnitPrice), f.terms.BandManager
@@ -61,12 +61,12 @@ func (f *forger) agree() *forger {
 
 func (f *forger) sent(_ []chain.Transaction, err error) {
 	must(f.t, err)
-	must(f.t, f.observe(f.t.Context()))
+	must(f.t, f.books.Observe(f.t.Context()))
 }
 
 func (f *forger) open() *forger {
 	f.agree()
-	f.sent(f.chain.account(door.Issuer).sender.Open(f.t.Context(), []chain.Opening{{Terms: f.terms, Root: f.links.Root()}}, time.Time{}))
+	f.sent(f.chain.Account(door.Issuer).Sender.Open(f.t.Context(), []chain.Opening{{Terms: f.terms, Root: f.links.Root()}}, time.Time{}))
 	return f
 }
 
@@ -77,12 +77,12 @@ func (f *forger) link(index uint32) hashchain.Beat {
 }
 
 func (f *forger) claim(index uint32, final bool) {
-	f.sent(f.chain.account(door.BandManager).sender.Claim(f.t.Context(), []chain.Claim{{Terms: f.terms, Beat: f.link(index), Final: final}}, time.Time{}))
+	f.sent(f.chain.Account(door.BandManager).Sender.Claim(f.t.Context(), []chain.Claim{{Terms: f.terms, Beat: f.link(index), Final: final}}, time.Time{}))
 }
 
 // request proves a request after any edits.
 func (f *forger) request(edits ...func(*protocol.AccessRequest)) protocol.AccessRequest {
-	nonces, err := f.bandManager.Nonces(f.t.Context(), 1)
+	nonces, err := f.parties.BandManager.Nonces(f.t.Context(), 1)
 	must(f.t, err)
 	a, err := credential.IssueA(f.regulator, f.devices[0], f.license)
 	must(f.t, err)
@@ -95,13 +95,13 @@ func (f *forger) request(edits ...func(*protocol.AccessRequest)) protocol.Access
 	for _, edit := range edits {
 		edit(&r)
 	}
-	r.Proof, err = credential.Present(a, f.licenseKey, b, f.issuer.Public(), r.Context(f.record.Network, r.Terms.BandManager))
+	r.Proof, err = credential.Present(a, f.licenseKey, b, f.issuer.Public(), r.Context(f.home.Record.Network, r.Terms.BandManager))
 	must(f.t, err)
 	return r
 }
 
 func (f *forger) send(r protocol.AccessRequest) protocol.AccessAnswer {
-	answers, err := f.bandManager.Request(f.t.Context(), []protocol.AccessRequest{r})
+	answers, err := f.parties.BandManager.Request(f.t.Context(), []protocol.AccessRequest{r})
 	must(f.t, err)
 	return answers[0]
 }
@@ -114,14 +114,14 @@ func (f *forger) granted() protocol.Grant {
 }
 
 func (f *forger) heartbeat(grant protocol.Grant, beat hashchain.Beat) protocol.HeartbeatAnswer {
-	answers, err := f.bandManager.Heartbeat(f.t.Context(), []protocol.Heartbeat{{Session: f.funding.Session, Token: grant.Token, Beat: beat}})
+	answers, err := f.parties.BandManager.Heartbeat(f.t.Context(), []protocol.Heartbeat{{Session: f.funding.Session, Token: grant.Token, Beat: beat}})
 	must(f.t, err)
 	return answers[0]
 }
 
 func (h *testHome) grants() map[hashchain.SessionID]bandmanager.Session {
 	grants := map[hashchain.SessionID]bandmanager.Session{}
-	h.bandManager.Each(func(s *bandmanager.Session) { grants[s.ID] = *s })
+	h.parties.BandManager.Each(func(s *bandmanager.Session) { grants[s.ID] = *s })
 	return grants
 }
 
@@ -167,16 +167,16 @@ func TestEachBadRequestHasItsOwnRefusalAndChangesNothing(t *testing.T) {
 			return then(f.open().request(), func(r *request) { r.Proof = append(r.Proof, 0) })
 		}, ""},
 		{"an issuer that admitted itself", protocol.NotAdmitted, func(f *forger) request {
-			f.admission, _ = f.admission.Sign(f.record.Network, stranger)
+			f.admission, _ = f.admission.Sign(f.home.Record.Network, stranger)
 			return f.open().request()
 		}, ""},
 		{"another issuer's admission", protocol.NotAdmitted, func(f *forger) request {
-			f.admission, _ = f.testHome.regulator.Admit(protocol.Address{9})
+			f.admission, _ = f.testHome.parties.Regulator.Admit(protocol.Address{9})
 			return f.open().request()
 		}, ""},
 		{"an expired admission", protocol.NotAdmitted, func(f *forger) request {
 			f.admission.Expiry = f.now()
-			f.admission, _ = f.admission.Sign(f.record.Network, f.chain.account(door.Regulator).key)
+			f.admission, _ = f.admission.Sign(f.home.Record.Network, f.chain.Account(door.Regulator).Key)
 			return f.open().request()
 		}, "another issuer's admission"},
 		{"credential B from a key that did not pay", protocol.BadBinding, func(f *forger) request {
@@ -197,7 +197,7 @@ func TestEachBadRequestHasItsOwnRefusalAndChangesNothing(t *testing.T) {
 		}, ""},
 		{"an unfunded session", protocol.Unfunded, func(f *forger) request { return f.agree().request() }, ""},
 		{"a revoked session", protocol.Revoked, func(f *forger) request {
-			f.open().sent(f.chain.account(door.Issuer).sender.Revoke(t.Context(), []chain.Terms{f.terms}))
+			f.open().sent(f.chain.Account(door.Issuer).Sender.Revoke(t.Context(), []chain.Terms{f.terms}))
 			return f.request()
 		}, ""},
 		{"a released session", protocol.Released, func(f *forger) request { f.open().claim(0, true); return f.request() }, ""},
@@ -239,7 +239,7 @@ func TestABadProofInABatchFailsOnlyItself(t *testing.T) {
 	good, bad := newForger(h).open(), newForger(h).open()
 	bad.regulator = bad.issuer
 	first := good.request()
-	answers, err := h.bandManager.Request(t.Context(), []protocol.AccessRequest{bad.request(), first, first})
+	answers, err := h.parties.BandManager.Request(t.Context(), []protocol.AccessRequest{bad.request(), first, first})
 	must(t, err)
 	if !errors.Is(answers[0].Err(), protocol.BadProof) || answers[1].Err() != nil || !errors.Is(answers[2].Err(), protocol.Replayed) {
 		t.Errorf("%v; %v; %v", answers[0].Err(), answers[1].Err(), answers[2].Err())
@@ -320,7 +320,7 @@ func TestAFinalClaimEndsTheSessionOnDiskFirst(t *testing.T) {
 	f := newForger(h).open()
 	grant := f.granted()
 	must(t, f.heartbeat(grant, f.link(1)).Err())
-	_, err := h.bandManager.Claim(t.Context(), []hashchain.SessionID{f.funding.Session}, true)
+	_, err := h.parties.BandManager.Claim(t.Context(), []hashchain.SessionID{f.funding.Session}, true)
 	must(t, err)
 	if answer := f.heartbeat(grant, f.link(2)); !errors.Is(answer.Err(), protocol.Terminated) || answer.Index != 1 {
 		t.Errorf("before the claim is seen on the chain: %+v", answer)

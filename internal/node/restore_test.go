@@ -58,11 +58,11 @@ func (h *testHome) settledOnce() map[hashchain.SessionID]escrowLine {
 		device string
 		expiry int64
 	}
-	lines, funded := escrowLines(h.t, h.chain.client), map[deviceDay]bool{}
+	lines, funded := escrowLines(h.t, h.chain.Client), map[deviceDay]bool{}
 	devices := map[hashchain.SessionID]string{}
 	note := func(s *issuer.Session) { devices[s.Session] = string(s.Device) }
-	h.issuer.Each(note)
-	must(h.t, h.issuer.EachArchived(note))
+	h.parties.Issuer.Each(note)
+	must(h.t, h.parties.Issuer.EachArchived(note))
 	var paid chain.Amount
 	for id, line := range lines {
 		day := deviceDay{devices[id], line.terms.Expiry.Unix()}
@@ -74,12 +74,12 @@ func (h *testHome) settledOnce() map[hashchain.SessionID]escrowLine {
 		}
 		funded[day], paid = true, paid+line.paid
 	}
-	for account, want := range map[string]chain.Amount{"escrow": 0, "issuer": startingTokens - paid, "band-manager": paid} {
-		address := h.record.Network.Escrow
-		if a := h.chain.account(door.Role(account)); a != nil {
-			address = a.sender.Address()
+	for account, want := range map[string]chain.Amount{"escrow": 0, "issuer": 1_000_000*chain.SPX - paid, "band-manager": paid} {
+		address := h.home.Record.Network.Escrow
+		if a := h.chain.Account(door.Role(account)); a != nil {
+			address = a.Sender.Address()
 		}
-		if has, err := h.chain.client.Balance(h.t.Context(), address); err != nil || has != want {
+		if has, err := h.chain.Client.Balance(h.t.Context(), address); err != nil || has != want {
 			h.t.Errorf("the %s has %s, want %s (%v)", account, has, want, err)
 		}
 	}
@@ -105,7 +105,7 @@ func TestAnOlderBackupCatchesUpAndOpensNothingTwice(t *testing.T) {
 			h.pass(age.backup)
 			backup := h.backup()
 			h.pass(age.loss - age.backup)
-			before := escrowLines(t, h.chain.client)
+			before := escrowLines(t, h.chain.Client)
 			summary := h.restore(backup)
 			if t.Log(summary); !strings.Contains(summary, "kept its chain") {
 				t.Fatal("the newer chain was replaced")
@@ -142,7 +142,7 @@ func TestARevocationLostWithTheKeystoreStillKeepsTheDeviceOffAir(t *testing.T) {
 	h.do(door.Revoke{Sessions: all})
 	h.restore(backup)
 	h.pass(30 * time.Minute)
-	if lines := escrowLines(t, h.chain.client); len(lines) != 2 || h.snapshot().Device.OnAir != 0 {
+	if lines := escrowLines(t, h.chain.Client); len(lines) != 2 || h.snapshot().Device.OnAir != 0 {
 		t.Errorf("%d sessions, %d on air", len(lines), h.snapshot().Device.OnAir)
 	}
 }
@@ -159,7 +159,7 @@ func TestAfterARestoreTheFirstLinkBuysOneBeat(t *testing.T) {
 	for _, s := range []door.Session{known, unknown} {
 		for _, want := range []time.Duration{5 * time.Minute, 25 * time.Minute} {
 			h.do(door.Beat{Sessions: one(s.ID.String()), Count: 4})
-			if sold, _ := h.bandManager.Session(s.ID); sold.PaidUntil.Sub(h.now()) != want {
+			if sold, _ := h.parties.BandManager.Session(s.ID); sold.PaidUntil.Sub(h.now()) != want {
 				t.Errorf("paid for %v, want %v", sold.PaidUntil.Sub(h.now()), want)
 			}
 		}
@@ -195,11 +195,11 @@ func TestBackupsOfARunningHomeAgreeWithTheirChain(t *testing.T) {
 	// The tasks run outside the demo clock's turn, as they do on the real clock.
 	ctx, stop := context.WithCancel(t.Context())
 	var running sync.WaitGroup
-	running.Go(func() { _ = h.advance(ctx, h.now().Add(maxAdvance), nil) })
+	running.Go(func() { _ = h.demo.Pace.Advance(ctx, h.now().Add(365*24*time.Hour), nil) })
 	var backups [][]byte
-	for changes := h.changes.steps.Load(); len(backups) < 5; time.Sleep(time.Millisecond) {
-		if now := h.changes.steps.Load(); now > changes+100 {
-			backups, changes = append(backups, h.backup()), now
+	for last := h.now(); len(backups) < 5; time.Sleep(time.Millisecond) {
+		if now := h.now(); now.Sub(last) > 10*time.Minute {
+			backups, last = append(backups, h.backup()), now
 		}
 	}
 	stop()
@@ -209,9 +209,9 @@ func TestBackupsOfARunningHomeAgreeWithTheirChain(t *testing.T) {
 		h.restore(backup)
 		h.balanced()
 		h.passesCheck()
-		for _, a := range h.chain.accounts {
-			if sent := h.chain.account(a.role).sender.Transactions(); len(sent) > 0 && sent[0].Nonce != uint64(len(sent)-1) {
-				t.Errorf("the %s's journal lacks transactions that its chain holds", a.role)
+		for _, a := range h.chain.Accounts {
+			if sent := h.chain.Account(a.Role).Sender.Transactions(); len(sent) > 0 && sent[0].Nonce != uint64(len(sent)-1) {
+				t.Errorf("the %s's journal lacks transactions that its chain holds", a.Role)
 			}
 		}
 	}
@@ -236,15 +236,15 @@ func TestCheckNamesWhatIsWrong(t *testing.T) {
 			}
 		}
 	}
-	h.bandManager.Each(func(s *bandmanager.Session) { s.Last.Link[0]++ })
+	h.parties.BandManager.Each(func(s *bandmanager.Session) { s.Last.Link[0]++ })
 	fails("band manager's books", id.Short())
-	h.issuer.Each(func(s *issuer.Session) { s.Escrow.Index++ })
+	h.parties.Issuer.Each(func(s *issuer.Session) { s.Escrow.Index++ })
 	fails("issuer's books", id.Short())
 	fails("escrow", "2.98 SPX")
-	must(t, os.WriteFile(h.home.settings(), []byte("[ofer]"), 0o600))
+	must(t, os.WriteFile(h.home.SettingsFile(), []byte("[ofer]"), 0o600))
 	fails("settings", "ofer")
 
-	keystore, err := os.OpenFile(h.home.keystore(), os.O_WRONLY, 0)
+	keystore, err := os.OpenFile(h.home.Keystore(), os.O_WRONLY, 0)
 	must(t, err)
 	info, err := keystore.Stat()
 	must(t, err)

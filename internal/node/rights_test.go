@@ -13,37 +13,85 @@ import (
 	"golang.org/x/crypto/ssh"
 
 	"spexpay/internal/door"
+	"spexpay/internal/operate"
+	"spexpay/internal/slice"
 )
 
-// rights says who besides an admin may give each command, and "ro" if a read-only one of them may.
+// rights says who besides an admin may give each command, "ro" if a read-only one of them may, and
+// "asks" if the console asks first. It repeats the declarations, so that none is loosened by a slip.
 var rights = map[door.Verb]string{
-	"device add": "regulator issuer device", "device import": "regulator issuer device",
-	"device license": "regulator", "device withdraw": "regulator", "device plan": "issuer", "device start": "device", "device stop": "device",
-	"device privacy": "ro",
-	"session open":   "issuer device", "session close": "issuer", "session revoke": "issuer",
-	"session request": "device", "session beat": "device", "session relinquish": "device",
-	"session claim": "band-manager", "session suspend": "band-manager", "session resume": "band-manager", "session terminate": "band-manager",
-	"incumbent add": "band-manager", "offer set": "band-manager",
-	"regulator admit": "regulator", "regulator mint": "regulator", "regulator fund": "regulator",
-	"invite license": "regulator", "invite issuer": "regulator", "invite fleet": "issuer", "invite offer": "band-manager", "join": "issuer device",
-	"audit": "issuer band-manager ro", "audit export": "issuer", "audit verify": "regulator issuer ro",
-	"alert acknowledge": "regulator issuer band-manager device",
-	"clock advance":     "", "clock set": "", "next": "", "drill": "", "check": "ro", "chain rpc": "",
-	"operator add": "", "operator remove": "", "operator list": "ro", "account export": "", "passphrase change": "",
+	"account export":     "",
+	"alert acknowledge":  "regulator issuer band-manager device",
+	"audit":              "issuer band-manager ro",
+	"audit export":       "issuer asks",
+	"audit verify":       "regulator issuer ro",
+	"chain rpc":          "",
+	"check":              "ro",
+	"clock advance":      "",
+	"clock set":          "",
+	"device add":         "regulator issuer device",
+	"device import":      "regulator issuer device",
+	"device license":     "regulator",
+	"device plan":        "issuer",
+	"device privacy":     "ro",
+	"device start":       "device asks",
+	"device stop":        "device",
+	"device withdraw":    "regulator asks",
+	"drill":              "",
+	"incumbent add":      "band-manager asks",
+	"invite fleet":       "issuer",
+	"invite issuer":      "regulator asks",
+	"invite license":     "regulator",
+	"invite offer":       "band-manager",
+	"join":               "issuer device",
+	"next":               "",
+	"offer set":          "band-manager",
+	"operator add":       "",
+	"operator list":      "ro",
+	"operator remove":    "asks",
+	"passphrase change":  "",
+	"regulator admit":    "regulator asks",
+	"regulator fund":     "regulator asks",
+	"regulator mint":     "regulator asks",
+	"session beat":       "device asks",
+	"session claim":      "band-manager asks",
+	"session close":      "issuer asks",
+	"session open":       "issuer device asks",
+	"session relinquish": "device",
+	"session request":    "device",
+	"session resume":     "band-manager",
+	"session revoke":     "issuer asks",
+	"session suspend":    "band-manager",
+	"session terminate":  "band-manager asks",
+}
+
+func TestWhateverSpendsOrCannotBeUndoneAsksFirst(t *testing.T) {
+	t.Parallel()
+	h := newHome(t, InitOptions{})
+	for _, action := range operate.Actions() {
+		if want := slices.Contains(strings.Fields(rights[action.Verb]), "asks"); action.Asks != want {
+			t.Errorf("`%s` asks: %v, want %v", action.Verb, action.Asks, want)
+		}
+		// With nothing filled in, one that asks has either a question or an objection.
+		question, err := h.Door(door.Owner()).Preview(t.Context(), action.Blank)
+		if asked := strings.Contains(question, "?") || err != nil; asked != action.Asks {
+			t.Errorf("`%s` has the question %q, and %v", action.Verb, question, err)
+		}
+	}
 }
 
 func TestEveryCommandHasARuleForEveryRole(t *testing.T) {
 	t.Parallel()
 	h := newHome(t, InitOptions{})
-	if len(rights) != len(door.Commands()) {
-		t.Errorf("%d rules for %d commands", len(rights), len(door.Commands()))
+	if len(rights) != len(blankCommands()) {
+		t.Errorf("%d rules for %d commands", len(rights), len(blankCommands()))
 	}
 	for _, role := range append(door.Parties(), door.Admin) {
 		for _, readOnly := range []bool{false, true} {
 			d := h.Door(door.Operator{Name: "someone", Role: role, ReadOnly: readOnly})
 			snapshot, err := d.Snapshot(t.Context())
 			must(t, err)
-			for _, command := range door.Commands() {
+			for _, command := range blankCommands() {
 				who, listed := rights[command.Verb()]
 				if !listed {
 					t.Fatalf("`%s` has no rule in this table", command.Verb())
@@ -141,4 +189,8 @@ func TestARemovedOperatorsDoorIsShut(t *testing.T) {
 	if _, found = h.OperatorFor(key); found || !errors.Is(done, door.ErrForbidden) || !errors.Is(shown, door.ErrForbidden) {
 		t.Error(found, done, shown)
 	}
+}
+
+func blankCommands() []door.Command {
+	return slice.Map(operate.Actions(), func(action door.Action) door.Command { return action.Blank })
 }

@@ -5,6 +5,11 @@ import (
 	"errors"
 	"sync"
 	"time"
+
+	"spexpay/internal/changes"
+	"spexpay/internal/door"
+	"spexpay/internal/onchange"
+	"spexpay/internal/slice"
 )
 
 // frame is how often watchers hear of changes, and how often a demo clock moves.
@@ -18,18 +23,27 @@ func (n *Node) Run(ctx context.Context) error {
 	defer n.running.Store(false)
 	var loops sync.WaitGroup
 	loops.Go(func() { n.publish(ctx) })
-	loops.Go(func() { n.runHook(ctx) })
+	if n.parties.Devices != nil {
+		loops.Go(func() { n.onChange().Run(ctx, n.changes.Watch(ctx)) })
+	}
 	if n.realClock != nil {
 		n.tasks.Run(ctx)
 	} else if n.rig.Clock == nil {
-		n.runDemoClock(ctx)
+		n.demo.Pace.Run(ctx, frame)
 	}
 	loops.Wait()
 	return nil
 }
 
-// Step runs whatever is due, unless the tasks run by themselves. It returns when more will be.
+// Step runs whatever is due, and reviews the alerts. It is for whoever moves a rigged clock,
+// and returns when more will be due.
 func (n *Node) Step(ctx context.Context) time.Time {
+	defer n.reviewAlerts()
+	return n.step(ctx)
+}
+
+// step runs whatever is due, unless the tasks run by themselves.
+func (n *Node) step(ctx context.Context) time.Time {
 	if n.realClock != nil && n.running.Load() {
 		return n.now()
 	}
@@ -40,16 +54,16 @@ func (n *Node) Step(ctx context.Context) time.Time {
 func (n *Node) publish(ctx context.Context) {
 	ticker := time.NewTicker(frame)
 	defer ticker.Stop()
-	var published version
+	var published changes.Version
 	for turn := 0; ; turn++ {
 		if turn%4 == 0 {
 			_ = n.applySettings(false) // an alert says what is wrong
 			n.flush()
 		}
-		if current := n.version(); current != published {
+		if current := n.changes.Version(n.now()); current != published {
 			published = current
-			n.overview()
-			n.changes.signal()
+			n.reviewAlerts()
+			n.changes.Signal()
 		}
 		select {
 		case <-ticker.C:
@@ -63,21 +77,21 @@ func (n *Node) publish(ctx context.Context) {
 // nothing is staged, to learn whether the disk works again.
 func (n *Node) flush() {
 	if n.tasks.unsaved.Load() != nil {
-		n.pace.save(n.store)
+		n.home.Touch()
 	}
-	if err := n.store.Commit(); err != nil {
+	if err := n.home.Store.Commit(); err != nil {
 		n.tasks.unsaved.Store(&err)
 	} else {
 		n.tasks.unsaved.Store(nil)
 	}
 }
 
-// version changes whenever a snapshot may have.
-type version struct {
-	commands, steps uint64
-	second          int64
-}
-
-func (n *Node) version() version {
-	return version{n.changes.commands.Load(), n.changes.steps.Load(), n.now().Unix()}
+func (n *Node) onChange() *onchange.Hook {
+	return &onchange.Hook{
+		Program: func() []string { return n.home.Settings.Current().Device.OnChange },
+		Devices: func() []door.Device {
+			return slice.Map(n.parties.Devices.Profiles(), n.ownersReader().View(door.DeviceRole).Device)
+		},
+		Dir: n.home.Dir, Now: n.now, Events: n.events, Log: n.log,
+	}
 }

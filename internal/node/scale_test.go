@@ -23,8 +23,10 @@ import (
 	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/api"
+	"spexpay/internal/changes"
 	"spexpay/internal/consoletest"
 	"spexpay/internal/door"
+	"spexpay/internal/slice"
 	"spexpay/internal/testenv"
 	"spexpay/roles/protocol"
 )
@@ -42,9 +44,9 @@ type liveSession struct {
 func crowdedHome(b *testing.B, size int) (*testHome, []liveSession) {
 	h := newHome(b, InitOptions{Roles: []door.Role{door.Regulator, door.BandManager}, Passphrase: []byte("scale")})
 	h.rewriteSettings("[offer]\nbeat = \"1h\"\n")
-	payer := h.chain.account(door.Regulator).sender
+	payer := h.chain.Account(door.Regulator).Sender
 	h.do(door.Mint{To: payer.Address(), Amount: chain.Amount(size) * chain.SPX})
-	admission, err := h.regulator.Admit(payer.Address())
+	admission, err := h.parties.Regulator.Admit(payer.Address())
 	must(b, err)
 	model := forgerFor(h, admission)
 	model.terms.Limit, model.terms.Deposit, model.funding.BeatSeconds = scaleBeats, scaleBeats*model.terms.UnitPrice, 3600
@@ -63,10 +65,10 @@ func crowdedHome(b *testing.B, size int) (*testHome, []liveSession) {
 					forgers[i] = f.agree()
 				}
 				mu.Lock()
-				_, err := payer.Open(b.Context(), mapped(forgers, func(f *forger) chain.Opening { return chain.Opening{Terms: f.terms, Root: f.funding.Root} }), time.Time{})
-				must(b, errors.Join(err, h.observe(b.Context())))
+				_, err := payer.Open(b.Context(), slice.Map(forgers, func(f *forger) chain.Opening { return chain.Opening{Terms: f.terms, Root: f.funding.Root} }), time.Time{})
+				must(b, errors.Join(err, h.books.Observe(b.Context())))
 				mu.Unlock()
-				answers, err := h.bandManager.Request(b.Context(), mapped(forgers, func(f *forger) protocol.AccessRequest { return f.request() }))
+				answers, err := h.parties.BandManager.Request(b.Context(), slice.Map(forgers, func(f *forger) protocol.AccessRequest { return f.request() }))
 				must(b, err)
 				for i, answer := range answers {
 					must(b, answer.Err())
@@ -75,7 +77,7 @@ func crowdedHome(b *testing.B, size int) (*testHome, []liveSession) {
 						chunk[i].links[index] = forgers[i].link(uint32(index)).Link
 					}
 				}
-				_, err = h.bandManager.Heartbeat(b.Context(), heartbeats(chunk, 1))
+				_, err = h.parties.BandManager.Heartbeat(b.Context(), heartbeats(chunk, 1))
 				must(b, err)
 			}
 		})
@@ -86,7 +88,7 @@ func crowdedHome(b *testing.B, size int) (*testHome, []liveSession) {
 }
 
 func heartbeats(sessions []liveSession, index uint32) []protocol.Heartbeat {
-	return mapped(sessions, func(s liveSession) protocol.Heartbeat {
+	return slice.Map(sessions, func(s liveSession) protocol.Heartbeat {
 		return protocol.Heartbeat{Session: s.id, Token: s.token, Beat: hashchain.Beat{Index: index, Link: s.links[index]}}
 	})
 }
@@ -99,9 +101,11 @@ func BenchmarkScale(b *testing.B) {
 	for _, size := range []int{1000, 10_000, 100_000} {
 		b.Run(fmt.Sprint(size), func(b *testing.B) {
 			h, sessions := crowdedHome(b, size)
-			b.Run("keys", func(b *testing.B) { consoletest.Benchmark(b, &forgetful{Door: h.Door(door.Owner()), lists: &h.lists}) })
+			b.Run("keys", func(b *testing.B) {
+				consoletest.Benchmark(b, &forgetful{Door: h.Door(door.Owner()), changes: &h.changes})
+			})
 			measureOnce(b, "lists", func(f figures) { measureLists(b, f, h) })
-			certificate, err := h.certificate()
+			certificate, err := h.home.Certificate()
 			must(b, err)
 			var endpoint protocol.Endpoint
 			endpoint.Pin, _ = api.PinOf(certificate)
@@ -114,16 +118,15 @@ func BenchmarkScale(b *testing.B) {
 // forgetful drops the kept orders at each new sort, so that every one is timed afresh.
 type forgetful struct {
 	door.Door
-	lists *listCache
-	sort  door.Column
+	changes *changes.Feed
+	sort    door.Column
 }
 
 func (f *forgetful) Sessions(ctx context.Context, query door.Query) (door.Page[door.Session], error) {
-	f.lists.mu.Lock()
 	if query.Sort != f.sort {
-		f.lists.sessions, f.sort = nil, query.Sort
+		f.changes.Commanded()
+		f.sort = query.Sort
 	}
-	f.lists.mu.Unlock()
 	return f.Door.Sessions(ctx, query)
 }
 
@@ -162,7 +165,7 @@ func measureLists(b *testing.B, f figures, h *testHome) {
 		return page
 	}
 	fresh := func(query door.Query) func(int) {
-		return func(int) { h.changes.commands.Add(1); list(query) }
+		return func(int) { h.changes.Commanded(); list(query) }
 	}
 	f["filter-ms"] = median(9, fresh(door.Query{Filter: "on_air"}))
 	f["sort-ms"] = median(9, fresh(door.Query{Sort: door.ByChannel}))

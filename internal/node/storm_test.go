@@ -244,7 +244,7 @@ func TestStuckTransactionsAreAlertedAndGoOn(t *testing.T) {
 	s.recovers()
 
 	for _, role := range []door.Role{door.BandManager, door.Issuer} {
-		account := s.chain.account(role).sender.Address()
+		account := s.chain.Account(role).Sender.Address()
 		s.anvil.Call(nil, "anvil_setBalance", account, "0x0")
 		s.raises(door.GasLow, account.Hex())
 		s.raises(map[door.Role]door.AlertKind{door.BandManager: door.ClaimStuck, door.Issuer: door.CannotOpen}[role], "not enough coins for gas")
@@ -263,7 +263,7 @@ func TestReorgsOfAnOpenAClaimAndACloseCostNoBeat(t *testing.T) {
 		t.Helper()
 		var tx chain.Transaction
 		s.until("there is a confirmed "+string(purpose), func() bool {
-			sent := s.chain.account(role).sender.Transactions()
+			sent := s.chain.Account(role).Sender.Transactions()
 			at := slices.IndexFunc(sent, func(tx chain.Transaction) bool { return tx.Purpose == purpose && tx.Stage == chain.Confirmed })
 			if at >= 0 {
 				tx = sent[at]
@@ -309,7 +309,7 @@ func TestAnOlderBackupCatchesUpFromAnOutsideChain(t *testing.T) {
 	backup := s.backup()
 	s.runTo(59)
 	s.runTo(40)
-	before := escrowLines(t, s.chain.client)
+	before := escrowLines(t, s.chain.Client)
 	s.proxy.Set(chaintest.Faults{Outage: true})
 	if summary := s.restore(backup); !strings.Contains(summary, "will catch up once") {
 		t.Error(summary)

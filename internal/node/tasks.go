@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"spexpay/internal/clock"
 	"spexpay/internal/door"
 	"spexpay/internal/inert"
 	"spexpay/internal/schedule"
@@ -33,27 +34,27 @@ func (n *Node) planTasks() {
 		t.Tasks = append(t.Tasks, task)
 		return task
 	}
-	if n.record.runs(door.Regulator) {
-		t.regulator = add("regulator", n.onChain(func(ctx context.Context) (time.Time, error) { return time.Time{}, n.regulator.Settle(ctx) }))
+	if n.home.Record.Runs(door.Regulator) {
+		t.regulator = add("regulator", n.onChain(func(ctx context.Context) (time.Time, error) { return time.Time{}, n.parties.Regulator.Settle(ctx) }))
 	}
-	if n.record.runs(door.Issuer) {
+	if n.home.Record.Runs(door.Issuer) {
 		t.refresh = add("offers", func(ctx context.Context) (time.Time, error) {
-			return n.now().Add(n.refreshEvery()), n.issuer.Refresh(ctx)
+			return n.now().Add(n.refreshEvery()), n.parties.Issuer.Refresh(ctx)
 		})
-		t.issuer = add("issuer", n.onChain(func(ctx context.Context) (time.Time, error) { return n.issuer.Settle(ctx) }))
+		t.issuer = add("issuer", n.onChain(func(ctx context.Context) (time.Time, error) { return n.parties.Issuer.Settle(ctx) }))
 	}
-	if n.record.runs(door.BandManager) {
-		t.bandManager = add("claims", n.onChain(func(ctx context.Context) (time.Time, error) { return n.bandManager.Settle(ctx) }))
-		t.review = add("grants", func(context.Context) (time.Time, error) { return n.bandManager.Review() })
+	if n.home.Record.Runs(door.BandManager) {
+		t.bandManager = add("claims", n.onChain(func(ctx context.Context) (time.Time, error) { return n.parties.BandManager.Settle(ctx) }))
+		t.review = add("grants", func(context.Context) (time.Time, error) { return n.parties.BandManager.Review() })
 	}
-	if n.record.runs(door.DeviceRole) {
-		t.sync = add("sync", func(ctx context.Context) (time.Time, error) { return n.devices.Sync(ctx) })
-		t.present = add("requests", func(ctx context.Context) (time.Time, error) { return n.devices.Present(ctx) })
-		t.checkIn = add("check-ins", func(ctx context.Context) (time.Time, error) { return n.devices.CheckIn(ctx) })
+	if n.home.Record.Runs(door.DeviceRole) {
+		t.sync = add("sync", func(ctx context.Context) (time.Time, error) { return n.parties.Devices.Sync(ctx) })
+		t.present = add("requests", func(ctx context.Context) (time.Time, error) { return n.parties.Devices.Present(ctx) })
+		t.checkIn = add("check-ins", func(ctx context.Context) (time.Time, error) { return n.parties.Devices.CheckIn(ctx) })
 	}
-	if n.chain.client != nil {
+	if n.chain.Client != nil {
 		t.ledger = add("ledger", func(ctx context.Context) (time.Time, error) {
-			n.readLedger(ctx)
+			n.books.Read(ctx)
 			return n.now().Add(max(n.pollEvery(), 15*time.Second)), nil
 		})
 	}
@@ -65,7 +66,7 @@ func (n *Node) supervise(name string, step work) func(context.Context) time.Time
 	var latest string
 	return func(ctx context.Context) time.Time {
 		next, err := step(ctx)
-		defer n.changes.bump()
+		defer n.changes.Bump()
 		if next.IsZero() {
 			next = n.now().Add(idle)
 		}
@@ -80,23 +81,22 @@ func (n *Node) supervise(name string, step work) func(context.Context) time.Time
 			latest = text
 			n.log.Warn("a task failed, and will be tried again", "task", name, "error", text)
 		}
-		return earlier(next, n.now().Add(n.retryEvery()))
+		return clock.Earlier(next, n.now().Add(n.retryEvery()))
 	}
 }
 
 // onChain runs a step only on the right chain, and at least once in each poll.
 func (n *Node) onChain(step work) work {
 	return func(ctx context.Context) (next time.Time, err error) {
-		if err = n.chain.verify(ctx); err == nil {
+		err = n.chain.Verify(ctx)
+		if err == nil {
 			next, err = step(ctx)
 		}
 		if ctx.Err() == nil {
-			n.chain.report(err)
+			n.chain.Report(err)
 		}
-		if head := n.head(); n.realClock != nil && n.chain.embedded == nil && !head.Time.IsZero() {
-			n.realClock.Witness(head.Time, n.settings.current().Alerts.ClockSkew)
-		}
-		return earlier(next, n.now().Add(n.pollEvery())), err
+		n.witness(n.books.Head().Time)
+		return clock.Earlier(next, n.now().Add(n.pollEvery())), err
 	}
 }
 
@@ -104,27 +104,27 @@ func (n *Node) onChain(step work) work {
 // transactions wakes the readers.
 func (n *Node) pollEvery() time.Duration {
 	every := 4 * time.Second
-	switch alone := n.chain.embedded != nil && !n.chain.shared.Load() || n.rig.settings != nil; {
+	switch alone := n.chain.Alone() || n.rig.settings != nil; {
 	case alone && n.demoClock != nil:
 		every = 10 * time.Minute
 	case alone:
 		every = time.Minute
-	case n.chain.embedded != nil || n.chain.busy():
+	case n.chain.Embedded != nil || n.chain.Busy():
 		every = time.Second
 	}
-	settings := n.settings.current()
+	settings := n.home.Settings.Current()
 	return max(min(every, settings.Offer.ClaimWindow()/12), time.Second/2)
 }
 
 func (n *Node) refreshEvery() time.Duration {
-	if n.record.Demo {
+	if n.home.Record.Demo {
 		return time.Hour
 	}
 	return 30 * time.Second
 }
 
 func (n *Node) retryEvery() time.Duration {
-	if n.record.Demo {
+	if n.home.Record.Demo {
 		return time.Minute
 	}
 	return 4 * time.Second
@@ -140,12 +140,4 @@ func (n *Node) wakeDevices() {
 	for _, task := range []*schedule.Task{n.tasks.sync, n.tasks.present, n.tasks.checkIn} {
 		task.Wake()
 	}
-}
-
-// earlier returns the earlier time, where zero means never.
-func earlier(a, b time.Time) time.Time {
-	if a.IsZero() || !b.IsZero() && b.Before(a) {
-		return b
-	}
-	return a
 }

@@ -31,7 +31,7 @@ func newWiredHome(t *testing.T) *wiredHome {
 }
 
 func (h *wiredHome) watch(d time.Duration, atEachStop func()) {
-	must(h.t, h.ownersCall(h.t.Context(), nil).advance(h.t.Context(), h.now().Add(d), func() error { atEachStop(); return nil }))
+	must(h.t, h.demo.Pace.Advance(h.t.Context(), h.now().Add(d), func() error { atEachStop(); return nil }))
 }
 
 func (h *wiredHome) stoppedAlert() bool {
@@ -81,7 +81,7 @@ func TestNoLieDrawsLinksFasterThanTheDevicesClock(t *testing.T) {
 	}
 	var leases leaseBook
 	h.wire.answered = func(heartbeat protocol.Heartbeat, a *answer) {
-		s, _ := h.devices.Session(heartbeat.Session)
+		s, _ := h.parties.Devices.Session(heartbeat.Session)
 		lie := lies[lieTo[s.Device]]
 		lie.tell(a)
 		now, before := h.now(), time.Duration(heartbeat.Index-1)*usualBeat

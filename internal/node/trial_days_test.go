@@ -73,8 +73,8 @@ type doorkeeper struct {
 func (h *trialHome) behindDoorkeeper() (*doorkeeper, door.Join) {
 	k := &doorkeeper{connections: map[string]map[string]bool{}, heartbeats: map[string]int{}, headers: map[string]bool{}}
 	limits, sessionID := api.DefaultLimits(), regexp.MustCompile(`"session(?:_id)?":"(0x\w+)"`)
-	handler := api.Handler(api.Parties{BandManager: h.bandManager}, limits, nil)
-	certificate, err := h.certificate()
+	handler := api.Handler(api.Parties{BandManager: h.parties.BandManager}, limits, nil)
+	certificate, err := h.home.Certificate()
 	must(h.t, err)
 	port := h.trial.port()
 	h.serve(port, func(ctx context.Context, listener net.Listener) error {
@@ -166,7 +166,7 @@ func TestTheRelayShufflesEachBatchAndSortsItsAnswers(t *testing.T) {
 	fleet.do(tr.regulator.licenseInvitation(0))
 	fleet.do(place)
 	code := invitationOf(t, place).Code
-	relay := issuer.client().Relay(fleet.storeOf(door.DeviceRole).Secret("member", code[:]...), bandManager.address())
+	relay := issuer.client().Relay(fleet.home.StoreOf(door.DeviceRole).Secret("member", code[:]...), bandManager.address())
 
 	const size = 20
 	heartbeats, requests, relinquishments := make([]protocol.Heartbeat, size), make([]protocol.AccessRequest, size), make([]protocol.Relinquishment, size)
@@ -240,12 +240,12 @@ func TestOnChangeRunsForEachChangeAndAgainAfterAFailure(t *testing.T) {
 	shell := testenv.Program(t, "sh")
 	h := newWiredHome(t)
 	settings := fmt.Sprintf("[device]\non_change = [%q, \"-c\", \"test ! -e broken && cat >> told\"]\n", shell)
-	must(t, os.WriteFile(h.home.settings(), []byte(settings), 0o600))
+	must(t, os.WriteFile(h.home.SettingsFile(), []byte(settings), 0o600))
 	must(t, h.applySettings(true))
-	var state hook
+	hook := h.onChange()
 	told := func() (rows []door.Device) {
-		h.tellRadios(t.Context(), &state)
-		path := filepath.Join(h.home.dir, "told")
+		hook.Tell(t.Context())
+		path := filepath.Join(h.home.Dir, "told")
 		lines, _ := os.ReadFile(path)
 		for line := range bytes.Lines(lines) {
 			var row door.Device
@@ -273,12 +273,12 @@ func TestOnChangeRunsForEachChangeAndAgainAfterAFailure(t *testing.T) {
 		t.Error("the radio was left on the incumbent's channel")
 	}
 
-	broken := filepath.Join(h.home.dir, "broken")
+	broken := filepath.Join(h.home.Dir, "broken")
 	must(t, os.WriteFile(broken, nil, 0o600))
 	if h.do(door.Stop{Devices: all}); len(told()) > 0 || !strings.Contains(h.snapshot().Events[0].Text, "device.on_change failed") {
 		t.Errorf("the failure left the event %+v", h.snapshot().Events[0])
 	}
 	must(t, os.Remove(broken))
-	h.pass(hookRetry)
+	h.pass(2 * time.Second)
 	want("off air", door.Waiting)
 }

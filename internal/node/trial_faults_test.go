@@ -127,7 +127,7 @@ func (n *badNetwork) kill(h *trialHome) {
 	defer n.mu.Unlock()
 	if n.killed[h] == nil {
 		var keystore bytes.Buffer
-		if err := h.wallet.Copy(&keystore); err != nil {
+		if err := h.home.Wallet.Copy(&keystore); err != nil {
 			n.t.Error(err)
 		}
 		n.killed[h] = keystore.Bytes()
@@ -165,7 +165,7 @@ func (n *badNetwork) revive() {
 	for _, h := range n.homes {
 		if keystore := n.remainsOf(h); keystore != nil {
 			h.halt()
-			must(n.t, os.WriteFile(h.home.keystore(), keystore, 0o600))
+			must(n.t, os.WriteFile(h.home.Keystore(), keystore, 0o600))
 			n.mu.Lock()
 			delete(n.killed, h)
 			n.mu.Unlock()
@@ -262,7 +262,7 @@ func runOverABadNetwork(t *testing.T, seed uint64) {
 	var beats, halted int
 	sessions := tr.settle()
 	for _, s := range sessions {
-		held, _ := fleet.devices.Session(s.ID)
+		held, _ := fleet.parties.Devices.Session(s.ID)
 		loss := time.Duration(held.Last.Index)*trialBeat - leases.within(s.ID, s.Start, s.End)
 		if loss > allowedLoss(trialBeat) || s.ClaimedBeats > held.Last.Index {
 			t.Errorf("session %s revealed %d links, paid for %d, and lost %v", s.ID.Short(), held.Last.Index, s.ClaimedBeats, loss)

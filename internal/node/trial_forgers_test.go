@@ -60,18 +60,18 @@ func TestAForgersLicenseOrAdmissionIsNotKept(t *testing.T) {
 	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.do(door.AddDevice{Profile: radio(0)})
-	anothers, err := h.regulator.Admit(protocol.Address{1})
+	anothers, err := h.parties.Regulator.Admit(protocol.Address{1})
 	must(t, err)
 	for name, alter := range map[string]func(*protocol.Admission){
 		"a longer admission":         func(a *protocol.Admission) { a.Expiry = a.Expiry.Add(time.Hour) },
 		"another issuer's admission": func(a *protocol.Admission) { *a = anothers },
 	} {
 		h.rig.Regulator = func(party protocol.Regulator) protocol.Regulator { return forgingRegulator{party, alter} }
-		if err := h.issuer.Refresh(t.Context()); err == nil || !strings.Contains(err.Error(), "not signed") {
+		if err := h.parties.Issuer.Refresh(t.Context()); err == nil || !strings.Contains(err.Error(), "not signed") {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
-	if _, err := h.try(door.License{Devices: all}); err == nil || len(h.devices.Profiles()) > 0 {
+	if _, err := h.try(door.License{Devices: all}); err == nil || len(h.parties.Devices.Profiles()) > 0 {
 		t.Errorf("an altered license: %v", err)
 	}
 }
@@ -102,7 +102,7 @@ func TestAForgersProposalOrTicketIsNotTaken(t *testing.T) {
 		{"other terms than the ID's", "do not give the session's ID", proposal(func(p *protocol.Proposal) { p.Terms.UnitPrice++ })},
 		{"another issuer's terms", "do not give the session's ID", proposal(func(p *protocol.Proposal) {
 			p.Terms.Issuer[0]++
-			p.Session = h.record.Network.SessionID(p.Terms)
+			p.Session = h.home.Record.Network.SessionID(p.Terms)
 		})},
 		{"another root", "not for this device", ticket(func(t *protocol.Ticket) { t.Credential.Funding.Root[0]++ })},
 		{"another device", "not for this device", ticket(func(t *protocol.Ticket) { t.Credential.Device[0]++ })},
@@ -112,7 +112,7 @@ func TestAForgersProposalOrTicketIsNotTaken(t *testing.T) {
 	} {
 		h.rig.Issuer = func(party protocol.Issuer) protocol.Issuer { return forgingIssuer{party, c.alter} }
 		h.do(door.Start{Devices: all})
-		if r, _ := h.devices.Radio(radio(0).Key()); len(r.Sessions) > 0 || !strings.Contains(r.Waiting, c.want) {
+		if r, _ := h.parties.Devices.Radio(radio(0).Key()); len(r.Sessions) > 0 || !strings.Contains(r.Waiting, c.want) {
 			t.Fatalf("%s: it holds %d sessions, and says %q", c.name, len(r.Sessions), r.Waiting)
 		}
 	}
@@ -132,7 +132,7 @@ func TestAnUnusableOfferLocksNoDeposit(t *testing.T) {
 		"years to claim":     func(o *protocol.Tariff) { o.ClaimWindowSeconds = math.MaxUint32 },
 	} {
 		h.rig.BandManager = func(party protocol.BandManager) protocol.BandManager { return forgingSeller{party, alter} }
-		must(t, h.issuer.Refresh(t.Context()))
+		must(t, h.parties.Issuer.Refresh(t.Context()))
 		if _, err := h.try(door.Open{Devices: all}); err == nil || !strings.Contains(err.Error(), "no usable") || len(h.sessions(door.Query{})) > 0 {
 			t.Errorf("%s: %v", name, err)
 		}

@@ -14,6 +14,7 @@ import (
 	"spexpay/internal/clock"
 	"spexpay/internal/config"
 	"spexpay/internal/door"
+	"spexpay/internal/home"
 	"spexpay/roles/device"
 	"spexpay/roles/protocol"
 	"spexpay/wallet"
@@ -89,21 +90,21 @@ func (tr *trial) home(role door.Role) *trialHome {
 		h.chainPort = tr.port()
 	} else {
 		var err error
-		options.Join, err = os.ReadFile(tr.regulator.home.networkFile())
+		options.Join, err = os.ReadFile(tr.regulator.home.NetworkFile())
 		must(t, err)
 		if role != door.DeviceRole {
 			options.RPC = []string{"http://" + tr.regulator.chainPort.Addr().String()}
 		}
 	}
 	// Init keeps a keystore that it finds, and one with no passphrase restarts in no time.
-	folder := home{dir: options.Home}
-	w, err := wallet.Create(folder.keystore(), nil)
+	folder := home.Folder{Dir: options.Home}
+	w, err := wallet.Create(folder.Keystore(), nil)
 	must(t, err)
 	must(t, w.Close())
 	settings := config.Default()
 	settings.Offer.BeatSeconds, settings.Offer.ClaimWindowSeconds = uint32(trialBeat.Seconds()), uint32(trialWindow.Seconds())
 	settings.Plans, settings.API.Address = []config.Plan{trialPlan("standard")}, "https://"+h.apiPort.Addr().String()
-	must(t, config.Create(folder.settings(), settings))
+	must(t, config.Create(folder.SettingsFile(), settings))
 	must(t, Init(t.Context(), options))
 
 	h.testHome = &testHome{t: t, options: Options{Home: options.Home, Rig: options.Rig}}
@@ -125,7 +126,9 @@ func (h *trialHome) boot() {
 		h.serve(h.apiPort, server)
 	}
 	if h.chainPort != nil {
-		h.serve(h.chainPort, n.serveChain)
+		server, err := n.ChainServer()
+		must(h.t, err)
+		h.serve(h.chainPort, server)
 	}
 }
 
@@ -149,14 +152,14 @@ func (h *trialHome) halt() {
 	must(h.t, h.Close())
 }
 
-func (h *trialHome) address() protocol.Address { return h.chain.account(h.role).sender.Address() }
+func (h *trialHome) address() protocol.Address { return h.chain.Account(h.role).Sender.Address() }
 
 func (h *trialHome) configure(change func(*config.Settings)) {
-	settings := h.settings.current()
+	settings := h.home.Settings.Current()
 	settings.Plans = slices.Clone(settings.Plans)
 	change(&settings)
-	must(h.t, os.Remove(h.home.settings()))
-	must(h.t, config.Create(h.home.settings(), settings))
+	must(h.t, os.Remove(h.home.SettingsFile()))
+	must(h.t, config.Create(h.home.SettingsFile(), settings))
 	must(h.t, h.applySettings(true))
 }
 
@@ -165,7 +168,7 @@ func (h *trialHome) alerted(kind door.AlertKind) bool {
 }
 
 func (h *trialHome) radio(i int) device.Radio {
-	r, _ := h.devices.Radio(radio(i).Key())
+	r, _ := h.parties.Devices.Radio(radio(i).Key())
 	return r
 }
 
@@ -216,12 +219,12 @@ func (tr *trial) run(d time.Duration, atEachStop ...func()) {
 	for end := tr.clock.Now().Add(d); tr.clock.Now().Before(end); {
 		if now := tr.clock.Now(); now.Sub(tr.sealed) >= trialWindow/8 {
 			tr.sealed = now
-			must(tr.t, tr.regulator.chain.embedded.Seal())
+			must(tr.t, tr.regulator.chain.Embedded.Seal())
 		}
 		next := end
 		for _, h := range tr.homes {
 			if h.ctx.Err() == nil {
-				next = earlier(next, h.Step(h.ctx))
+				next = clock.Earlier(next, h.Step(h.ctx))
 			}
 		}
 		tr.clock.MoveTo(next)
@@ -263,7 +266,7 @@ func (tr *trial) settle() (sessions []door.Session) {
 		tr.run(time.Millisecond)
 	}
 	balance := func(account protocol.Address) chain.Amount {
-		tokens, err := tr.regulator.chain.client.Balance(t.Context(), account)
+		tokens, err := tr.regulator.chain.Client.Balance(t.Context(), account)
 		must(t, err)
 		return tokens
 	}
@@ -291,7 +294,7 @@ func (tr *trial) settle() (sessions []door.Session) {
 			t.Errorf("a band manager earned %s, booked %s, and has %s", earned[h.address()], booked, has)
 		}
 	}
-	if left := balance(tr.regulator.record.Network.Escrow); left != 0 {
+	if left := balance(tr.regulator.home.Record.Network.Escrow); left != 0 {
 		t.Errorf("%s is left in the escrow", left)
 	}
 	return sessions

@@ -49,11 +49,11 @@ func alteredInvitation(t *testing.T, join door.Join, alter func(*api.Invitation)
 
 // client calls a home as anyone may who knows its address.
 func (h *trialHome) client() *api.Client {
-	certificate, err := h.certificate()
+	certificate, err := h.home.Certificate()
 	must(h.t, err)
 	pin, err := api.PinOf(certificate)
 	must(h.t, err)
-	client := api.NewClient(protocol.Endpoint{URL: h.settings.current().API.Address, Pin: pin})
+	client := api.NewClient(protocol.Endpoint{URL: h.home.Settings.Current().API.Address, Pin: pin})
 	h.t.Cleanup(client.Close)
 	return client
 }
@@ -99,8 +99,8 @@ func TestInvitationsWorkOnceAndOnlyWhereTheyPoint(t *testing.T) {
 		c.other.refuses(c.name+", used code", c.join, protocol.UsedCode)
 		c.invited.do(c.join) // as after a lost answer
 	}
-	if admitted := tr.regulator.snapshot().Regulator.Issuers; len(admitted) != 1 || len(thief.devices.Profiles()) != 1 || thief.radio(1).Joined {
-		t.Errorf("admitted %v; the thief has %v", admitted, thief.devices.Profiles())
+	if admitted := tr.regulator.snapshot().Regulator.Issuers; len(admitted) != 1 || len(thief.parties.Devices.Profiles()) != 1 || thief.radio(1).Joined {
+		t.Errorf("admitted %v; the thief has %v", admitted, thief.parties.Devices.Profiles())
 	}
 
 	second := issuer.fleetInvitation(2, "standard")
@@ -126,7 +126,7 @@ func TestOnlyAdmittedIssuersHearOfWithdrawals(t *testing.T) {
 	tr.regulator.do(door.Withdraw{Devices: one(radio(0).Name)})
 	tr.regulator.do(door.Withdraw{Devices: one(radio(2).Name)})
 
-	network, admitted := tr.regulator.record.Network, issuer.chain.account(door.Issuer).key
+	network, admitted := tr.regulator.home.Record.Network, issuer.chain.Account(door.Issuer).Key
 	stranger, err := crypto.GenerateKey()
 	must(t, err)
 	call := func(as protocol.Address, key *ecdsa.PrivateKey, age time.Duration) protocol.IssuerCall {
@@ -142,7 +142,7 @@ func TestOnlyAdmittedIssuersHearOfWithdrawals(t *testing.T) {
 		want protocol.Reason
 	}{
 		"a stranger":     {call(crypto.PubkeyToAddress(stranger.PublicKey), stranger, 0), protocol.NotAdmitted},
-		"a band manager": {call(bandManager.address(), bandManager.chain.account(door.BandManager).key, 0), protocol.NotAdmitted},
+		"a band manager": {call(bandManager.address(), bandManager.chain.Account(door.BandManager).Key, 0), protocol.NotAdmitted},
 		"forged":         {call(issuer.address(), stranger, 0), protocol.BadProof},
 		"stale":          {call(issuer.address(), admitted, 11*time.Minute), protocol.BadNonce},
 		"dated ahead":    {call(issuer.address(), admitted, -11*time.Minute), protocol.BadNonce},
@@ -181,7 +181,7 @@ func TestAnIssuerServesOnlyItsFleetAndOnlyOnProof(t *testing.T) {
 	bandManager, unplanned := tr.bandManager(), tr.bandManager()
 	home := tr.issuer(bandManager, unplanned)
 	tr.run(trialBeat / 2)
-	ctx, network, client := t.Context(), tr.regulator.record.Network, home.client()
+	ctx, network, client := t.Context(), tr.regulator.home.Record.Network, home.client()
 	issuer := client.Issuer()
 	regulatorKey, err := credential.ParsePublicKey(network.LicenseKey)
 	must(t, err)
@@ -322,8 +322,8 @@ func TestAnOperatorsOwnCertificateIsServedAndPinned(t *testing.T) {
 	fleet, earlier := tr.home(door.DeviceRole), tr.regulator.licenseInvitation(0)
 	certificate, key, err := api.NewCertificate()
 	must(t, err)
-	must(t, os.WriteFile(filepath.Join(tr.regulator.home.dir, "own.crt"), certificate, 0o600))
-	must(t, os.WriteFile(filepath.Join(tr.regulator.home.dir, "own.key"), key, 0o600))
+	must(t, os.WriteFile(filepath.Join(tr.regulator.home.Dir, "own.crt"), certificate, 0o600))
+	must(t, os.WriteFile(filepath.Join(tr.regulator.home.Dir, "own.key"), key, 0o600))
 	tr.regulator.configure(func(s *config.Settings) { s.API.Certificate, s.API.Key = "own.crt", "own.key" })
 	tr.regulator.halt()
 	tr.regulator.boot()

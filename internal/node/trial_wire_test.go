@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"spexpay/crypto/hashchain"
+	"spexpay/internal/clock"
 	"spexpay/roles/protocol"
 )
 
@@ -148,7 +149,7 @@ func (b *leaseBook) within(id hashchain.SessionID, from, until time.Time) (sum t
 			span.from = from
 		}
 		if span.until.After(span.from) {
-			sum += max(earlier(span.until, until).Sub(span.from), 0)
+			sum += max(clock.Earlier(span.until, until).Sub(span.from), 0)
 		}
 	}
 	return sum

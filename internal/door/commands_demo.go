@@ -1,0 +1,31 @@
+package door
+
+import "time"
+
+// AdvanceClock moves the demo clock, and runs all that falls due.
+type AdvanceClock struct{ By time.Duration }
+
+func (AdvanceClock) Verb() Verb { return "clock advance" }
+
+// SetClock pauses or runs the demo clock. A zero Speed keeps what stands.
+type SetClock struct {
+	Paused bool
+	Speed  int
+}
+
+func (SetClock) Verb() Verb { return "clock set" }
+
+// Next performs a device's next step on the demo clock. It returns Result.Actor and, once there is
+// one, the session.
+type Next struct{ Device string }
+
+func (Next) Verb() Verb { return "next" }
+
+// RunDrill misbehaves through the real code, on the demo clock. It succeeds when the guard holds, and
+// Result.Summary quotes the real answer.
+type RunDrill struct {
+	Drill   Drill
+	Session string // empty picks one that suits
+}
+
+func (RunDrill) Verb() Verb { return "drill" }

@@ -1,0 +1,72 @@
+package operate
+
+import (
+	"errors"
+
+	"spexpay/internal/door"
+)
+
+func deviceActions() []declared {
+	return []declared{
+		declare(action[door.Start]{
+			title:   "Start the device",
+			summary: "Let a device run every step by itself, day after day",
+			rights:  by(door.DeviceRole),
+			params:  func(c *door.Start) []door.Param { return params(devicesOrAll(&c.Devices)) },
+			ask:     (*call).askStart,
+			run:     (*call).start,
+		}),
+		declare(action[door.Stop]{
+			title:   "Stop the device",
+			summary: "Stop a device, and give its channel back",
+			rights:  by(door.DeviceRole),
+			params:  func(c *door.Stop) []door.Param { return params(devicesOrAll(&c.Devices)) },
+			run:     (*call).stop,
+		}),
+		declare(action[door.Privacy]{
+			title:   "Show what others saw of a device",
+			summary: "Set what a device knows beside what the band manager and the chain saw",
+			details: "It shows the last two sessions.",
+			rights:  readBy(),
+			params:  func(c *door.Privacy) []door.Param { return params(oneDevice(&c.Device)) },
+			run:     (*call).privacy,
+		}),
+	}
+}
+
+func (c *call) askStart(command door.Start) (string, error) {
+	return c.askOfDevices(command.Devices, needsLicense, "Start %s? Each session locks a deposit, day after day: %s.")
+}
+
+func (c *call) start(command door.Start) (door.Result, error) {
+	rows, err := c.pickDevices(command.Devices, func(d door.Device) error {
+		if _, held := c.devices.Radio(d.Key()); d.Licensed && !held {
+			return errors.New("it runs in another home")
+		}
+		return needsLicense(d)
+	})
+	if err == nil {
+		err = c.devices.Start(keysOf(rows))
+	}
+	if c.onDemoClock() || c.tasks.Running() {
+		return c.withDevices(rows, "started %s", nameDevices(rows)), err
+	}
+	return c.withDevices(rows, "started %s, to run whenever `spexpay serve` or the console does", nameDevices(rows)), err
+}
+
+func (c *call) stop(command door.Stop) (door.Result, error) {
+	rows, err := c.pickDevices(command.Devices, func(d door.Device) error {
+		if radio, _ := c.devices.Radio(d.Key()); !radio.Started {
+			return errors.New("it is not started")
+		}
+		return nil
+	})
+	if err == nil {
+		err = c.devices.Stop(c.ctx, keysOf(rows))
+	}
+	return c.withDevices(rows, "stopped %s, and gave back the channels", nameDevices(rows)), err
+}
+
+func (c *call) privacy(command door.Privacy) (door.Result, error) {
+	return c.reader.Privacy(c.ctx, command.Device)
+}

@@ -1,0 +1,124 @@
+package operate
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"spexpay/internal/door"
+	"spexpay/internal/slice"
+	"spexpay/roles/protocol"
+)
+
+func licenseActions() []declared {
+	return []declared{
+		declare(action[door.License]{
+			title:   "License the device",
+			summary: "License a device (step 0)",
+			details: "`--all` leaves withdrawn devices out.",
+			rights:  by(door.Regulator),
+			params:  func(c *door.License) []door.Param { return params(devicesOrAll(&c.Devices)) },
+			run:     (*call).license,
+		}),
+		declare(action[door.Withdraw]{
+			title:   "Withdraw the license",
+			summary: "Take a license back, and revoke the session in service",
+			rights:  by(door.Regulator),
+			params:  func(c *door.Withdraw) []door.Param { return params(devicesOrAll(&c.Devices)) },
+			ask:     (*call).askWithdraw,
+			run:     (*call).withdraw,
+		}),
+	}
+}
+
+// renewable is how long before its expiry a license may be renewed.
+const renewable = 92 * 24 * time.Hour
+
+func (c *call) hinderLicense(d door.Device) error {
+	if !d.Licensed || d.LicenseExpiry.Sub(c.now()) < renewable {
+		return nil
+	}
+	// A crash may have come between the license and the place in the fleet.
+	if c.devices != nil {
+		radio, held := c.devices.Radio(d.Key())
+		if c.issuer != nil && held && !radio.Joined || !held && c.home.Record.Demo {
+			return nil
+		}
+	}
+	return fmt.Errorf("it is already licensed, until %s", d.LicenseExpiry.Format(time.DateOnly))
+}
+
+// license is step 0. The devices of this home also join its issuer's fleet.
+func (c *call) license(command door.License) (door.Result, error) {
+	if c.devices == nil {
+		if command.Devices.All {
+			return door.Result{}, errors.New("this home runs no devices, and each needs its own invitation: run `spexpay invite license DEVICE`")
+		}
+		return c.inviteToEnrol(door.InviteToEnrol{Device: command.Devices.One})
+	}
+	rows, err := c.pickDevices(command.Devices, func(d door.Device) error {
+		if d.State == door.Withdrawn && command.Devices.All {
+			return errors.New("a withdrawal is undone only by name")
+		}
+		return c.hinderLicense(d)
+	})
+	if err != nil {
+		return door.Result{}, err
+	}
+	const atOnce = 250
+	done := 0
+	for profiles := range slices.Chunk(profilesOf(rows), atOnce) {
+		c.Report("licensing", done, len(rows))
+		codes, err := c.regulator.Invite(profiles)
+		if err == nil {
+			_, err = c.enrol(protocol.Endpoint{}, codes)
+		}
+		if err = errors.Join(err, c.ctx.Err()); err != nil {
+			return door.Result{}, err
+		}
+		done += len(profiles)
+	}
+	return c.withDevices(rows, "licensed %s: credential A issued and verified (%s)", nameDevices(rows), c.took()), nil
+}
+
+// enrol collects licenses, and then places in this home's own fleet, if it has an issuer.
+func (c *call) enrol(regulator protocol.Endpoint, codes []protocol.Token) ([]protocol.Profile, error) {
+	profiles, err := c.devices.Enrol(c.ctx, c.desk.parts.Peers.Regulator(regulator), codes)
+	if err != nil || c.issuer == nil {
+		return profiles, err
+	}
+	if codes, err = c.issuer.Invite(profiles); err != nil {
+		return profiles, err
+	}
+	return profiles, c.devices.Join(c.ctx, protocol.Endpoint{}, slice.Map(profiles, protocol.Profile.Key), codes)
+}
+
+func needsLicense(d door.Device) error {
+	switch d.State {
+	case door.Withdrawn:
+		return errors.New("its license is withdrawn: run `device license` for a new one")
+	case door.Unlicensed:
+		return errors.New("it has no license: run `device license` first")
+	}
+	return nil
+}
+
+func (c *call) askWithdraw(command door.Withdraw) (string, error) {
+	rows, err := c.pickDevices(command.Devices, needsLicense)
+	return fmt.Sprintf("Withdraw the license of %s? Sessions in service are revoked.", nameDevices(rows)), err
+}
+
+func (c *call) withdraw(command door.Withdraw) (door.Result, error) {
+	rows, err := c.pickDevices(command.Devices, needsLicense)
+	if err == nil {
+		err = c.regulator.Withdraw(keysOf(rows))
+	}
+	if err == nil && c.issuer != nil {
+		err = c.issuer.Refresh(c.ctx)
+	}
+	if err == nil && c.issuer != nil {
+		_, err = c.transact(door.Issuer, c.settleIssuer)
+	}
+	return c.withDevices(rows, "withdrew the license of %s; only issuers are told", nameDevices(rows)), err
+}

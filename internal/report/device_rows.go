@@ -1,0 +1,114 @@
+package report
+
+import (
+	"cmp"
+	"time"
+
+	"spexpay/chain"
+	"spexpay/internal/door"
+	"spexpay/roles/protocol"
+)
+
+// Device joins the parties' records of one device.
+func (v View) Device(profile protocol.Profile) door.Device {
+	row := door.Device{Profile: profile, State: door.Idle}
+	var withdrawn bool
+	if v.issuer {
+		withdrawn = v.deviceAtIssuer(&row)
+	}
+	if v.sides.device {
+		withdrawn = v.deviceItself(&row) || withdrawn
+	}
+	if v.regulator {
+		if standing, registered := v.parties.Regulator.Standing(profile.Key()); registered {
+			row.LicenseExpiry, withdrawn = standing.Expiry, standing.Withdrawn
+		}
+	}
+	row.Licensed = !withdrawn && row.LicenseExpiry.After(v.now)
+	switch {
+	case withdrawn:
+		row.State = door.Withdrawn
+	case !row.Licensed:
+		row.State = door.Unlicensed
+	}
+	return row
+}
+
+// better reports whether a session should stand for its device before the one chosen so
+// far: the one in service does, or else the latest that has begun.
+func (v View) better(start, end time.Time, usable bool, chosen *rank) bool {
+	this := rank{end: end, set: true}
+	if !start.After(v.now) {
+		this.level = 1
+		if usable && end.After(v.now) {
+			this.level = 2
+		}
+	}
+	if chosen.set && cmp.Or(cmp.Compare(this.level, chosen.level), this.end.Compare(chosen.end)) < 0 {
+		return false
+	}
+	*chosen = this
+	return true
+}
+
+type rank struct {
+	set   bool
+	level int
+	end   time.Time
+}
+
+func (r rank) inService() bool { return r.level == 2 }
+
+func (v View) deviceAtIssuer(row *door.Device) (withdrawn bool) {
+	member, _ := v.parties.Issuer.Member(row.Key())
+	row.LicenseExpiry, row.Started = member.License.Expiry, member.Started
+	row.Plan = cmp.Or(member.Plan, v.from.Home.Settings.Current().Plans[0].Name)
+	var chosen rank
+	for _, s := range v.parties.Issuer.SessionsOf(row.Key()) {
+		row.Spent += s.Paid()
+		state := s.Escrow
+		if v.better(s.Start, s.End, state.Opened && !state.Revoked && !state.Released && !s.Shelved, &chosen) {
+			row.Session = s.Session
+		}
+	}
+	if chosen.inService() {
+		row.State = door.Funded
+		_, row.Crowd, _ = v.parties.Issuer.Session(row.Session)
+	}
+	return member.Withdrawn
+}
+
+func (v View) deviceItself(row *door.Device) (withdrawn bool) {
+	radio, licensed := v.parties.Devices.Radio(row.Key())
+	if !licensed {
+		return false
+	}
+	row.LicenseExpiry, row.Started, row.Crowd = radio.License.Expiry, radio.Started, cmp.Or(row.Crowd, radio.Crowd)
+	var chosen rank
+	var spent chain.Amount
+	for _, s := range radio.Sessions {
+		spent += chain.Amount(s.Last.Index) * s.Terms.UnitPrice
+		if !v.better(s.Start, s.End, !s.Over, &chosen) {
+			continue
+		}
+		row.Session, row.Note = s.Funding.Session, ""
+		row.Channel, row.MaxEIRP, row.LeaseEnds = protocol.Channel{}, 0, time.Time{}
+		if s.OnAir(v.now) {
+			row.Channel, row.MaxEIRP, row.LeaseEnds = s.Channel, s.MaxEIRP, s.LeaseEnds
+		} else if s.End.After(v.now) {
+			row.Note = deviceNote(&s)
+		}
+	}
+	row.Spent = max(row.Spent, spent)
+	switch {
+	case !row.LeaseEnds.IsZero():
+		row.State = door.Live
+	case !radio.Joined:
+		row.Note = "it is in no issuer's fleet: run `spexpay join` with an issuer's invitation"
+	case chosen.inService() || radio.Started:
+		row.State, row.Note = door.Waiting, cmp.Or(row.Note, radio.Waiting)
+	default:
+		row.State = door.Idle
+	}
+	return radio.Withdrawn
+}
