@@ -105,13 +105,18 @@ func TestTwentyConsolesHoldNothingUp(t *testing.T) {
 		serving.Wait()
 		must(t, opened.Close())
 	})
+	// One visit first, so that the goroutines of the home and the host are running before they are counted.
+	config := &gossh.ClientConfig{Auth: []gossh.AuthMethod{gossh.PublicKeys(key)}, HostKeyCallback: gossh.InsecureIgnoreHostKey()}
+	visitor, err := gossh.Dial("tcp", socket.Addr().String(), config)
+	must(t, err)
+	must(t, visitor.Close())
+	<-listener.accepted
 	do(door.AdvanceClock{By: time.Minute})
 	resting, restingHeap := goleak.IgnoreCurrent(), heapInUse()
 
 	var clients [consoles]*gossh.Client
 	var screens [consoles]drawn
 	for i := range consoles {
-		config := &gossh.ClientConfig{Auth: []gossh.AuthMethod{gossh.PublicKeys(key)}, HostKeyCallback: gossh.InsecureIgnoreHostKey()}
 		clients[i], err = gossh.Dial("tcp", socket.Addr().String(), config)
 		must(t, err)
 		session, err := clients[i].NewSession()

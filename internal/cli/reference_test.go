@@ -71,6 +71,9 @@ func referenceRow(name string, cmd *cobra.Command) string {
 	}
 	cmd.Flags().SortFlags = false
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+		if cmd.Root().PersistentFlags().Lookup(flag.Name) != nil { // the page lists these once
+			return
+		}
 		text := "--" + flag.Name
 		if flag.NoOptDefVal == "" {
 			text += " " + flag.Value.Type()
