@@ -18,7 +18,7 @@ type Limits struct {
 	BytesInFlight Share
 
 	// ProofWorkers is how many calls that cost pairings run at once, and RelayWorkers
-	// how many relayed access requests.
+	// how many relayed access requests. Those only wait, and all of a round must wait together.
 	ProofWorkers, RelayWorkers int
 	// Queue bounds the calls of each of those two kinds that are running or waiting,
 	// and QueueTime how long one waits.
@@ -55,7 +55,7 @@ func DefaultLimits() Limits {
 		Addresses:     16_384,
 		BytesInFlight: Share{Total: 32 * mib, PerAddress: 12 * mib},
 		ProofWorkers:  min(max(runtime.GOMAXPROCS(0)/2, 1), 4), // leaves cores for heartbeats
-		RelayWorkers:  4,
+		RelayWorkers:  256,
 		Queue:         Share{Total: 256, PerAddress: 64},
 		QueueTime:     10 * time.Second,
 		Connections:   Share{Total: 2048, PerAddress: 512},

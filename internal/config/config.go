@@ -74,6 +74,8 @@ type Plan struct {
 	// Period runs from one rollover to the next, and divides a day.
 	Period time.Duration
 	Relay  bool
+	// Channels are asked for in order, and are as wide as BandwidthMHz. With none, the band manager picks.
+	Channels []protocol.Channel
 }
 
 const day = 24 * time.Hour

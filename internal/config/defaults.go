@@ -16,7 +16,7 @@ const longClaimWindow = 72 * time.Hour
 // ForNewHome returns the defaults of a home that is made today. One on the demo clock keeps the
 // short claim window, so that an expiry is never more than a day away.
 func ForNewHome(realClock bool) Defaults {
-	var d Defaults
+	d := Defaults{Relay: true}
 	if realClock {
 		d.ClaimWindowSeconds = uint32(longClaimWindow.Seconds())
 	}

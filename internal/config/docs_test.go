@@ -11,8 +11,8 @@ import (
 
 func TestManualHasEverySettingAndItsDefault(t *testing.T) {
 	manual := contentOf(t, filepath.Join(testenv.Root(), "docs", "settings.md"))
-	defaults := Default()
-	for _, table := range append(defaults.otherTables(), defaults.offerTable(), defaults.Plans[0].table()) {
+	defaults, plan := Default(), ForNewHome(true).plan()
+	for _, table := range append(defaults.otherTables(), defaults.offerTable(), plan.table()) {
 		for _, s := range table.settings {
 			if row := fmt.Sprintf("| `%s.%s` | `%s` |", table.name, s.key, s.write()); !strings.Contains(manual, row) {
 				t.Errorf("the manual lacks %s", row)

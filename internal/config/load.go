@@ -175,6 +175,9 @@ func (d *decoder) finish() (Settings, error) {
 		if slices.ContainsFunc(d.plans[:i], func(p Plan) bool { return strings.EqualFold(p.Name, plan.Name) }) {
 			return Settings{}, fmt.Errorf("line %d: a second plan is named %q: give each its own name", d.planLines[i], plan.Name)
 		}
+		if err := plan.checkChannels(); err != nil {
+			return Settings{}, fmt.Errorf("line %d: %w", d.planLines[i], err)
+		}
 	}
 	if len(d.plans) > 0 {
 		d.Plans = d.plans

@@ -46,6 +46,7 @@ func (p *Plan) table() table {
 		{"rollover", "in UTC", scalar(&p.Rollover, readRollover, formatTimeOfDay)},
 		{"period", "between rollovers; shorter for trials, and must divide a day", scalar(&p.Period, readPeriod, formatDuration)},
 		{"relay", "devices reach the band manager through this issuer", flag(&p.Relay)},
+		{"channels", `asked for in order, such as ["3620-3630"]; with none, the band manager picks`, channels(&p.Channels)},
 	}}
 }
 

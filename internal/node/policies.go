@@ -5,6 +5,7 @@ import (
 	"spexpay/internal/door"
 	"spexpay/roles/bandmanager"
 	"spexpay/roles/issuer"
+	"spexpay/roles/protocol"
 )
 
 // applySettings hands the file's settings to the parties, if it has changed.
@@ -39,8 +40,9 @@ func (n *Node) applySettings(force bool) error {
 
 func (n *Node) issuerPolicy() issuer.Policy {
 	settings := n.home.Settings.Current()
-	policy := issuer.Policy{Retention: settings.Retention.Settled}
+	policy := issuer.Policy{Retention: settings.Retention.Settled, Channels: map[string][]protocol.Channel{}}
 	for _, p := range settings.Plans {
+		policy.Channels[p.Name] = p.Channels
 		policy.Plans = append(policy.Plans, issuer.Plan{
 			Name: p.Name, BandManager: p.BandManager, BandwidthMHz: p.BandwidthMHz, Limit: p.Limit, MaxUnitPrice: p.MaxUnitPrice, Hash: p.Hash,
 			Rollover: p.Rollover, Period: p.Period, Relay: p.Relay, Until: n.rig.lastRollover,

@@ -21,6 +21,10 @@ func (n *Node) Run(ctx context.Context) error {
 		return errors.New("the home is already running")
 	}
 	defer n.running.Store(false)
+	if n.realClock != nil && n.parties.Issuer != nil {
+		stopMixing := n.parties.Issuer.Mix(ctx)
+		defer stopMixing()
+	}
 	var loops sync.WaitGroup
 	loops.Go(func() { n.publish(ctx) })
 	if n.parties.Devices != nil {

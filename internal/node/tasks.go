@@ -10,6 +10,7 @@ import (
 	"spexpay/internal/door"
 	"spexpay/internal/inert"
 	"spexpay/internal/schedule"
+	"spexpay/roles/device"
 	"spexpay/wallet"
 )
 
@@ -49,14 +50,25 @@ func (n *Node) planTasks() {
 	}
 	if n.home.Record.Runs(door.DeviceRole) {
 		t.sync = add("sync", func(ctx context.Context) (time.Time, error) { return n.parties.Devices.Sync(ctx) })
-		t.present = add("requests", func(ctx context.Context) (time.Time, error) { return n.parties.Devices.Present(ctx) })
-		t.checkIn = add("check-ins", func(ctx context.Context) (time.Time, error) { return n.parties.Devices.CheckIn(ctx) })
+		t.present = add("requests", n.deviceCalls((*device.Fleet).DispatchRequests, (*device.Fleet).Present))
+		t.checkIn = add("check-ins", n.deviceCalls((*device.Fleet).DispatchCheckIns, (*device.Fleet).CheckIn))
 	}
 	if n.chain.Client != nil {
 		t.ledger = add("ledger", func(ctx context.Context) (time.Time, error) {
 			n.books.Read(ctx)
 			return n.now().Add(max(n.pollEvery(), 15*time.Second)), nil
 		})
+	}
+}
+
+// deviceCalls does not wait for answers while the home runs on the real clock. If it did, a band manager
+// could stall one session and see which others fall silent. A demo clock, or a single command, must wait.
+func (n *Node) deviceCalls(dispatch, await func(*device.Fleet, context.Context) (time.Time, error)) work {
+	return func(ctx context.Context) (time.Time, error) {
+		if n.realClock != nil && n.running.Load() {
+			return dispatch(n.parties.Devices, ctx)
+		}
+		return await(n.parties.Devices, ctx)
 	}
 }
 

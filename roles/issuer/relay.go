@@ -22,7 +22,7 @@ const (
 
 // relaying is the relay's state, all of it in memory. The issuer's lock guards mixing and heard.
 type relaying struct {
-	// mixing is nil except while Mix runs.
+	// mixing is nil unless the relay mixes.
 	mixing context.Context
 	heard  map[hashchain.SessionID]*relayed
 
@@ -32,17 +32,17 @@ type relaying struct {
 	relinquishments mixer[protocol.Relinquishment, protocol.Outcome]
 }
 
-// Mix makes the relay a mixer until ctx ends: it calls band managers in other homes only in rounds, on
-// its own clock, with all homes' entries merged. Config.Now must then run at the pace of real time.
-// Without Mix, as on a demo clock, the relay shuffles each call and passes it on at once.
-func (s *Issuer) Mix(ctx context.Context) {
-	s.mu.Lock()
-	s.relaying.mixing = ctx
-	s.mu.Unlock()
-	<-ctx.Done()
-	s.mu.Lock()
-	s.relaying.mixing = nil
-	s.mu.Unlock()
+// Mix makes the relay a mixer until stop is called: it calls band managers in other homes only in rounds,
+// on its own clock, with all homes' entries merged. Config.Now must then run at the pace of real time.
+// The rounds end with ctx. Without Mix, as on a demo clock, the relay shuffles each call and passes it on at once.
+func (s *Issuer) Mix(ctx context.Context) (stop func()) {
+	set := func(mixing context.Context) {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.relaying.mixing = mixing
+	}
+	set(ctx)
+	return func() { set(nil) }
 }
 
 // RelayTo lets a device of the fleet reach a band manager of the plans, which then
