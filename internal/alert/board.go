@@ -92,6 +92,9 @@ func (f *finding) alert(key findingKey) door.Alert {
 	if key.role != "" {
 		alert.ID += ":" + string(key.role)
 	}
+	figures := strings.NewReplacer("{amount}", f.amount.String(), "{deadline}", words.Moment(f.deadline), "{id}", alert.ID)
+	alert.AtStake, alert.Action = inert.Line(figures.Replace(f.stake)), inert.Line(figures.Replace(f.action))
+	alert.Amount, alert.Deadline = f.amount, f.deadline
 	if f.sessions == 1 {
 		alert.Message = fmt.Sprintf("session %s is %s", f.worst.Short(), f.message)
 	} else if f.sessions > 1 {

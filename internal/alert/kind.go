@@ -21,6 +21,12 @@ type Kind struct {
 	// For lists the parties whose operators may see it. With none, it is everyone's.
 	For []door.Role
 
+	// Stake says what is at risk, and until when. {amount} and {deadline} stand for the figures that
+	// its check gives with worth and until.
+	Stake string
+	// Action is the first thing to do, in one sentence. {id} stands for the alert's ID.
+	Action string
+
 	// Meaning and Steps are its entry in the runbook, in Markdown.
 	Meaning string
 	Steps   []string

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"time"
 
+	"spexpay/chain"
 	"spexpay/crypto/hashchain"
+	"spexpay/internal/clock"
 	"spexpay/internal/config"
 	"spexpay/internal/door"
 	"spexpay/internal/parties"
@@ -55,6 +57,14 @@ type finding struct {
 	sessions int
 	worst    hashchain.SessionID
 	at       time.Time
+	risk
+}
+
+// risk is what an alert says beside its message.
+type risk struct {
+	stake, action string
+	amount        chain.Amount
+	deadline      time.Time
 }
 
 // survey runs every check.
@@ -98,11 +108,13 @@ type alarm struct {
 	found    findings
 	key      findingKey
 	severity door.Severity
+	risk
 }
 
 // alarm is for the kind's first party, at its usual severity.
 func (k *Kind) alarm(found findings) alarm {
 	a := alarm{found: found, key: findingKey{kind: k.Name}, severity: k.Severity}
+	a.stake, a.action = k.Stake, k.Action
 	if len(k.For) > 0 {
 		a.key.role = k.For[0]
 	}
@@ -121,6 +133,30 @@ func (a alarm) as(severity door.Severity) alarm {
 	return a
 }
 
+// worth gives the money at stake. That of several sessions is added up.
+func (a alarm) worth(amount chain.Amount) alarm {
+	a.amount = amount
+	return a
+}
+
+// until gives the deadline. Among several sessions the earliest counts.
+func (a alarm) until(deadline time.Time) alarm {
+	a.deadline = deadline
+	return a
+}
+
+// risking replaces the kind's Stake.
+func (a alarm) risking(format string, values ...any) alarm {
+	a.stake = fmt.Sprintf(format, values...)
+	return a
+}
+
+// advising replaces the kind's Action.
+func (a alarm) advising(format string, values ...any) alarm {
+	a.action = fmt.Sprintf(format, values...)
+	return a
+}
+
 func (a alarm) finding() *finding {
 	if a.found[a.key] == nil {
 		a.found[a.key] = new(finding)
@@ -132,7 +168,7 @@ func (a alarm) finding() *finding {
 func (a alarm) raise(format string, values ...any) {
 	f := a.finding()
 	if f.message == "" || a.severity == door.Critical && f.severity != door.Critical {
-		f.severity = a.severity
+		f.severity, f.risk = a.severity, a.risk
 		f.message = fmt.Sprintf(format, values...)
 	}
 }
@@ -141,8 +177,11 @@ func (a alarm) raise(format string, values ...any) {
 func (a alarm) concern(id hashchain.SessionID, at time.Time, message string) {
 	f := a.finding()
 	f.sessions++
+	f.amount += a.amount
+	f.deadline = clock.Earlier(f.deadline, a.deadline)
 	isWorst := at.Before(f.at) || at.Equal(f.at) && bytes.Compare(id[:], f.worst[:]) < 0
 	if f.sessions == 1 || isWorst {
 		f.severity, f.message, f.worst, f.at = a.severity, message, id, at
+		f.stake, f.action = a.stake, a.action
 	}
 }

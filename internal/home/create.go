@@ -69,6 +69,9 @@ func (h *Home) Become(wanted Record, accounts map[door.Role]*ecdsa.PrivateKey) e
 		wanted.Network = begun.Network // it may have been deployed already
 	}
 	h.Record = wanted
+	if err := h.Settings.useDefaults(wanted.Defaults); err != nil {
+		return err
+	}
 	for _, party := range wanted.Spenders() {
 		if err := h.setAccount(party, accounts[party]); err != nil {
 			return err

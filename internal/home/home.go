@@ -64,7 +64,7 @@ func (f Folder) load(keystore *wallet.Wallet) (h *Home, err error) {
 	h = &Home{Folder: f, Wallet: keystore, Store: keystore.Handle(nodeOwner)}
 	h.Record, err = recordCell.Get(h.Store)
 	if err == nil {
-		h.Settings, err = readSettings(f.SettingsFile())
+		h.Settings, err = readSettings(f.SettingsFile(), h.Record.Defaults)
 	}
 	if err != nil {
 		return nil, errors.Join(err, h.Close())

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"spexpay/chain"
+	"spexpay/internal/config"
 	"spexpay/internal/door"
 	"spexpay/wallet"
 )
@@ -17,6 +18,8 @@ type Record struct {
 	Embedded bool          `json:"embedded,omitempty"`
 	Network  chain.Network `json:"network"`
 	Ready    bool          `json:"ready"`
+	// Defaults are those of the day the home was made, so an upgrade changes no setting.
+	Defaults config.Defaults `json:"defaults,omitzero"`
 	// Restored stays set until the parties have heard that their tables are older copies.
 	Restored bool `json:"restored,omitempty"`
 }

@@ -132,7 +132,7 @@ func (f Folder) vouchFor(seal archiveSeal, passphrase Passphrase) (r Record, wri
 		return r, written, errDamagedBackup
 	}
 	// A home with no settings file has the defaults, and must not inherit another's.
-	if err := config.Create(f.SettingsFile(), config.Default()); err != nil && !errors.Is(err, fs.ErrExist) {
+	if err := config.Create(f.SettingsFile(), r.Defaults.Settings()); err != nil && !errors.Is(err, fs.ErrExist) {
 		return r, written, err
 	}
 	r.Restored = true

@@ -10,7 +10,8 @@ import (
 
 // Settings is the settings in force. A bad edit leaves them so, and raises an alert.
 type Settings struct {
-	path string // empty if the settings are fixed
+	path     string // empty if the settings are fixed
+	defaults config.Defaults
 
 	mu       sync.Mutex
 	settings config.Settings
@@ -23,14 +24,21 @@ type fileStamp struct {
 	size     int64
 }
 
-func readSettings(path string) (*Settings, error) {
-	s := &Settings{path: path}
+func readSettings(path string, defaults config.Defaults) (*Settings, error) {
+	s := &Settings{path: path, defaults: defaults}
 	_, err := s.Reload(true)
 	return s, err
 }
 
 // FixedSettings never change, whatever a file says.
 func FixedSettings(settings config.Settings) *Settings { return &Settings{settings: settings} }
+
+// useDefaults is for a home that is being made, whose file was read before its record was known.
+func (s *Settings) useDefaults(defaults config.Defaults) error {
+	s.defaults = defaults
+	_, err := s.Reload(true)
+	return err
+}
 
 // Current returns the last good settings.
 func (s *Settings) Current() config.Settings {
@@ -58,7 +66,7 @@ func (s *Settings) Reload(force bool) (read bool, _ error) {
 	if unchanged {
 		return false, nil
 	}
-	settings, err := config.Load(s.path)
+	settings, err := s.defaults.Load(s.path)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.seen, s.trouble = stamp, err

@@ -61,7 +61,7 @@ func (o InitOptions) say(format string, values ...any) {
 
 // record checks the options before anything is written.
 func (o InitOptions) record() (r home.Record, err error) {
-	r = home.Record{Roles: o.roles(), Demo: !o.NeedsPassphrase(), RPC: o.RPC}
+	r = home.Record{Roles: o.roles(), Demo: !o.NeedsPassphrase(), RPC: o.RPC, Defaults: o.defaults()}
 	r.Embedded = r.Runs(door.Regulator) && len(o.RPC) == 0
 	for _, role := range o.Roles {
 		if !r.Runs(role) {
@@ -107,9 +107,11 @@ func (o InitOptions) accounts(spenders []door.Role) map[door.Role]*ecdsa.Private
 	return accounts
 }
 
+func (o InitOptions) defaults() config.Defaults { return config.ForNewHome(o.NeedsPassphrase()) }
+
 // settings are those that the new home's file is written with.
 func (o InitOptions) settings() config.Settings {
-	settings := config.Default()
+	settings := o.defaults().Settings()
 	if o.Sample {
 		settings.Claims.Threshold = chain.SPX // so that claims show within minutes
 	}

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"spexpay/crypto/credential"
-	"spexpay/internal/config"
 	"spexpay/internal/door"
 	"spexpay/internal/parse"
 	"spexpay/internal/slice"
@@ -82,7 +81,7 @@ func (c *call) setOffer(command door.SetOffer) (door.Result, error) {
 	slices.SortFunc(offer.Prices, func(a, b protocol.Price) int { return cmp.Compare(a.BandwidthMHz, b.BandwidthMHz) })
 	offer.BeatSeconds = cmp.Or(uint32(command.Beat/time.Second), offer.BeatSeconds)
 	offer.ClaimWindowSeconds = cmp.Or(uint32(command.ClaimWindow/time.Second), offer.ClaimWindowSeconds)
-	if err := config.SetOffer(c.home.SettingsFile(), offer); err != nil {
+	if err := c.home.Record.Defaults.SetOffer(c.home.SettingsFile(), offer); err != nil {
 		return door.Result{}, err
 	}
 	err := c.tasks.ApplySettings()

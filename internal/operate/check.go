@@ -8,7 +8,6 @@ import (
 
 	"spexpay/chain"
 	"spexpay/crypto/hashchain"
-	"spexpay/internal/config"
 	"spexpay/internal/door"
 	"spexpay/internal/slice"
 	"spexpay/internal/words"
@@ -66,7 +65,7 @@ func (c *call) checkKeystore() (string, error) {
 }
 
 func (c *call) checkSettings() (string, error) {
-	settings, err := config.Load(c.home.SettingsFile())
+	settings, err := c.home.Record.Defaults.Load(c.home.SettingsFile())
 	return "valid, with " + words.Count(len(settings.Plans), "plan"), err
 }
 
