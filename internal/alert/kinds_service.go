@@ -35,6 +35,20 @@ var serviceKinds = []Kind{
 		},
 		held: findStopped,
 	},
+	{
+		Name:     "bad_grant",
+		Severity: door.Critical,
+		For:      []door.Role{door.DeviceRole},
+		Meaning: "A band manager's grant or lease breaks the band's rules, or is not what the session pays for. The " +
+			"device has refused it. It is off air and pays nothing until a lawful one comes.",
+		Steps: []string{
+			"The alert names the rule that was broken, and so does the note in `spexpay device show DEVICE`.",
+			"Tell the band manager's operator. The device keeps asking, so the alert clears once that is put right.",
+			"Was it a lease, and the device has used up its paid time? `spexpay device start DEVICE` lets it pay again.",
+			"If the band manager is not to be trusted, the issuer changes the plan's `band_manager`.",
+		},
+		held: findBadGrant,
+	},
 }
 
 func findCannotOpen(f *Facts, a alarm) {
@@ -58,5 +72,11 @@ func findCannotOpen(f *Facts, a alarm) {
 func findStopped(f *Facts, a alarm, s *device.Session) {
 	if s.Halted && s.End.After(f.Now) {
 		a.concern(s.Funding.Session, s.End, "stopped, after losing more paid time than may be written off")
+	}
+}
+
+func findBadGrant(f *Facts, a alarm, s *device.Session) {
+	if s.BadGrant != "" && !s.Over && s.End.After(f.Now) {
+		a.concern(s.Funding.Session, s.End, "without a lawful grant: "+s.BadGrant)
 	}
 }

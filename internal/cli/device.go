@@ -36,6 +36,7 @@ func deviceDetails(d door.Device) []row {
 		{"name", d.Name}, {"FCC ID", d.FCCID}, {"serial", d.Serial}, {"category", d.Category}, {"tier", d.Tier},
 		{"zone", d.Zone}, {"position", position}, {"state", d.State}, {"note", d.Note},
 		{"licensed until", moment(d.LicenseExpiry)}, {"started", yesNo(d.Started)}, {"plan", d.Plan}, {"crowd", unlessZero(d.Crowd)},
+		{"crowd note", d.CrowdNote},
 		{"session", unlessZero(d.Session)}, {"channel", unlessZero(d.Channel)}, {"power limit", power},
 		{"may transmit until", moment(d.LeaseEnds)}, {"spent", d.Spent},
 	}

@@ -50,7 +50,7 @@ func PlanDay(ctx context.Context, options DayOptions) (DayPlan, error) {
 	case len(options.RPC) > 0 && options.Funder == nil:
 		return DayPlan{}, errors.New("a demo on an outside chain needs a funded account: give its key with --key-file")
 	}
-	settings := config.Default()
+	settings := config.ForNewHome(false).Settings()
 	beat := settings.Offer.Beat()
 	start, err := dayStart(ctx, options.RPC, beat)
 	if err != nil {

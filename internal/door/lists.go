@@ -62,6 +62,8 @@ type Device struct {
 	Plan          string      `json:"plan,omitempty"`
 	// Crowd is the number of devices that look like this one today. One is a warning.
 	Crowd int `json:"crowd"`
+	// CrowdNote says why the crowd hides it less well than it could, if so.
+	CrowdNote string `json:"crowd_note,omitempty"`
 	// Session is the one in service, or else the latest.
 	Session hashchain.SessionID `json:"session_id,omitzero"`
 	// Channel, MaxEIRP (dBm/MHz) and LeaseEnds are what the radio may transmit on, and until when.

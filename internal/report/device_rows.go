@@ -9,6 +9,14 @@ import (
 	"spexpay/roles/protocol"
 )
 
+// Why a crowd hides a device less well than it could.
+const (
+	directNote = "it calls the band manager directly, so its address and timing link its sessions: " +
+		"set relay = true in its plan"
+	unmixedNote = "its issuer's relay does not mix, so timing can link its sessions: upgrade the issuer"
+	aloneNote   = "no other device of its plan has its tier, category, zone and license date"
+)
+
 // Device joins the parties' records of one device.
 func (v View) Device(profile protocol.Profile) door.Device {
 	row := door.Device{Profile: profile, State: door.Idle}
@@ -23,6 +31,9 @@ func (v View) Device(profile protocol.Profile) door.Device {
 		if standing, registered := v.parties.Regulator.Standing(profile.Key()); registered {
 			row.LicenseExpiry, withdrawn = standing.Expiry, standing.Withdrawn
 		}
+	}
+	if row.Crowd == 1 && row.CrowdNote == "" {
+		row.CrowdNote = aloneNote
 	}
 	row.Licensed = !withdrawn && row.LicenseExpiry.After(v.now)
 	switch {
@@ -73,7 +84,11 @@ func (v View) deviceAtIssuer(row *door.Device) (withdrawn bool) {
 	}
 	if chosen.inService() {
 		row.State = door.Funded
-		_, row.Crowd, _ = v.parties.Issuer.Session(row.Session)
+		session, crowd, _ := v.parties.Issuer.Session(row.Session)
+		row.Crowd = crowd
+		if !session.Relayed {
+			row.CrowdNote = directNote
+		}
 	}
 	return member.Withdrawn
 }
@@ -84,6 +99,12 @@ func (v View) deviceItself(row *door.Device) (withdrawn bool) {
 		return false
 	}
 	row.LicenseExpiry, row.Started, row.Crowd = radio.License.Expiry, radio.Started, cmp.Or(row.Crowd, radio.Crowd)
+	switch {
+	case radio.Direct:
+		row.CrowdNote = directNote
+	case radio.Unmixed:
+		row.CrowdNote = unmixedNote
+	}
 	var chosen rank
 	var spent chain.Amount
 	for _, s := range radio.Sessions {
@@ -92,17 +113,16 @@ func (v View) deviceItself(row *door.Device) (withdrawn bool) {
 			continue
 		}
 		row.Session, row.Note = s.Funding.Session, ""
-		row.Channel, row.MaxEIRP, row.LeaseEnds = protocol.Channel{}, 0, time.Time{}
-		if s.OnAir(v.now) {
-			row.Channel, row.MaxEIRP, row.LeaseEnds = s.Channel, s.MaxEIRP, s.LeaseEnds
-		} else if s.End.After(v.now) {
+		if !s.OnAir(v.now) && s.End.After(v.now) {
 			row.Note = deviceNote(&s)
 		}
 	}
+	// The lease runs on through a rollover, so that a radio is never told of a gap.
+	row.Channel, row.MaxEIRP, row.LeaseEnds = radio.Lease.Channel, radio.Lease.MaxEIRP, radio.Lease.Until
 	row.Spent = max(row.Spent, spent)
 	switch {
 	case !row.LeaseEnds.IsZero():
-		row.State = door.Live
+		row.State, row.Note = door.Live, ""
 	case !radio.Joined:
 		row.Note = "it is in no issuer's fleet: run `spexpay join` with an issuer's invitation"
 	case chosen.inService() || radio.Started:

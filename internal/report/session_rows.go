@@ -38,6 +38,9 @@ func (v View) fromEscrow(row *door.Session, state *chain.State) door.SessionStat
 func (v View) fromIssuer(row *door.Session, s *issuer.Session) {
 	row.ID, row.Root, row.Start, row.End, row.BeatSeconds = s.Session, s.Root, s.Start, s.End, s.BeatSeconds
 	row.DeviceKey, row.Device, row.Plan, row.ByHand = s.Device, v.from.Fleet.Name(s.Device), s.Plan, s.ByHand
+	if !s.Relayed {
+		row.Crowd = 1
+	}
 	fromTerms(row, &s.Terms, &s.License)
 	if s.Claimed.Index > row.Beats {
 		row.Beats, row.LastLink = s.Claimed.Index, s.Claimed.Link
@@ -107,6 +110,9 @@ func (v View) grantState(s *bandmanager.Session, decided door.SessionState) (_ d
 func (v View) fromDevice(row *door.Session, s *device.Session) {
 	row.ID, row.Root, row.Start, row.End, row.BeatSeconds = s.Funding.Session, s.Funding.Root, s.Start, s.End, s.Funding.BeatSeconds
 	row.DeviceKey, row.Device, row.ByHand = s.Device, v.from.Fleet.Name(s.Device), !s.Automatic
+	if !s.Relayed {
+		row.Crowd = 1
+	}
 	fromTerms(row, &s.Terms, &s.License)
 	row.Beats, row.LastLink = s.Last.Index, s.Last.Link
 	row.Channel, row.MaxEIRP, row.PaidUntil, row.LeaseEnds = s.Channel, s.MaxEIRP, s.PaidUntil, s.LeaseEnds

@@ -161,6 +161,10 @@ type Radio struct {
 	Crowd int
 	// Direct means that its session in service calls the band manager without a relay.
 	Direct bool
+	// Unmixed means that the session's relay is of the first release, and passes each call on at once.
+	Unmixed bool
+	// Lease is what it may transmit on now, as in Air.
+	Lease Lease
 	// Waiting says why it lacks a session that it wants.
 	Waiting  string
 	Sessions []Session // by end of service
@@ -181,8 +185,13 @@ func (f *Fleet) Radio(device protocol.DeviceKey) (Radio, bool) {
 	for _, s := range r.sessions {
 		view.Sessions = append(view.Sessions, s.view())
 	}
-	if s := r.current(f.config.Now()); s != nil && !s.Relayed {
-		view.Crowd, view.Direct = 1, true
+	now := f.config.Now()
+	view.Lease, _ = r.leases(now)
+	if s := r.current(now); s != nil {
+		view.Direct, view.Unmixed = !s.Relayed, s.Relayed && !s.mixed() && !s.BandManager.Local()
+	}
+	if view.Direct {
+		view.Crowd = 1
 	}
 	return view, true
 }

@@ -77,6 +77,14 @@ func (s *Session) crowd() crowd {
 	return crowd{s.Plan, s.License.Tier, s.License.Category, s.License.Zone, s.License.Expiry.Unix(), s.End.Unix()}
 }
 
+// crowdOf counts the devices whose sessions look like this one. Without the relay, its address sets it apart.
+func (s *Issuer) crowdOf(session *Session) int {
+	if !session.Relayed {
+		return 1
+	}
+	return len(s.crowds[session.crowd()])
+}
+
 func (s *Issuer) add(session *Session) {
 	s.sessions[session.Session] = session
 	m := s.members[session.Device]
@@ -89,7 +97,7 @@ func (s *Issuer) add(session *Session) {
 }
 
 func (s *Issuer) joinCrowd(session *Session) {
-	if !session.Accepted() {
+	if !session.Accepted() || !session.Relayed {
 		return
 	}
 	key := session.crowd()
@@ -121,7 +129,7 @@ func (s *Issuer) Session(id hashchain.SessionID) (session Session, crowd int, fo
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if listed := s.sessions[id]; listed != nil {
-		return *listed, len(s.crowds[listed.crowd()]), true
+		return *listed, s.crowdOf(listed), true
 	}
 	return Session{}, 0, false
 }

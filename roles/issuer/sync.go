@@ -70,7 +70,7 @@ func (s *Issuer) sync(wish protocol.Sync, now time.Time) (answer protocol.Synced
 			answer.Tickets = append(answer.Tickets, s.ticket(session))
 		}
 		if session.End.After(now) && !session.Start.After(now) {
-			answer.Crowd = len(s.crowds[session.crowd()])
+			answer.Crowd = s.crowdOf(session)
 		}
 	}
 	return answer

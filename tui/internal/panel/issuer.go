@@ -117,6 +117,7 @@ func DeviceFacts(d *door.Device) []show.Fact {
 			),
 		},
 		{Label: "crowd", Value: crowded},
+		{Label: "because", Value: draw.Warn.Text(d.CrowdNote)},
 		{Label: "session", Value: show.Dotted(session, plan)},
 		{Label: "grant", Value: channel},
 	}
