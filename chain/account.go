@@ -11,6 +11,8 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/crypto"
 	"github.com/google/uuid"
+
+	"spexpay/internal/textfile"
 )
 
 // The dearest key derivations that an import will run: the memory of Ethereum's
@@ -30,7 +32,7 @@ var errBadAccount = errors.New("this is not an Ethereum keystore file of version
 
 // ParseKey reads a key file: 64 hex digits, with or without 0x and surrounding space.
 func ParseKey(file []byte) (*ecdsa.PrivateKey, error) {
-	digits := bytes.TrimSpace(bytes.TrimPrefix(file, []byte("\uFEFF")))
+	digits := bytes.TrimSpace(textfile.UTF8(file))
 	digits = bytes.TrimPrefix(bytes.TrimPrefix(digits, []byte("0x")), []byte("0X"))
 	key, err := crypto.HexToECDSA(string(digits))
 	if err != nil {
@@ -84,7 +86,7 @@ type accountFile struct {
 
 // parseAccount checks every field that go-ethereum would trust, or panic on.
 func parseAccount(file []byte) (account accountFile, _ error) {
-	if len(file) > maxAccountBytes || json.Unmarshal(bytes.TrimPrefix(file, []byte("\uFEFF")), &account) != nil {
+	if len(file) > maxAccountBytes || json.Unmarshal(textfile.UTF8(file), &account) != nil {
 		return account, errBadAccount
 	}
 	sealed := account.Crypto

@@ -14,6 +14,7 @@ import (
 
 	"spexpay/contracts"
 	"spexpay/crypto/hashchain"
+	"spexpay/internal/textfile"
 )
 
 const (
@@ -37,7 +38,7 @@ func parseNetwork(file []byte) (n Network, _ error) {
 	if len(file) > maxNetworkBytes {
 		return n, fmt.Errorf("is larger than %d KiB", maxNetworkBytes>>10)
 	}
-	file = bytes.TrimPrefix(file, []byte("\uFEFF"))
+	file = textfile.UTF8(file)
 	var stamp struct{ Version int }
 	if json.Unmarshal(file, &stamp) == nil && stamp.Version != networkVersion {
 		return n, fmt.Errorf("has version %d, and this program reads version %d", stamp.Version, networkVersion)

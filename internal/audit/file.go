@@ -12,6 +12,7 @@ import (
 
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/inert"
+	"spexpay/internal/textfile"
 )
 
 // Both limits leave room for the longest chain, claimed one link at a time.
@@ -26,7 +27,7 @@ func ParseEvidence(file []byte) (e Evidence, _ error) {
 	if len(file) > maxEvidenceBytes || bytes.Count(file, []byte(",")) > maxEvidenceFields {
 		return e, fmt.Errorf("the file is too large for evidence: the limits are %d MiB and %d fields", maxEvidenceBytes>>20, maxEvidenceFields)
 	}
-	file = bytes.TrimPrefix(file, []byte("\uFEFF"))
+	file = textfile.UTF8(file)
 	var stamp struct {
 		Format  string
 		Version int

@@ -125,7 +125,7 @@ func (a *app) importAccounts(ctx context.Context, f initFlags) (map[door.Role]*e
 				return nil, err
 			}
 		}
-		if keys[account.role], err = chain.ImportAccount(sealed, passphrase); err != nil {
+		if keys[account.role], err = openAccount(sealed, passphrase); err != nil {
 			return nil, fmt.Errorf("%s: %w", describeFile(account.name), err)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 
 	"spexpay/chain"
 	"spexpay/internal/inert"
+	"spexpay/internal/textfile"
 )
 
 // secret says where a passphrase comes from: a file if one is named, or else the terminal.
@@ -30,6 +31,7 @@ func (a *app) homePassphrase(ctx context.Context) (_ []byte, err error) {
 	return bytes.Clone(a.passphrase), err
 }
 
+// readSecret returns a file's bytes as they are. Whoever seals or opens with them decodes them.
 func (a *app) readSecret(ctx context.Context, s secret) ([]byte, error) {
 	if s.file == "" {
 		return a.askSecret(ctx, s)
@@ -38,9 +40,8 @@ func (a *app) readSecret(ctx context.Context, s secret) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	// An editor's byte-order mark and last line end are no part of it. Blanks are.
-	content = bytes.TrimRight(bytes.TrimPrefix(content, []byte("\uFEFF")), "\r\n")
-	if len(content) == 0 {
+	// The first release took an empty UTF-16 file for a passphrase, so such a file may still open a home.
+	if len(textfile.Passphrase(content)) == 0 && (s.fresh || len(textfile.Spellings(content)) == 1) {
 		return nil, fmt.Errorf("%s is empty: it must hold the passphrase", describeFile(s.file))
 	}
 	return content, nil
@@ -86,6 +87,17 @@ func askUnseen(ctx context.Context, terminal *os.File, prompt string) ([]byte, e
 	fmt.Fprint(terminal, inert.Line(prompt), ": ")
 	defer fmt.Fprintln(terminal)
 	return unlessCancelled(ctx, func() ([]byte, error) { return term.ReadPassword(descriptor) })
+}
+
+// openAccount tries each spelling of the passphrase, since another program may have sealed the file.
+func openAccount(sealed, passphrase []byte) (key *ecdsa.PrivateKey, err error) {
+	for _, spelling := range textfile.Spellings(passphrase) {
+		key, err = chain.ImportAccount(sealed, spelling)
+		if !errors.Is(err, chain.ErrWrongPassphrase) {
+			break
+		}
+	}
+	return key, err
 }
 
 // readKey reads --key-file, if it is given.

@@ -13,6 +13,7 @@ import (
 	"unicode"
 
 	"spexpay/internal/parse"
+	"spexpay/internal/textfile"
 	"spexpay/roles/protocol"
 )
 
@@ -50,7 +51,7 @@ func readFile(path string) ([]byte, error) {
 	if len(file) > maxFileBytes {
 		return nil, fmt.Errorf("%s is over %d KiB, the limit for settings: check that it is the right file", path, maxFileBytes>>10)
 	}
-	file, guessed, err := parse.Text(file)
+	file, guessed, err := textfile.Decode(file)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w: save it as UTF-8 text", path, err)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"spexpay/internal/config"
 	"spexpay/internal/door"
+	"spexpay/internal/textfile"
 	"spexpay/wallet"
 )
 
@@ -24,7 +25,7 @@ func Begin(dir string, passphrase []byte, settings config.Settings) (*Home, erro
 	}
 	keystore, err := folder.create(passphrase, settings)
 	if errors.Is(err, fs.ErrExist) {
-		keystore, err = wallet.Open(folder.Keystore(), func() ([]byte, error) { return passphrase, nil })
+		keystore, err = folder.unseal(func() ([]byte, error) { return passphrase, nil })
 		if errors.Is(err, wallet.ErrWrongPassphrase) {
 			err = fmt.Errorf("%w. If its `init` did not finish, give the same passphrase as then", taken)
 		} else if err != nil {
@@ -43,7 +44,7 @@ func Begin(dir string, passphrase []byte, settings config.Settings) (*Home, erro
 
 // create keeps a settings file that the operator has put there beforehand.
 func (f Folder) create(passphrase []byte, settings config.Settings) (*wallet.Wallet, error) {
-	keystore, err := wallet.Create(f.Keystore(), passphrase)
+	keystore, err := wallet.Create(f.Keystore(), textfile.NewPassphrase(passphrase))
 	if err != nil {
 		return nil, err
 	}

@@ -30,9 +30,6 @@ type Home struct {
 	Settings *Settings
 }
 
-// Passphrase is called only if the keystore has one.
-type Passphrase func() ([]byte, error)
-
 // Open locks a home and opens it.
 func Open(dir string, passphrase Passphrase) (*Home, error) {
 	folder, err := lock(dir)
@@ -84,17 +81,8 @@ func (h *Home) Touch() { h.Store.Stage(touchCell.Put(true)) }
 // Close gives the home up. It commits nothing.
 func (h *Home) Close() error { return errors.Join(h.Wallet.Close(), h.unlock()) }
 
-func orAskForFile(passphrase Passphrase) Passphrase {
-	if passphrase != nil {
-		return passphrase
-	}
-	return func() ([]byte, error) {
-		return nil, errors.New("the home has a passphrase: give it with --passphrase-file")
-	}
-}
-
 func (f Folder) openKeystore(passphrase Passphrase) (*wallet.Wallet, error) {
-	w, err := wallet.Open(f.Keystore(), orAskForFile(passphrase))
+	w, err := f.unseal(passphrase)
 	switch {
 	case errors.Is(err, wallet.ErrDamaged):
 		return nil, fmt.Errorf("%w. %s is left as it was: run `spexpay restore` with a backup", err, f.Keystore())

@@ -108,7 +108,7 @@ func (f Folder) unpack(backup io.Reader) (seal archiveSeal, _ error) {
 
 // vouchFor checks an unpacked backup with its own keystore, and marks that as restored.
 func (f Folder) vouchFor(seal archiveSeal, passphrase Passphrase) (r Record, written time.Time, err error) {
-	w, err := wallet.Open(f.Keystore(), orAskForFile(passphrase))
+	w, err := f.unseal(passphrase)
 	switch {
 	case errors.Is(err, wallet.ErrWrongPassphrase):
 		return r, written, fmt.Errorf("%w for the backup: give the one that the home had when it was made", err)

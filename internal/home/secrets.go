@@ -5,6 +5,7 @@ import (
 	"crypto/ed25519"
 	"crypto/tls"
 	"fmt"
+	"os"
 	"path/filepath"
 
 	"github.com/ethereum/go-ethereum/common/hexutil"
@@ -12,6 +13,7 @@ import (
 
 	"spexpay/internal/api"
 	"spexpay/internal/door"
+	"spexpay/internal/textfile"
 	"spexpay/wallet"
 )
 
@@ -58,13 +60,7 @@ const certificateCell wallet.Cell[storedCertificate] = "certificate"
 // Certificate is for the API. It is the operator's own, or else the one that Init made.
 func (h *Home) Certificate() (tls.Certificate, error) {
 	if own := h.Settings.Current().API; own.Certificate != "" {
-		inHome := func(path string) string {
-			if filepath.IsAbs(path) {
-				return path
-			}
-			return filepath.Join(h.Dir, path)
-		}
-		certificate, err := tls.LoadX509KeyPair(inHome(own.Certificate), inHome(own.Key))
+		certificate, err := h.readKeyPair(own.Certificate, own.Key)
 		if err != nil {
 			err = fmt.Errorf("api.certificate and api.key in the settings: %w", err)
 		}
@@ -75,6 +71,22 @@ func (h *Home) Certificate() (tls.Certificate, error) {
 		return tls.Certificate{}, err
 	}
 	return tls.X509KeyPair(stored.Certificate, stored.Key)
+}
+
+// readKeyPair takes paths that are whole, or that start in the home's folder.
+func (h *Home) readKeyPair(certificatePath, keyPath string) (tls.Certificate, error) {
+	var texts [][]byte
+	for _, path := range []string{certificatePath, keyPath} {
+		if !filepath.IsAbs(path) {
+			path = filepath.Join(h.Dir, path)
+		}
+		file, err := os.ReadFile(path)
+		if err != nil {
+			return tls.Certificate{}, err
+		}
+		texts = append(texts, textfile.UTF8(file))
+	}
+	return tls.X509KeyPair(texts[0], texts[1])
 }
 
 // HostKey is for SSH. It lasts as long as the keystore and its backups.

@@ -17,7 +17,7 @@ import (
 	"strings"
 
 	"spexpay/internal/inert"
-	"spexpay/internal/parse"
+	"spexpay/internal/textfile"
 	"spexpay/roles/protocol"
 )
 
@@ -167,7 +167,7 @@ func (r *reader) readFormat(data []byte) error {
 	case packedAs(data) != "":
 		return fmt.Errorf("it is compressed or packed, as %s: unpack it first", packedAs(data))
 	}
-	text, guessed, err := parse.Text(data)
+	text, guessed, err := textfile.Decode(data)
 	if err != nil {
 		return fmt.Errorf("%w: export it again as JSON, CSV, TSV or xlsx", err)
 	}

@@ -12,6 +12,7 @@ import (
 	"spexpay/internal/config"
 	"spexpay/internal/door"
 	"spexpay/internal/home"
+	"spexpay/internal/textfile"
 )
 
 // InitOptions describe a new home.
@@ -74,7 +75,7 @@ func (o InitOptions) record() (r home.Record, err error) {
 		}
 	}
 	switch {
-	case o.NeedsPassphrase() && len(o.Passphrase) == 0:
+	case o.NeedsPassphrase() && len(textfile.Passphrase(o.Passphrase)) == 0:
 		return r, home.ErrNoPassphrase
 	case r.Runs(door.Regulator) && o.Join != nil:
 		return r, errors.New("a regulator makes its own network: leave out --join, or the regulator from --roles")

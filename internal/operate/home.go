@@ -6,7 +6,7 @@ import (
 
 	"spexpay/chain"
 	"spexpay/internal/door"
-	"spexpay/internal/home"
+	"spexpay/internal/textfile"
 	"spexpay/internal/words"
 )
 
@@ -53,23 +53,21 @@ func homeActions() []declared {
 
 func (c *call) exportAccount(command door.ExportAccount) (door.Result, error) {
 	a := c.chain.Account(command.Role)
+	passphrase := textfile.Passphrase(command.Passphrase) // other wallets compare it byte by byte
 	switch {
 	case a == nil:
 		return door.Result{}, fmt.Errorf("this home has no account for a %.20q: see `spexpay status`", command.Role)
-	case len(command.Passphrase) == 0:
+	case len(passphrase) == 0:
 		return door.Result{}, errors.New("an exported account needs a passphrase")
 	}
-	file, err := chain.ExportAccount(a.Key, command.Passphrase)
+	file, err := chain.ExportAccount(a.Key, passphrase)
 	result := c.done("exported the %s's account, %s", a.Role, a.Sender.Address())
 	result.File = file
 	return result, err
 }
 
 func (c *call) changePassphrase(command door.ChangePassphrase) (door.Result, error) {
-	if len(command.Passphrase) == 0 && !c.home.Record.Demo {
-		return door.Result{}, home.ErrNoPassphrase
-	}
-	return c.done("changed the passphrase; older backups keep the old one"), c.home.Wallet.ChangePassphrase(command.Passphrase)
+	return c.done("changed the passphrase; older backups keep the old one"), c.home.ChangePassphrase(command.Passphrase)
 }
 
 // setRPC stores URLs only once each has shown this network's contracts.

@@ -5,10 +5,11 @@ import (
 	"crypto/rsa"
 	"errors"
 	"fmt"
+	"strings"
 
 	"golang.org/x/crypto/ssh"
 
-	"spexpay/internal/parse"
+	"spexpay/internal/textfile"
 )
 
 const (
@@ -21,13 +22,21 @@ func parseKey(file []byte) (ssh.PublicKey, error) {
 	if len(file) > maxKeyBytes {
 		return nil, fmt.Errorf("a key file may have %d KiB at most", maxKeyBytes>>10)
 	}
-	text, _, err := parse.Text(file)
-	if err != nil || bytes.Contains(text, []byte("PRIVATE KEY")) {
+	text, _, err := textfile.Decode(file)
+	switch {
+	case err != nil || bytes.Contains(text, []byte("PRIVATE KEY")):
 		return nil, errors.New("that is not a public key: give the file that ends in .pub")
+	case bytes.Contains(text, []byte("PuTTY-User-Key-File")):
+		return nil, errors.New(`that is PuTTY's private key: give the file from "Save public key" in PuTTYgen`)
 	}
-	key, _, options, rest, err := ssh.ParseAuthorizedKey(text)
+	lines, err := asOpenSSH(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text)))
 	if err != nil {
-		return nil, errors.New("the file holds no OpenSSH public key: give one such as ~/.ssh/id_ed25519.pub")
+		return nil, err
+	}
+	key, _, options, rest, err := ssh.ParseAuthorizedKey([]byte(lines))
+	if err != nil {
+		return nil, errors.New("the file holds no OpenSSH public key, whole and on one line: " +
+			"give one such as ~/.ssh/id_ed25519.pub")
 	}
 	if _, _, _, _, err := ssh.ParseAuthorizedKey(rest); err == nil {
 		return nil, errors.New("the file holds several keys: add one operator for each")

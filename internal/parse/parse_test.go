@@ -110,17 +110,6 @@ func TestCountAndBytes(t *testing.T) {
 	check(t, Bytes, map[string]uint64{"200 MB": 200e6, "1.5GiB": 3 << 29}, map[string]string{"200": "needs a unit"})
 }
 
-func TestText(t *testing.T) {
-	check(t, func(file string) (string, error) {
-		text, guessed, err := Text([]byte(file))
-		return fmt.Sprintf("%s %v", text, guessed), err
-	}, map[string]string{
-		"\ufeffCafé": "Café false", "\xff\xfea\x00\xe9\x00": "aé false", "\xfe\xff\x00a\x00\xe9": "aé false",
-		"a\x00b\x00": "ab false", "\x00a\x00b": "ab false", "\xff\xfe\x00\x00a\x00\x00\x00": "a false",
-		"Caf\xe9 JOS\xc9\x92S": "Café JOSÉ’S true", "Café Müller \xe9": "Café Müller é true",
-	}, map[string]string{"some text\nand\x00more of it": "line 2 holds a NUL"})
-}
-
 func FuzzTyped(f *testing.F) {
 	for _, seed := range []string{"1,000.50 SPX", "30 gwei", "1h 30m", "3.55–3.57 GHz", "2027-03-04 12:00", "\xff\xfea\x00"} {
 		f.Add(seed)
@@ -144,6 +133,5 @@ func FuzzTyped(f *testing.F) {
 		_, _ = Width(text)
 		_, _ = Address(text)
 		_, _ = Time(text)
-		_, _, _ = Text([]byte(text))
 	})
 }

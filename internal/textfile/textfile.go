@@ -1,4 +1,5 @@
-package parse
+// Package textfile reads text and passphrases as people's editors save them.
+package textfile
 
 import (
 	"bytes"
@@ -11,24 +12,38 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// Text returns a text file as UTF-8 with no byte-order mark. It reads UTF-8, UTF-16 and
+// mark is the byte-order mark.
+const mark = "\ufeff"
+
+// Decode returns a text file as UTF-8 with no byte-order mark. It reads UTF-8, UTF-16 and
 // UTF-32. Anything else is taken for Windows-1252, which is a guess and reported as one.
-func Text(file []byte) (text []byte, guessed bool, err error) {
-	const mark = "\ufeff"
+func Decode(file []byte) (text []byte, guessed bool, err error) {
 	text = file
 	source := wideEncoding(file)
 	if source != nil {
-		if text, err = source.NewDecoder().Bytes(file); err != nil {
+		text, err = source.NewDecoder().Bytes(file)
+		if err != nil {
 			return nil, false, err
 		}
 	}
 	if nul := bytes.IndexByte(text, 0); nul >= 0 {
-		return nil, false, fmt.Errorf("line %d holds a NUL byte, so it is damaged or is not text", 1+bytes.Count(text[:nul], []byte("\n")))
+		line := 1 + bytes.Count(text[:nul], []byte("\n"))
+		return nil, false, fmt.Errorf("line %d holds a NUL byte, so it is damaged or is not text", line)
 	}
-	if text = bytes.TrimLeft(text, mark); utf8.Valid(text) {
+	text = bytes.TrimLeft(text, mark)
+	if utf8.Valid(text) {
 		return text, false, nil
 	}
 	return fromWindows1252(text), true, nil
+}
+
+// UTF8 is Decode for a reader that has its own words for a file that is not text. Such a file stays as it is.
+func UTF8(file []byte) []byte {
+	text, guessed, err := Decode(file)
+	if guessed || err != nil {
+		return file
+	}
+	return text
 }
 
 // fromWindows1252 converts a whole file, or only the stray bytes of one that is mostly UTF-8.
@@ -56,7 +71,7 @@ func fromWindows1252(file []byte) []byte {
 
 // wideEncoding knows UTF-16 by its mark, or else by the zero halves of ASCII characters.
 func wideEncoding(file []byte) encoding.Encoding {
-	starts := func(mark string) bool { return bytes.HasPrefix(file, []byte(mark)) }
+	starts := func(prefix string) bool { return bytes.HasPrefix(file, []byte(prefix)) }
 	var zeros [2]int
 	head := file[:min(len(file), 512)]
 	for i, b := range head {
