@@ -15,12 +15,14 @@ var sessionKinds = []Kind{
 		Name:     "beats_late",
 		Severity: door.Warning,
 		For:      []door.Role{door.BandManager},
-		Meaning: "Sessions that hold a channel have run out of paid time. Their leases end with it, so the band " +
-			"manager gives nothing away. After one unpaid beat the grant lapses.",
+		Stake:    "the channel of each, which it loses at {deadline} unless it pays",
+		Action:   "Run `spexpay session list --filter late`. If off_air stands too, start there.",
+		Meaning: "Sessions that hold a channel have used up their paid time, so they are off air. The band manager " +
+			"gives nothing away. After one unpaid beat a session loses its channel, and this alert clears.",
 		Steps: []string{
-			"`spexpay session list --filter late` lists them. One is a radio that has lost power or its link. " +
-				"Many at once point at this home's `--api` port, its network or an issuer's relay. A session that is " +
-				"run by hand is late until its operator sends `spexpay session beat SESSION`.",
+			"`spexpay session list --filter late` lists them.",
+			"If [off_air](#off_air) stands too, follow its steps.",
+			"Is the session run by hand? Its device's operator pays with `spexpay session beat SESSION`.",
 		},
 		granted: findLate,
 	},
@@ -28,11 +30,15 @@ var sessionKinds = []Kind{
 		Name:     "deposit_nearly_spent",
 		Severity: door.Warning,
 		For:      []door.Role{door.BandManager, door.DeviceRole},
+		Stake:    "air time from {deadline} until the rollover",
+		Action:   "Have the issuer raise the plan's `limit`, for the sessions to come.",
 		Meaning: "A session has `alerts.deposit_beats` beats or fewer left, and its service has longer to run. The " +
 			"device goes off air when they are spent.",
 		Steps: []string{
-			"A deposit cannot be topped up. Raise the plan's `limit` above the beats in its period, for the " +
-				"sessions to come. If beats were sent ahead by hand, the air time is already paid for.",
+			"The issuer raises the plan's `limit` in `spexpay.toml` above the beats in one `period`. A day has 288 " +
+				"beats of five minutes. This holds for sessions that open from then on.",
+			"A deposit cannot be topped up. To stay on air today, the issuer runs `spexpay session revoke SESSION` " +
+				"and then `spexpay session open DEVICE`, which locks a new deposit.",
 		},
 		granted: findGrantRunningOut,
 		held:    findTicketRunningOut,
@@ -41,8 +47,10 @@ var sessionKinds = []Kind{
 		Name:     "refund_due",
 		Severity: door.Warning,
 		For:      []door.Role{door.Issuer},
-		Meaning: "A session that was opened by hand has been released or has expired, and waits for its operator. The " +
-			"refund stays in the escrow for as long as it takes.",
+		Stake:    "{amount}, which is safe in the escrow and has no deadline",
+		Action:   "Run `spexpay session close --all`.",
+		Meaning: "A session that was opened by hand has been released or has expired, and waits for its operator. " +
+			"The refund stays in the escrow for as long as it takes.",
 		Steps: []string{
 			"Run `spexpay session close --all`.",
 		},
@@ -52,13 +60,15 @@ var sessionKinds = []Kind{
 		Name:     "session_revoked",
 		Severity: door.Warning,
 		For:      []door.Role{door.BandManager, door.Issuer},
-		Meaning: "An issuer has flagged a session on the chain, by hand or because the regulator withdrew the device's" +
-			" license. Its grant has ended.",
+		Stake:    "air time until {deadline}; the beats so far are still paid",
+		Action:   "If it was not meant, the issuer runs `spexpay session open DEVICE`.",
+		Meaning: "An issuer has revoked a session on the chain, by hand or because the regulator withdrew the " +
+			"device's license. Its grant has ended. The alert clears at the end of the session's service.",
 		Steps: []string{
-			"The band manager can still claim the beats that were revealed, and does so unprompted. The issuer " +
-				"finds who revoked it in `spexpay events`, and gets the rest of the deposit back once the session is " +
-				"released or expires. A withdrawn device needs `spexpay device license DEVICE` before it can go on " +
-				"air again.",
+			"The band manager need do nothing. It claims the beats so far by itself.",
+			"The issuer finds who revoked it with `spexpay events --filter revoked`, or with `--filter withdrew`.",
+			"To put the device back on air before the rollover, the issuer runs `spexpay session open DEVICE`. " +
+				"If its license was withdrawn, the regulator runs `spexpay device license DEVICE`.",
 		},
 		granted: findRevokedGrant,
 		issued:  findRevokedDeposit,
@@ -67,13 +77,16 @@ var sessionKinds = []Kind{
 		Name:     "refusal_burst",
 		Severity: door.Warning,
 		For:      []door.Role{door.BandManager},
+		Stake:    "no money; honest devices among the refused are off air until they are accepted",
+		Action:   "Read the reasons in the `refused` line of `spexpay status`.",
 		Meaning: "The band manager has refused `alerts.refusals` messages within `alerts.refusal_window`. A refusal " +
 			"costs it nothing, but honest devices may be off air.",
 		Steps: []string{
-			"The Band manager view lists the refusals, and [api.md](api.md#errors-and-reasons) explains each " +
-				"reason. Expired licenses or admissions gather at a quarter's end. Refused terms follow a change of " +
-				"the offer. Bad proofs and forged links come from a faulty or hostile client: limit who can reach the" +
-				" `--api` port.",
+			"The `refused` line of `spexpay status` counts each reason. [api.md](api.md#errors-and-reasons) " +
+				"explains them.",
+			"Have licenses or admissions expired? Tell the regulator's operator.",
+			"Are terms refused? That follows `spexpay offer set`, and passes as issuers open new sessions.",
+			"Bad proofs and forged links come from a faulty or hostile client. Limit who can reach the `--api` port.",
 		},
 		check: findRefusalBurst,
 	},
@@ -81,46 +94,49 @@ var sessionKinds = []Kind{
 
 func findLate(_ *Facts, a alarm, row *door.Session, _ *bandmanager.Session) {
 	if row.State == door.Late {
-		a.concern(row.ID, row.Since, "late with a beat, and off air")
+		lapses := row.Since.Add(time.Duration(row.BeatSeconds) * time.Second)
+		a.until(lapses).concern(row.ID, row.Since, "late with a beat, and off air")
 	}
 }
 
 const nearlySpent = "near the end of the deposit, before the end of service"
 
 func findGrantRunningOut(f *Facts, a alarm, row *door.Session, _ *bandmanager.Session) {
-	if row.State == door.OnAir && runsOut(f, row.Limit, row.Beats, row.BeatSeconds, row.PaidUntil, row.End) {
-		a.concern(row.ID, row.PaidUntil, nearlySpent)
+	spent, soon := runsOut(f, row.Limit-min(row.Beats, row.Limit), row.BeatSeconds, row.PaidUntil, row.End)
+	if soon && row.State == door.OnAir {
+		a.until(spent).concern(row.ID, row.PaidUntil, nearlySpent)
 	}
 }
 
 func findTicketRunningOut(f *Facts, a alarm, s *device.Session) {
-	if s.OnAir(f.Now) && runsOut(f, s.Terms.Limit, s.Last.Index, s.Funding.BeatSeconds, s.PaidUntil, s.End) {
-		a.concern(s.Funding.Session, s.PaidUntil, nearlySpent)
+	left := s.Terms.Limit - min(s.Last.Index, s.Terms.Limit)
+	spent, soon := runsOut(f, left, s.Funding.BeatSeconds, s.PaidUntil, s.End)
+	if soon && s.OnAir(f.Now) {
+		a.until(spent).concern(s.Funding.Session, s.PaidUntil, nearlySpent)
 	}
 }
 
-// runsOut reports whether a deposit is within a few beats of its end, short of the end of service.
-func runsOut(f *Facts, limit, beats, beatSeconds uint32, paidUntil, end time.Time) bool {
-	left := limit - min(beats, limit)
-	lasts := time.Duration(left) * time.Duration(beatSeconds) * time.Second
-	return left <= f.Settings.Alerts.DepositBeats && paidUntil.Add(lasts+time.Second).Before(end)
+// runsOut returns when a deposit will be spent, and whether that is soon and short of the end of service.
+func runsOut(f *Facts, beatsLeft, beatSeconds uint32, paidUntil, end time.Time) (spent time.Time, soon bool) {
+	spent = paidUntil.Add(time.Duration(beatsLeft) * time.Duration(beatSeconds) * time.Second)
+	return spent, beatsLeft <= f.Settings.Alerts.DepositBeats && spent.Add(time.Second).Before(end)
 }
 
 func findRefundDue(f *Facts, a alarm, s *issuer.Session) {
 	if s.ByHand && s.Closable(f.Now) {
-		a.concern(s.Session, s.End, "due for a refund, and waiting to be closed")
+		a.worth(s.Terms.Deposit-s.Paid()).concern(s.Session, s.End, "due for a refund, and waiting to be closed")
 	}
 }
 
 func findRevokedGrant(f *Facts, a alarm, row *door.Session, s *bandmanager.Session) {
 	if s.Escrow.Revoked && row.End.After(f.Now) {
-		a.concern(row.ID, row.End, "revoked by the issuer")
+		a.until(row.End).concern(row.ID, row.End, "revoked by the issuer")
 	}
 }
 
 func findRevokedDeposit(f *Facts, a alarm, s *issuer.Session) {
 	if s.Escrow.Revoked && s.End.After(f.Now) {
-		a.concern(s.Session, s.End, "revoked, and off air until the rollover")
+		a.until(s.End).concern(s.Session, s.End, "revoked")
 	}
 }
 
