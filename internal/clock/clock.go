@@ -13,7 +13,7 @@ const tolerance = 5 * time.Second
 // Real follows the wall clock, except across a jump: then it goes on at the steady pace
 // of the monotonic clock, so that nothing is billed, ended or released by the jump.
 type Real struct {
-	// Corrected, if set, is called after Witness has taken a jump.
+	// Corrected, if set, is called after each jump that the clock takes. Set it before the first use.
 	Corrected func()
 
 	wall    func() time.Time
@@ -24,6 +24,8 @@ type Real struct {
 	read   time.Duration // elapsed, at now
 	jump   time.Duration
 	lagged bool // the wall clock was behind the floor at the start
+	// doubted means that the machine may have booted with a wrong time, and not been set since.
+	doubted bool
 }
 
 // NewReal starts no earlier than floor, for a machine that boots with its clock in the
@@ -42,17 +44,33 @@ func NewReal(floor time.Time, wall func() time.Time, elapsed func() time.Duratio
 	return c
 }
 
+// Doubt says that the wall clock may not have been set since the machine booted. So its next jump
+// forward is taken, unless a Witness has first agreed with the time as it stands.
+func (c *Real) Doubt() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.doubted = true
+}
+
 // Now goes back only on the word of a Witness.
 func (c *Real) Now() time.Time {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	wall, read := c.wall().UTC(), c.elapsed()
 	steady := c.now.Add(read - c.read)
-	if c.jump = wall.Sub(steady); c.jump.Abs() > tolerance && (!c.lagged || c.jump < 0) {
-		c.now, c.read = steady, read
+	c.read, c.jump = read, wall.Sub(steady)
+	switch {
+	case c.jump > tolerance && (c.lagged || c.doubted):
+		c.doubted = false
+		if c.Corrected != nil {
+			go c.Corrected() // the caller may hold a lock that Corrected needs
+		}
+	case c.jump.Abs() > tolerance:
+		c.now = steady
 		return steady
 	}
-	if c.read, c.jump, c.lagged = read, 0, false; wall.After(c.now) {
+	c.jump, c.lagged = 0, false
+	if wall.After(c.now) {
 		c.now = wall
 	}
 	return c.now
@@ -69,13 +87,18 @@ func (c *Real) Jump() time.Duration {
 // Witness takes a jump after all, if an outside time is near the wall clock and not near Now.
 func (c *Real) Witness(outside time.Time, near time.Duration) {
 	now, jump := c.Now(), c.Jump()
-	if outside.Sub(now.Add(jump)).Abs() > near || outside.Sub(now).Abs() <= near {
+	if outside.Sub(now.Add(jump)).Abs() > near {
 		return
 	}
+	taken := outside.Sub(now).Abs() > near
 	c.mu.Lock()
-	c.now, c.read = c.wall().UTC(), c.elapsed()
+	if taken {
+		c.now, c.read = c.wall().UTC(), c.elapsed()
+	}
+	// A witness that is near, but further off than the tolerance, may be showing the step to come.
+	c.doubted = c.doubted && !taken && outside.Sub(now).Abs() > tolerance
 	c.mu.Unlock()
-	if c.Corrected != nil {
+	if taken && c.Corrected != nil {
 		c.Corrected()
 	}
 }

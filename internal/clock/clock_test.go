@@ -1,6 +1,7 @@
 package clock
 
 import (
+	"runtime"
 	"testing"
 	"time"
 )
@@ -47,5 +48,59 @@ func TestABootInThePastStartsAtTheFloorAndThenCatchesUp(t *testing.T) {
 	}
 	if m.offset = 0; !c.Now().Equal(start) || c.Jump() != 0 {
 		t.Errorf("once set: %v", c.Now())
+	}
+}
+
+func TestADoubtedClockTakesOneJumpForward(t *testing.T) {
+	m := machine{offset: -time.Hour}
+	c := m.boot(time.Time{})
+	corrected := make(chan struct{})
+	c.Corrected = func() { corrected <- struct{}{} }
+	c.Doubt()
+	m.offset = -2 * time.Hour
+	if !c.Now().Equal(start.Add(-time.Hour)) {
+		t.Errorf("it went back to %v", c.Now())
+	}
+	m.offset = 0
+	if !c.Now().Equal(start) {
+		t.Errorf("once set: %v", c.Now())
+	}
+	<-corrected
+	m.offset = time.Hour
+	if !c.Now().Equal(start) {
+		t.Errorf("it took a second jump, to %v", c.Now())
+	}
+}
+
+func TestAWitnessThatAgreesEndsTheDoubt(t *testing.T) {
+	for witnessLead, wantJump := range map[time.Duration]bool{time.Second: false, 30 * time.Second: true, time.Hour: true} {
+		var m machine
+		c := m.boot(time.Time{})
+		c.Doubt()
+		c.Witness(start.Add(witnessLead), time.Minute)
+		m.offset = time.Hour
+		if jumped := c.Now().After(start); jumped != wantJump {
+			t.Errorf("after a witness %v ahead, it took the jump: %t", witnessLead, jumped)
+		}
+	}
+}
+
+func TestAMarkContinuesOnlyTheSameBootOnTheSameClock(t *testing.T) {
+	mark := Mark{Boot: "one", Booted: start}
+	for later, want := range map[Mark]bool{
+		{"one", start.Add(20 * time.Millisecond)}: true,
+		{"one", start.Add(-time.Minute)}:          false,
+		{"one", start.Add(time.Minute)}:           false,
+		{"two", start}:                            false,
+	} {
+		if later.Continues(mark) != want {
+			t.Errorf("%v continues %v: %t", later, mark, !want)
+		}
+	}
+	if (Mark{}).Continues(Mark{}) {
+		t.Error("a system that names no boot is trusted")
+	}
+	if own := MarkOf(time.Now); runtime.GOOS == "linux" && (own.Boot == "" || !own.Booted.Before(time.Now())) {
+		t.Errorf("this machine's mark is %v", own)
 	}
 }

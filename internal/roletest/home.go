@@ -36,6 +36,7 @@ func (w *World) addHome(store *wallet.Wallet, others protocol.Endpoint) *Home {
 	h.addTask((*device.Fleet).Sync)
 	h.addTask((*device.Fleet).Present)
 	h.addTask((*device.Fleet).CheckIn)
+	h.addTask((*device.Fleet).Renew)
 	h.RestartFleet()
 	return h
 }
@@ -54,17 +55,37 @@ func (h *Home) addTask(run func(*device.Fleet, context.Context) (time.Time, erro
 func (h *Home) Now() time.Time { return h.world.Clock.Now().Add(h.Skew) }
 
 // RestartFleet loads the devices again from their keystore.
-func (h *Home) RestartFleet() {
+func (h *Home) RestartFleet() { h.load(true) }
+
+// Reboot is RestartFleet on a machine that was switched off, and whose clock is now so far ahead.
+func (h *Home) Reboot(skew time.Duration) {
+	h.Skew = skew
+	h.load(false)
+}
+
+func (h *Home) load(clockRanOn bool) {
 	w := h.world
 	w.t.Helper()
 	var err error
 	h.Fleet, err = device.New(device.Config{
 		Store: h.store.Handle("device"), Network: w.Chain.Network, Reach: reach{w},
-		Now: h.Now, Log: w.log, Wake: h.wake, Chance: w.chance,
+		Now: h.Now, Log: w.log, Wake: h.wake, Chance: w.chance, Renewer: h.renewer, ClockRanOn: clockRanOn,
 	})
 	w.must(err)
 	h.Fleet.SetRetention(Retention)
 	h.wake()
+}
+
+// renewer is the regulator for the issuer's own home. Other homes reach it through the issuer.
+func (h *Home) renewer(endpoint protocol.Endpoint) protocol.Renewer {
+	w := h.world
+	switch {
+	case h.others.Local():
+		return wrapped[protocol.Renewer](w.Between.Renewer, w.Regulator)
+	case endpoint.Local():
+		return nil
+	}
+	return wrapped[protocol.Renewer](w.Between.Renewer, w.Issuer)
 }
 
 func (h *Home) wake() {

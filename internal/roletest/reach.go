@@ -13,6 +13,7 @@ var Elsewhere = protocol.Endpoint{URL: "https://elsewhere.invalid"}
 // A nil field leaves the calls alone.
 type Between struct {
 	Regulator   func(protocol.Regulator) protocol.Regulator
+	Renewer     func(protocol.Renewer) protocol.Renewer
 	Issuer      func(protocol.Issuer) protocol.Issuer
 	BandManager func(protocol.BandManager) protocol.BandManager
 }

@@ -73,7 +73,7 @@ func (r *radio) current(now time.Time) (found *session) {
 // leases returns the lease in force, and the one that follows it on another channel.
 func (r *radio) leases(now time.Time) (current, next Lease) {
 	for _, s := range r.sessions {
-		if s.Grant == nil || !s.LeaseEnds.After(now) {
+		if s.Grant == nil || !runs(s.LeaseEnds, now) {
 			continue
 		}
 		lease, from := Lease{s.id, s.Grant.Channel, s.Grant.MaxEIRP, s.LeaseEnds}, r.takesOver(s)

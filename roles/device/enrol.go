@@ -40,12 +40,14 @@ func (f *Fleet) Enrol(ctx context.Context, regulator protocol.Regulator, codes [
 			r = &radio{storedRadio: storedRadio{Profile: answer.Profile}}
 			f.add(r)
 		}
-		// Its issuer knows the old license, so it must join again.
-		if old := r.License; old.Device != answer.Credential.Device || !old.License.Expiry.Equal(answer.Credential.License.Expiry) {
-			r.Member = protocol.Token{}
+		// Its issuer may know only the old license, so it must join again.
+		if r.License.Device != answer.Credential.Device || !r.shown().Expiry.Equal(answer.Credential.License.Expiry) {
+			r.Member, r.otherLicenses = protocol.Token{}, otherLicenses{}
 		}
+		r.replaceLicense(answer.Credential)
 		r.Profile, r.License, r.Withdrawn = answer.Profile, answer.Credential, false
 		f.saveRadio(r)
+		f.reviewLicense(r)
 		licensed = append(licensed, answer.Profile)
 	}
 	f.mu.Unlock()
@@ -81,8 +83,9 @@ func (f *Fleet) Join(ctx context.Context, issuer protocol.Endpoint, devices []pr
 				f.leaveIssuer(r)
 			}
 			r.Member, r.Issuer, r.IssuerKey, r.Endpoint = joinings[i].Member, answer.Issuer, answer.IssuerKey, issuer
-			r.issuerKey, r.sync = nil, retry{}
+			r.issuerKey, r.sync, r.Former = nil, retry{}, nil
 			f.saveRadio(r)
+			f.reviewLicense(r)
 		}
 	}
 	f.mu.Unlock()

@@ -31,10 +31,15 @@ type Config struct {
 	Reach   Reach
 	Now     func() time.Time
 	Log     func(protocol.Note)
-	// Wake asks for an early Sync, Present and CheckIn.
+	// Wake asks for an early Sync, Present, CheckIn and Renew.
 	Wake func()
 	// Chance draws a number below n, for shuffles and delays. Nil is a secure source.
 	Chance func(n int64) int64
+	// Renewer finds the regulator or the issuer at an endpoint, or returns nil if there is neither.
+	Renewer func(protocol.Endpoint) protocol.Renewer
+	// ClockRanOn says that Now has neither stopped nor been set since the keystore was last written.
+	// Only then does a lease outlast a restart. Otherwise each device first checks in again.
+	ClockRanOn bool
 }
 
 // Reach finds the other parties.
@@ -57,6 +62,8 @@ type Fleet struct {
 	syncing sync.Mutex // held across calls to the issuers
 	news    atomic.Bool
 
+	renewing sync.Mutex // held across calls for new licenses
+
 	// mu is never held across the disk, the network or a pairing.
 	mu        sync.Mutex
 	radios    map[protocol.DeviceKey]*radio
@@ -64,6 +71,11 @@ type Fleet struct {
 	sessions  map[hashchain.SessionID]*session
 	retention time.Duration
 	traffic   traffic
+	// renewalDue is the earliest that any license needs attention, or zero if that is not known.
+	renewalDue time.Time
+	// issuersLead is as IssuersLead returns it, once issuerHeard.
+	issuersLead time.Duration
+	issuerHeard bool
 	// unreturned are the grants that sessions have left, and have yet to give back.
 	unreturned map[*session]protocol.Token
 }
@@ -80,7 +92,9 @@ type radio struct {
 	skew      time.Duration
 	skewKnown bool
 	// wanted is when it was last started, or else when this process loaded it.
-	wanted time.Time
+	wanted         time.Time
+	renewal        retry
+	renewalProblem string // why its latest renewal failed
 }
 
 type storedRadio struct {
@@ -88,6 +102,7 @@ type storedRadio struct {
 	License   credential.A     `json:"credential"`
 	Withdrawn bool             `json:"withdrawn,omitempty"`
 	Started   bool             `json:"started,omitempty"`
+	otherLicenses
 	// The rest is zero until it has joined an issuer's fleet.
 	Member    protocol.Token    `json:"member,omitzero"`
 	Issuer    protocol.Address  `json:"issuer,omitzero"`
@@ -130,6 +145,9 @@ func New(config Config) (*Fleet, error) {
 			return wallet.ErrDamaged
 		}
 		s.restore(*stored, now)
+		if !config.ClockRanOn {
+			f.distrustLease(s, now)
+		}
 		return nil
 	})
 	return f, errors.Join(failures[:]...)
@@ -179,7 +197,7 @@ func (f *Fleet) Radio(device protocol.DeviceKey) (Radio, bool) {
 		return Radio{}, false
 	}
 	view := Radio{
-		Profile: r.Profile, ID: r.License.Device, License: r.License.License,
+		Profile: r.Profile, ID: r.License.Device, License: r.shown(),
 		Joined: r.joined(), Started: r.Started, Withdrawn: r.Withdrawn, Crowd: r.crowd, Waiting: r.waiting,
 	}
 	for _, s := range r.sessions {

@@ -108,7 +108,8 @@ func (f *Fleet) requests(ctx context.Context, c *call, lender *radio) ([]protoco
 
 func (f *Fleet) prove(s *session, nonce protocol.Nonce, lender *radio) (r protocol.AccessRequest, err error) {
 	f.mu.Lock()
-	license, encodedKey, issuerKey := cmp.Or(lender, s.radio).License, s.radio.IssuerKey, s.radio.issuerKey
+	license := cmp.Or(lender, s.radio).licenseFor(s.Shows)
+	encodedKey, issuerKey := s.radio.IssuerKey, s.radio.issuerKey
 	f.mu.Unlock()
 	if issuerKey == nil {
 		issuerKey, err = credential.ParsePublicKey(encodedKey)

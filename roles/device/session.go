@@ -205,11 +205,11 @@ type Session struct {
 }
 
 // OnAir reports whether the device may transmit at a moment.
-func (s Session) OnAir(now time.Time) bool { return !now.Before(s.Start) && now.Before(s.LeaseEnds) }
+func (s Session) OnAir(now time.Time) bool { return !now.Before(s.Start) && runs(s.LeaseEnds, now) }
 
 func (s *session) view() Session {
 	view := Session{
-		Device: s.Device, Terms: s.Terms, License: s.radio.License.License, Funding: s.Credential.Funding, Start: s.Start, End: s.End,
+		Device: s.Device, Terms: s.Terms, License: s.shown(), Funding: s.Credential.Funding, Start: s.Start, End: s.End,
 		Automatic: s.automatic(), Last: s.last(), LeaseEnds: s.LeaseEnds,
 		Parked: s.Parked, Halted: s.Halted, Over: s.Over != nil, Refusal: s.refusal, Problem: s.problem,
 		BadGrant: cmp.Or(s.BadGrant, s.BadLease), Relayed: s.Relayed,

@@ -105,7 +105,7 @@ func (f *Fleet) sync(ctx context.Context, issuer protocol.Issuer, radios []*radi
 }
 
 func (r *radio) wish(now time.Time) protocol.Sync {
-	wish := protocol.Sync{Member: r.Member, Started: r.Started, Open: r.wantsOpen}
+	wish := protocol.Sync{Member: r.Member, Started: r.Started, Open: r.wantsOpen, Licenses: r.licenses()}
 	for _, s := range r.sessions {
 		if !s.End.After(now) {
 			continue
@@ -134,7 +134,8 @@ func (f *Fleet) examine(e *exchange) error {
 		if err != nil {
 			return err
 		}
-		proof, err := e.License.ProveIdentity(f.regulator, proposal.Context(f.config.Network, root))
+		license := e.licenseFor(proposal.Shows)
+		proof, err := license.ProveIdentity(f.regulator, proposal.Context(f.config.Network, root))
 		if err != nil {
 			return err
 		}
@@ -207,6 +208,7 @@ func (f *Fleet) conclude(e *exchange, lost error, now time.Time) {
 	r := e.radio
 	r.issuerKey = e.issuerKey
 	r.readClock(e.answer.Time, e.asked, e.heard)
+	f.noteIssuersClock(e)
 	f.notePlan(r, e.answer.Plan)
 	for _, ticket := range e.tickets {
 		f.take(r, ticket, now)
@@ -234,6 +236,8 @@ func (f *Fleet) conclude(e *exchange, lost error, now time.Time) {
 	r.crowd, r.waiting = e.answer.Crowd, e.answer.Waiting
 	if e.answer.Refusal != nil {
 		r.waiting = e.answer.Refusal.Message
+	} else {
+		f.noteLicenses(r, e.answer, now)
 	}
 	if !r.Endpoint.Local() && (len(e.acceptances) > 0 || r.wantsOpen) {
 		pace = min(pace, eagerSync)
@@ -245,7 +249,7 @@ func (f *Fleet) conclude(e *exchange, lost error, now time.Time) {
 	} else if !next.IsZero() {
 		r.sync.due = now.Add(min(pace, eagerSync))
 	}
-	if r.Started != e.wish.Started || r.wantsOpen && !e.wish.Open {
+	if r.Started != e.wish.Started || r.wantsOpen && !e.wish.Open || r.licenses() != e.wish.Licenses {
 		r.sync.due = now // the wish changed while it was on its way
 	}
 }

@@ -21,6 +21,40 @@ func (m *member) licenseFor(session *Session, now time.Time) credential.License 
 	return m.licenses().At(batch.Later(session.Start, now))
 }
 
+// proposal names the license with which the device is to accept it.
+func (s *Session) proposal() protocol.Proposal {
+	proposal := s.Proposal
+	proposal.Shows = s.License
+	return proposal
+}
+
+// hearLicenses takes a device's word on the licenses that it holds. A false one harms only that
+// device, which then cannot accept its proposals. A device of the first release says nothing.
+func (s *Issuer) hearLicenses(m *member, said protocol.Licenses, now time.Time) {
+	if protocol.SameLicense(said.Current, m.License) && protocol.SameLicense(said.Next, m.NextLicense) {
+		return
+	}
+	if !plausible(said.Current) || said.Next != (credential.License{}) && !plausible(said.Next) {
+		return
+	}
+	m.License, m.NextLicense = said.Current, said.Next
+	s.saveMember(m)
+	for _, session := range m.sessions {
+		if !session.Accepted() && session.live(now) && session.DeviceID == m.Device {
+			session.License = m.licenseFor(session, now)
+			s.save(session)
+		}
+	}
+}
+
+// plausible reports whether a regulator could have signed a license.
+func plausible(license credential.License) bool {
+	zone, err := credential.ParseZone(string(license.Zone))
+	return err == nil && zone == license.Zone && license.Expiry.Unix() > 0 &&
+		(license.Tier == credential.PAL || license.Tier == credential.GAA) &&
+		(license.Category == credential.CategoryA || license.Category == credential.CategoryB)
+}
+
 // Lapsing returns the fleet's licenses that are near their end, or past it, and have no successor.
 func (s *Issuer) Lapsing() (licenses protocol.Lapsing) {
 	deadline := s.config.Now().Add(protocol.LicenseNotice)

@@ -87,13 +87,10 @@ func (s *Issuer) price(plan Plan) PricedPlan {
 	if priced.Problem != nil {
 		return priced
 	}
-	if !asked.usable() || overflow != 0 || offer.tariff.ClaimWindow() > maxClaimWindow {
+	if !asked.usable() || overflow != 0 || offer.tariff.ClaimWindow() > protocol.MaxClaimWindow {
 		priced.Problem = errors.New("the band manager's offer has no usable price, beat length or claim window")
 		return priced
 	}
 	priced.Tariff, priced.UnitPrice, priced.Deposit = offer.tariff, price, chain.Amount(deposit)
 	return priced
 }
-
-// maxClaimWindow bounds how long a band manager can have a deposit locked.
-const maxClaimWindow = 31 * 24 * time.Hour

@@ -22,6 +22,8 @@ type Sync struct {
 	Held []hashchain.SessionID `json:"held,omitempty"`
 	// OffOffer are the held sessions whose terms the band manager no longer offers.
 	OffOffer []hashchain.SessionID `json:"off_offer,omitempty"`
+	// Licenses are those that its new sessions are to show.
+	Licenses Licenses `json:"licenses,omitzero"`
 }
 
 // Synced is everything that an issuer has for one device.
@@ -41,6 +43,8 @@ type Synced struct {
 	Time time.Time `json:"time,omitzero"`
 	// Plan is what the device's next session will buy.
 	Plan Service `json:"plan,omitzero"`
+	// Revision, if above that of the device's license, says that the regulator has a changed one for it.
+	Revision uint32 `json:"revision,omitempty"`
 }
 
 // Service is what a plan buys for each of its devices.
@@ -57,6 +61,8 @@ type Proposal struct {
 	Session hashchain.SessionID `json:"session_id"`
 	Terms   chain.Terms         `json:"terms"`
 	Nonce   Nonce               `json:"nonce"`
+	// Shows is the license to accept it with. Zero means the one that the device joined with.
+	Shows credential.License `json:"shows,omitzero"`
 }
 
 // Acceptance answers a proposal with the root, and a proof of credential A that covers it.
@@ -82,6 +88,8 @@ type Ticket struct {
 	Relayed     bool     `json:"relayed"`
 	// ByHand sessions wait for an operator at each step, until their device is started.
 	ByHand bool `json:"by_hand"`
+	// Shows is the license that the session was accepted with, and is to be presented with.
+	Shows credential.License `json:"shows,omitzero"`
 	// Round is the relay's round in which to check in, counted from 1 within each check-in.
 	// It is zero unless the session goes through a relay that mixes.
 	Round uint8 `json:"round,omitempty"`
