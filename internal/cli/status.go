@@ -103,6 +103,12 @@ func partyRows(s door.Snapshot) (rows []row) {
 	add := func(label, format string, args ...any) { rows = append(rows, row{label, fmt.Sprintf(format, args...)}) }
 	if v := s.Regulator; v != nil {
 		add("regulator", "%d licensed, %d withdrawn; issuers admitted: %d; supply %s", v.Licensed, v.Withdrawn, len(v.Issuers), v.Supply)
+		for _, admitted := range v.Issuers {
+			add("  admitted", "%s, until %s", admitted.Issuer, moment(admitted.Expiry))
+		}
+		for _, last := range v.Dismissed {
+			add("  dismissed", "%s; last admitted until %s", last.Issuer, moment(last.Expiry))
+		}
 	}
 	if v := s.Issuer; v != nil {
 		add("issuer", "fleet of %d; locked %s, spent %s, refundable %s", v.Fleet, v.Locked, v.Spent, v.Refundable)
@@ -111,7 +117,8 @@ func partyRows(s door.Snapshot) (rows []row) {
 			if plan.Problem != "" {
 				add("  plan", "%s: %s", plan.Name, plan.Problem)
 			} else {
-				add("  plan", "%s: %d MHz, %d beats at %s, %s", plan.Name, plan.BandwidthMHz, plan.Limit, plan.UnitPrice, plan.Hash)
+				add("  plan", "%s: %d MHz, %d beats at %s, %s; %s an hour",
+					plan.Name, plan.BandwidthMHz, plan.Limit, plan.UnitPrice, plan.Hash, plan.HourlyPrice)
 			}
 		}
 	}

@@ -1,10 +1,6 @@
 package clock
 
-import (
-	"os"
-	"strings"
-	"time"
-)
+import "time"
 
 // Mark ties a home's clock to the machine's uptime, which nobody can set. From two marks a later
 // process can tell whether the clock ran on while no process was there to watch it.
@@ -18,22 +14,13 @@ type Mark struct {
 // markTolerance covers the time between reading the clock and reading the uptime.
 const markTolerance = time.Second
 
-// MarkOf marks a clock. Only Linux gives what that needs, so elsewhere no mark continues another.
+// MarkOf marks a clock. Where the system does not give its uptime, no mark continues another.
 func MarkOf(now func() time.Time) Mark {
-	boot, err := os.ReadFile("/proc/sys/kernel/random/boot_id")
+	boot, uptime, err := thisBoot()
 	if err != nil {
 		return Mark{}
 	}
-	uptimes, err := os.ReadFile("/proc/uptime")
-	if err != nil {
-		return Mark{}
-	}
-	seconds, _, _ := strings.Cut(string(uptimes), " ")
-	uptime, err := time.ParseDuration(seconds + "s")
-	if err != nil {
-		return Mark{}
-	}
-	return Mark{Boot: strings.TrimSpace(string(boot)), Booted: now().Add(-uptime)}
+	return Mark{Boot: boot, Booted: now().Add(-uptime)}
 }
 
 // Continues reports whether the clock has neither stopped nor been set since an earlier mark.

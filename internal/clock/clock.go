@@ -13,7 +13,8 @@ const tolerance = 5 * time.Second
 // Real follows the wall clock, except across a jump: then it goes on at the steady pace
 // of the monotonic clock, so that nothing is billed, ended or released by the jump.
 type Real struct {
-	// Corrected, if set, is called after each jump that the clock takes. Set it before the first use.
+	// Corrected, if set, is called after each jump that the clock takes. It must not block or read the
+	// clock. Set it before the first use.
 	Corrected func()
 
 	wall    func() time.Time
@@ -63,7 +64,7 @@ func (c *Real) Now() time.Time {
 	case c.jump > tolerance && (c.lagged || c.doubted):
 		c.doubted = false
 		if c.Corrected != nil {
-			go c.Corrected() // the caller may hold a lock that Corrected needs
+			c.Corrected()
 		}
 	case c.jump.Abs() > tolerance:
 		c.now = steady

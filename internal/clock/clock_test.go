@@ -54,7 +54,7 @@ func TestABootInThePastStartsAtTheFloorAndThenCatchesUp(t *testing.T) {
 func TestADoubtedClockTakesOneJumpForward(t *testing.T) {
 	m := machine{offset: -time.Hour}
 	c := m.boot(time.Time{})
-	corrected := make(chan struct{})
+	corrected := make(chan struct{}, 1)
 	c.Corrected = func() { corrected <- struct{}{} }
 	c.Doubt()
 	m.offset = -2 * time.Hour

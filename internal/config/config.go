@@ -66,9 +66,10 @@ type Plan struct {
 	BandManager  protocol.Address
 	BandwidthMHz protocol.MHz
 	Limit        uint32
-	// MaxUnitPrice is the most that the plan pays for a beat. Zero means any price.
-	MaxUnitPrice chain.Amount
-	Hash         hashchain.Hash
+	// MaxUnitPrice and MaxHourlyPrice are the most that the plan pays for a beat, and for an hour
+	// on air. Zero means no cap.
+	MaxUnitPrice, MaxHourlyPrice chain.Amount
+	Hash                         hashchain.Hash
 	// Rollover is an offset from midnight in UTC.
 	Rollover time.Duration
 	// Period runs from one rollover to the next, and divides a day.

@@ -10,6 +10,11 @@ type Admit struct{ Issuer protocol.Address }
 
 func (Admit) Verb() Verb { return "regulator admit" }
 
+// Dismiss ends an issuer's admission.
+type Dismiss struct{ Issuer protocol.Address }
+
+func (Dismiss) Verb() Verb { return "regulator dismiss" }
+
 // Mint makes tokens. With no address they go to this home's issuer.
 type Mint struct {
 	To     protocol.Address

@@ -70,6 +70,8 @@ type RegulatorView struct {
 	Withdrawn int          `json:"withdrawn"`
 	Supply    chain.Amount `json:"supply"`
 	Issuers   []Admitted   `json:"issuers"`
+	// Dismissed gives each dismissed issuer's last admission.
+	Dismissed []Admitted `json:"dismissed,omitempty"`
 }
 
 // Admitted is an issuer that the regulator has admitted.
@@ -90,6 +92,8 @@ type IssuerView struct {
 	Spent         chain.Amount         `json:"spent"`
 	Refundable    chain.Amount         `json:"refundable"`
 	Refunded      chain.Amount         `json:"refunded"`
+	// Dismissed means that the regulator has ended the admission, whatever its expiry.
+	Dismissed bool `json:"dismissed,omitempty"`
 }
 
 // Plan is a plan, priced from its band manager's offer.
@@ -103,6 +107,7 @@ type Plan struct {
 	Deposit      chain.Amount     `json:"deposit"`
 	NextRollover time.Time        `json:"next_rollover"`
 	Relay        bool             `json:"relay"`
+	HourlyPrice  chain.Amount     `json:"hourly_price"`
 	Problem      string           `json:"problem,omitempty"`
 }
 

@@ -113,7 +113,7 @@ func TestPALDisplacesGAAOnlyOncePaid(t *testing.T) {
 	}
 }
 
-func TestWithdrawingALicenseRevokesOnlyTheSessionInService(t *testing.T) {
+func TestWithdrawingALicenseRevokesTomorrowsSessionToo(t *testing.T) {
 	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.startFleet(2)
@@ -130,7 +130,7 @@ func TestWithdrawingALicenseRevokesOnlyTheSessionInService(t *testing.T) {
 	if len(own) != 2 || own[0].State != door.Closed || own[1].State != door.Closed || own[0].Paid != 287*own[0].UnitPrice || own[1].Paid != 0 {
 		t.Errorf("%+v", own)
 	}
-	if s := h.snapshot(); s.Issuer.Revocations != 1 || s.Device.OnAir != 1 {
+	if s := h.snapshot(); s.Issuer.Revocations != 2 || s.Device.OnAir != 1 {
 		t.Errorf("%d revocations, %d on air", s.Issuer.Revocations, s.Device.OnAir)
 	}
 	h.balanced()

@@ -34,13 +34,28 @@ func (n *Node) loadParties() error {
 		})
 	}
 	if n.home.Record.Runs(door.DeviceRole) {
-		n.parties.Devices, failures[3] = device.New(device.Config{
-			Store: n.home.StoreOf(door.DeviceRole), Network: n.home.Record.Network, Reach: n.reach,
-			Now: n.now, Log: n.events.NotesOf(door.DeviceRole), Wake: n.wakeDevices, Chance: n.rig.Chance,
-		})
-		n.parties.Devices.SetRetention(n.home.Settings.Current().Retention.Settled)
+		failures[3] = n.loadDevices()
 	}
 	return errors.Join(failures[:]...)
+}
+
+func (n *Node) loadDevices() error {
+	clockRanOn, err := n.clockRanOn()
+	if err != nil {
+		return err
+	}
+	n.parties.Devices, err = device.New(device.Config{
+		Store: n.home.StoreOf(door.DeviceRole), Network: n.home.Record.Network, Reach: n.reach, Renewer: n.reach.Renewer,
+		Now: n.now, ClockRanOn: clockRanOn, Log: n.events.NotesOf(door.DeviceRole), Wake: n.wakeDevices, Chance: n.rig.Chance,
+	})
+	if err != nil {
+		return err
+	}
+	n.parties.Devices.SetRetention(n.home.Settings.Current().Retention.Settled)
+	if !clockRanOn {
+		n.markClock()
+	}
+	return nil
 }
 
 // introduceParties does in one home what invitations do between two.

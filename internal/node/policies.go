@@ -44,7 +44,8 @@ func (n *Node) issuerPolicy() issuer.Policy {
 	for _, p := range settings.Plans {
 		policy.Channels[p.Name] = p.Channels
 		policy.Plans = append(policy.Plans, issuer.Plan{
-			Name: p.Name, BandManager: p.BandManager, BandwidthMHz: p.BandwidthMHz, Limit: p.Limit, MaxUnitPrice: p.MaxUnitPrice, Hash: p.Hash,
+			Name: p.Name, BandManager: p.BandManager, BandwidthMHz: p.BandwidthMHz, Limit: p.Limit, Hash: p.Hash,
+			MaxUnitPrice: p.MaxUnitPrice, MaxHourlyPrice: p.MaxHourlyPrice,
 			Rollover: p.Rollover, Period: p.Period, Relay: p.Relay, Until: n.rig.lastRollover,
 		})
 	}

@@ -66,6 +66,19 @@ func (r *reach) Regulator(endpoint protocol.Endpoint) protocol.Regulator {
 	return rigged(r.rig.Regulator, r.client(endpoint).Regulator())
 }
 
+// Renewer is the regulator at an endpoint, or else the issuer there. It is nil if this home has neither.
+func (r *reach) Renewer(endpoint protocol.Endpoint) protocol.Renewer {
+	switch {
+	case !endpoint.Local():
+		return r.client(endpoint).Renewer()
+	case r.parties.Regulator != nil:
+		return r.parties.Regulator
+	case r.parties.Issuer != nil:
+		return r.parties.Issuer
+	}
+	return nil
+}
+
 func (r *reach) Issuer(endpoint protocol.Endpoint) protocol.Issuer {
 	if endpoint.Local() && r.parties.Issuer != nil {
 		return rigged[protocol.Issuer](r.rig.Issuer, r.parties.Issuer)

@@ -19,7 +19,10 @@ type tasks struct {
 	schedule.Schedule
 	regulator, refresh, issuer, review, bandManager *schedule.Task
 	sync, present, checkIn                          *schedule.Task
+	clock, renew                                    *schedule.Task
 	ledger                                          *schedule.Task
+	// clockJumped is set from a jump that the clock takes until the home has followed it.
+	clockJumped atomic.Bool
 	// unsaved is the latest failure to write the keystore, until a write succeeds.
 	unsaved atomic.Pointer[error]
 }
@@ -35,6 +38,9 @@ func (n *Node) planTasks() {
 		t.Tasks = append(t.Tasks, task)
 		return task
 	}
+	if n.realClock != nil {
+		t.clock = add("clock", n.followJump)
+	}
 	if n.home.Record.Runs(door.Regulator) {
 		t.regulator = add("regulator", n.onChain(func(ctx context.Context) (time.Time, error) { return time.Time{}, n.parties.Regulator.Settle(ctx) }))
 	}
@@ -49,7 +55,8 @@ func (n *Node) planTasks() {
 		t.review = add("grants", func(context.Context) (time.Time, error) { return n.parties.BandManager.Review() })
 	}
 	if n.home.Record.Runs(door.DeviceRole) {
-		t.sync = add("sync", func(ctx context.Context) (time.Time, error) { return n.parties.Devices.Sync(ctx) })
+		t.sync = add("sync", n.syncDevices)
+		t.renew = add("licenses", func(ctx context.Context) (time.Time, error) { return n.parties.Devices.Renew(ctx) })
 		t.present = add("requests", n.deviceCalls((*device.Fleet).DispatchRequests, (*device.Fleet).Present))
 		t.checkIn = add("check-ins", n.deviceCalls((*device.Fleet).DispatchCheckIns, (*device.Fleet).CheckIn))
 	}
@@ -149,7 +156,7 @@ func (n *Node) wakeChain() {
 }
 
 func (n *Node) wakeDevices() {
-	for _, task := range []*schedule.Task{n.tasks.sync, n.tasks.present, n.tasks.checkIn} {
+	for _, task := range []*schedule.Task{n.tasks.sync, n.tasks.present, n.tasks.checkIn, n.tasks.renew} {
 		task.Wake()
 	}
 }

@@ -103,6 +103,7 @@ func catalogue() []declared {
 		auditActions(),
 		evidenceActions(),
 		bandActions(),
+		priceActions(),
 		regulatorActions(),
 		inviteActions(),
 		joinActions(),

@@ -23,7 +23,7 @@ func licenseActions() []declared {
 		}),
 		declare(action[door.Withdraw]{
 			title:   "Withdraw the license",
-			summary: "Take a license back, and revoke the session in service",
+			summary: "Take a license back, and revoke the device's sessions",
 			rights:  by(door.Regulator),
 			params:  func(c *door.Withdraw) []door.Param { return params(devicesOrAll(&c.Devices)) },
 			ask:     (*call).askWithdraw,
@@ -32,7 +32,7 @@ func licenseActions() []declared {
 	}
 }
 
-// renewable is how long before its expiry a license may be renewed.
+// renewable is how long before its expiry a license may be renewed by hand.
 const renewable = 92 * 24 * time.Hour
 
 func (c *call) hinderLicense(d door.Device) error {
@@ -85,10 +85,14 @@ func (c *call) license(command door.License) (door.Result, error) {
 // enrol collects licenses, and then places in this home's own fleet, if it has an issuer.
 func (c *call) enrol(regulator protocol.Endpoint, codes []protocol.Token) ([]protocol.Profile, error) {
 	profiles, err := c.devices.Enrol(c.ctx, c.desk.parts.Peers.Regulator(regulator), codes)
+	if len(profiles) > 0 {
+		err = errors.Join(err, c.devices.SetRegulator(regulator))
+	}
 	if err != nil || c.issuer == nil {
 		return profiles, err
 	}
-	if codes, err = c.issuer.Invite(profiles); err != nil {
+	codes, err = c.issuer.Invite(profiles)
+	if err != nil {
 		return profiles, err
 	}
 	return profiles, c.devices.Join(c.ctx, protocol.Endpoint{}, slice.Map(profiles, protocol.Profile.Key), codes)
@@ -106,7 +110,7 @@ func needsLicense(d door.Device) error {
 
 func (c *call) askWithdraw(command door.Withdraw) (string, error) {
 	rows, err := c.pickDevices(command.Devices, needsLicense)
-	return fmt.Sprintf("Withdraw the license of %s? Sessions in service are revoked.", nameDevices(rows)), err
+	return fmt.Sprintf("Withdraw the license of %s? Every session is revoked.", nameDevices(rows)), err
 }
 
 func (c *call) withdraw(command door.Withdraw) (door.Result, error) {

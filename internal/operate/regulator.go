@@ -8,6 +8,7 @@ import (
 	"spexpay/chain"
 	"spexpay/internal/door"
 	"spexpay/internal/parse"
+	"spexpay/internal/words"
 	"spexpay/roles/protocol"
 )
 
@@ -16,6 +17,7 @@ func regulatorActions() []declared {
 		declare(action[door.Admit]{
 			title:   "Admit an issuer",
 			summary: "Admit an issuer",
+			details: "Its admission then renews itself, until `regulator dismiss`.",
 			rights:  by(door.Regulator),
 			params: func(c *door.Admit) []door.Param {
 				return params(
@@ -24,6 +26,21 @@ func regulatorActions() []declared {
 			},
 			ask: (*call).askAdmit,
 			run: (*call).admit,
+		}),
+		declare(action[door.Dismiss]{
+			title:   "Dismiss an issuer",
+			summary: "End an issuer's admission",
+			details: "The issuer opens no more sessions once it has heard, within 30 seconds. If it ignores that, " +
+				"band managers serve it until its last admission ends, at most 92 days later.",
+			example: "spexpay regulator dismiss 0x5B38Da6a701c568545dCfcB03FcB875f56beddC4",
+			rights:  by(door.Regulator),
+			params: func(c *door.Dismiss) []door.Param {
+				return params(
+					argument("ADDRESS", &c.Issuer, parse.Address, "the issuer's address, 0x…"),
+				)
+			},
+			ask: (*call).askDismiss,
+			run: (*call).dismiss,
 		}),
 		declare(action[door.Mint]{
 			title:   "Mint tokens",
@@ -68,7 +85,7 @@ func (c *call) orOwnIssuer(address protocol.Address) (protocol.Address, error) {
 
 func (c *call) askAdmit(command door.Admit) (string, error) {
 	address, err := c.orOwnIssuer(command.Issuer)
-	return fmt.Sprintf("Admit issuer %s? An admission holds until it expires.", address), err
+	return fmt.Sprintf("Admit issuer %s? It stays admitted until it is dismissed.", address), err
 }
 
 func (c *call) admit(command door.Admit) (door.Result, error) {
@@ -78,7 +95,25 @@ func (c *call) admit(command door.Admit) (door.Result, error) {
 	}
 	admission, err := c.regulator.Admit(address)
 	c.tasks.WakeOffers()
-	return c.done("admitted issuer %s until %s", address, admission.Expiry.Format(time.DateOnly)), err
+	until := admission.Expiry.Format(time.DateOnly)
+	return c.done("admitted issuer %s until %s; the admission renews itself", address, until), err
+}
+
+func (c *call) askDismiss(command door.Dismiss) (string, error) {
+	return fmt.Sprintf("Dismiss issuer %s? Its devices go off air at their next rollover.", command.Issuer), nil
+}
+
+func (c *call) dismiss(command door.Dismiss) (door.Result, error) {
+	lastExpiry, err := c.regulator.Dismiss(command.Issuer)
+	if err != nil {
+		return door.Result{}, err
+	}
+	if c.issuer != nil {
+		_ = c.issuer.Refresh(c.ctx) // a band manager's trouble is not this command's
+	}
+	const done = "dismissed issuer %s: once it hears, within 30 s, it opens no more sessions; " +
+		"if it ignores that, band managers serve it until %s at most"
+	return c.done(done, command.Issuer, words.Moment(lastExpiry)), nil
 }
 
 func (c *call) askMint(command door.Mint) (string, error) {

@@ -42,6 +42,9 @@ func (v View) regulatorSummary() *door.RegulatorView {
 	for _, admission := range r.Admissions() {
 		summary.Issuers = append(summary.Issuers, door.Admitted{Issuer: admission.Issuer, Expiry: admission.Expiry})
 	}
+	for _, last := range r.Dismissals() {
+		summary.Dismissed = append(summary.Dismissed, door.Admitted{Issuer: last.Issuer, Expiry: last.Expiry})
+	}
 	return summary
 }
 
@@ -50,6 +53,7 @@ func (v View) issuerSummary() *door.IssuerView {
 	summary := &door.IssuerView{
 		Address: v.from.Books.Chain.Account(door.Issuer).Sender.Address(), AdmittedUntil: books.Admission.Expiry, Fleet: v.from.Fleet.Size(),
 		Sessions: map[door.SessionState]int{}, Revocations: books.Archived.Revocations, Spent: books.Archived.Spent, Refunded: books.Archived.Refunded,
+		Dismissed: books.Dismissed,
 	}
 	for _, p := range books.Plans {
 		plan := door.Plan{
@@ -58,6 +62,8 @@ func (v View) issuerSummary() *door.IssuerView {
 		}
 		if p.Problem != nil {
 			plan.Problem = p.Problem.Error()
+		} else {
+			plan.HourlyPrice = issuer.Rate{UnitPrice: p.UnitPrice, BeatSeconds: p.Tariff.BeatSeconds}.Hourly()
 		}
 		summary.Plans = append(summary.Plans, plan)
 	}

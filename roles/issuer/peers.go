@@ -13,22 +13,22 @@ import (
 
 // JoinBandManager makes a band manager's offer available to the plans, and accepts its prices.
 func (s *Issuer) JoinBandManager(ctx context.Context, address protocol.Address, endpoint protocol.Endpoint) error {
-	_, err := s.takeOffer(ctx, seller{Address: address, Endpoint: endpoint})
-	return err
-}
-
-// takeOffer fetches a band manager's offer, and records the band manager with those prices accepted.
-func (s *Issuer) takeOffer(ctx context.Context, from seller) (protocol.Tariff, error) {
+	from := seller{Address: address, Endpoint: endpoint}
 	tariff, err := s.askOffer(ctx, from)
 	if err != nil {
-		return protocol.Tariff{}, err
+		return err
 	}
+	return s.acceptPrices(from, tariff)
+}
+
+// acceptPrices records a band manager, with the prices of its offer as the accepted ones.
+func (s *Issuer) acceptPrices(from seller, tariff protocol.Tariff) error {
 	s.mu.Lock()
 	s.offers[from.Address] = quote{tariff: tariff}
 	s.keepSeller(seller{Address: from.Address, Endpoint: from.Endpoint, Accepted: ratesOf(tariff)})
 	s.mu.Unlock()
 	s.config.News()
-	return tariff, s.config.Store.Commit()
+	return s.config.Store.Commit()
 }
 
 // findSeller returns a joined band manager. The zero address stands for the first.

@@ -54,6 +54,9 @@ type PricedPlan struct {
 // together after a quarter of it, and presented before its last quarter.
 func (p PricedPlan) lead() time.Duration { return min(protocol.MaxLead(p.Tariff.Beat()), p.Period/2) }
 
+// longestBeat is the longest that a band manager's settings allow. A beat is paid for in advance.
+const longestBeat = time.Hour
+
 // quote is a band manager's latest offer, or why there is none.
 type quote struct {
 	tariff  protocol.Tariff
@@ -87,7 +90,8 @@ func (s *Issuer) price(plan Plan) PricedPlan {
 	if priced.Problem != nil {
 		return priced
 	}
-	if !asked.usable() || overflow != 0 || offer.tariff.ClaimWindow() > protocol.MaxClaimWindow {
+	tooLong := offer.tariff.Beat() > longestBeat || offer.tariff.ClaimWindow() > protocol.MaxClaimWindow
+	if !asked.usable() || overflow != 0 || tooLong {
 		priced.Problem = errors.New("the band manager's offer has no usable price, beat length or claim window")
 		return priced
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"time"
 
 	"spexpay/chain"
 	"spexpay/roles/protocol"
@@ -32,7 +33,12 @@ type PriceRise struct {
 }
 
 // Hourly is the price of an hour on air, rounded up to a base unit.
-func (r Rate) Hourly() chain.Amount { return scale(r.UnitPrice, secondsPerHour, uint64(r.BeatSeconds)) }
+func (r Rate) Hourly() chain.Amount {
+	if !r.usable() {
+		return 0
+	}
+	return scale(r.UnitPrice, secondsPerHour, uint64(r.BeatSeconds))
+}
 
 func (r Rate) usable() bool { return r.UnitPrice > 0 && r.BeatSeconds > 0 }
 
@@ -109,15 +115,17 @@ func (b seller) rise(asked Rate) *PriceRise {
 func (p Plan) tooDear(asked Rate, from seller) error {
 	const remedy = "or choose another band manager"
 	accepted := from.accepted(asked.BandwidthMHz)
+	// Each session pays for a whole beat, even one that is longer than the session.
+	hourly := max(asked.Hourly(), scale(asked.UnitPrice, uint64(time.Hour), uint64(p.Period)))
 	switch capped := p.MaxUnitPrice > 0 || p.MaxHourlyPrice > 0; {
 	case !asked.usable():
 		return nil
 	case p.MaxUnitPrice > 0 && asked.UnitPrice > p.MaxUnitPrice:
 		return fmt.Errorf("the band manager asks %s a beat, and the plan pays at most %s: raise its max_unit_price, %s",
 			asked.UnitPrice, p.MaxUnitPrice, remedy)
-	case p.MaxHourlyPrice > 0 && asked.Hourly() > p.MaxHourlyPrice:
+	case p.MaxHourlyPrice > 0 && hourly > p.MaxHourlyPrice:
 		return fmt.Errorf("the band manager asks %s an hour, and the plan pays at most %s: raise its max_hourly_price, %s",
-			asked.Hourly(), p.MaxHourlyPrice, remedy)
+			hourly, p.MaxHourlyPrice, remedy)
 	case !capped && !from.Endpoint.Local() && asked.UnitPrice > scale(accepted.UnitPrice, maxUnacceptedRise, 1):
 		return fmt.Errorf("the band manager asks %s a beat, over %d times the %s accepted: run `spexpay offer accept`, %s",
 			asked.UnitPrice, maxUnacceptedRise, accepted.UnitPrice, remedy)
@@ -176,8 +184,31 @@ func (s *Issuer) AcceptOffer(ctx context.Context, bandManager protocol.Address) 
 	if err != nil {
 		return Acceptance{}, err
 	}
-	tariff, err := s.takeOffer(ctx, from)
-	return Acceptance{BandManager: from.Address, Rates: ratesOf(tariff)}, err
+	tariff, err := s.askOffer(ctx, from)
+	if err != nil {
+		return Acceptance{}, err
+	}
+	if err := s.checkLeap(from, tariff); err != nil {
+		s.noteOffer(from.Address, quote{tariff: tariff})
+		return Acceptance{}, err
+	}
+	return Acceptance{BandManager: from.Address, Rates: ratesOf(tariff)}, s.acceptPrices(from, tariff)
+}
+
+// checkLeap refuses a price far above the one that the operator can have seen. A band manager can
+// tell this call from the issuer's regular ones by its timing, and could name any price in it.
+func (s *Issuer) checkLeap(from seller, offer protocol.Tariff) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	seen := seller{Accepted: ratesOf(s.offers[from.Address].tariff)}
+	for _, rate := range ratesOf(offer) {
+		known := max(seen.accepted(rate.BandwidthMHz).Hourly(), from.accepted(rate.BandwidthMHz).Hourly())
+		if from.above(rate) && rate.Hourly() > scale(known, maxUnacceptedRise, 1) {
+			return fmt.Errorf("an hour of %d MHz has just leapt from %s to %s: to accept that, give the command again",
+				rate.BandwidthMHz, known, rate.Hourly())
+		}
+	}
+	return nil
 }
 
 func (s *Issuer) sellerToAccept(named protocol.Address) (seller, error) {

@@ -45,6 +45,8 @@ func (s *Issuer) sync(wish protocol.Sync, now time.Time) (answer protocol.Synced
 		return answer
 	}
 	answer.Time, answer.Plan = now, s.service(m)
+	answer.Revision = s.amended[m.Device]
+	s.hearLicenses(m, wish.Licenses, now)
 	s.hear(m, wish, now)
 	var waiting error
 	if m.Withdrawn {
@@ -60,7 +62,7 @@ func (s *Issuer) sync(wish protocol.Sync, now time.Time) (answer protocol.Synced
 			answer.Revoked = append(answer.Revoked, session.Session)
 		case !session.live(now):
 		case !session.Accepted():
-			answer.Proposals = append(answer.Proposals, session.Proposal)
+			answer.Proposals = append(answer.Proposals, session.proposal())
 		case !session.Escrow.Opened:
 			answer.Next = batch.Earlier(answer.Next, batch.Later(session.OpenAt, now.Add(protocol.CheckIn(session.beat()))))
 			if s.trouble.Opening != nil {
@@ -139,6 +141,7 @@ func (s *Issuer) ticket(session *Session) protocol.Ticket {
 		}},
 		Terms: terms, Salt: session.Salt, Admission: s.admissionFor(session), Start: session.Start, End: session.End,
 		Relayed: session.Relayed, ByHand: session.ByHand, Round: s.roundOf(session), Channels: session.Channels,
+		Shows: session.License,
 	}
 	known, _ := s.findSeller(terms.BandManager)
 	ticket.BandManager = known.Endpoint
