@@ -21,6 +21,11 @@ func (e environment) get(name string) string {
 	return ""
 }
 
+// isOn reports a switch that is set to anything but 0 or false.
+func (e environment) isOn(name string) bool {
+	return !slices.Contains([]string{"", "0", "false"}, e.get(name))
+}
+
 // antique reports a terminal that knows neither UTF-8 nor color.
 func (e environment) antique() bool {
 	termType := e.get("TERM")
@@ -29,8 +34,8 @@ func (e environment) antique() bool {
 }
 
 func (e environment) wantsASCII() bool {
-	if asked := e.get("SPEXPAY_ASCII"); asked != "" {
-		return asked != "0" && asked != "false"
+	if e.get("SPEXPAY_ASCII") != "" {
+		return e.isOn("SPEXPAY_ASCII")
 	}
 	locale := strings.ToLower(cmp.Or(e.get("LC_ALL"), e.get("LC_CTYPE"), e.get("LANG")))
 	notUTF8 := locale != "" && !strings.Contains(strings.ReplaceAll(locale, "-", ""), "utf8")

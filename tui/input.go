@@ -16,6 +16,7 @@ import (
 // These keys work whatever is in front.
 var (
 	interruptKey = pane.Keys("ctrl+c")
+	suspendKey   = pane.Keys("ctrl+z")
 	redrawKey    = pane.Keys("ctrl+l")
 )
 
@@ -24,27 +25,31 @@ func (m *model) tooSmall() bool {
 }
 
 // input takes a key or a paste in its turn.
-func (m *model) input(msg tea.Msg) tea.Cmd {
+func (m *model) input(key *keystroke) tea.Cmd {
 	const mostHeld = 1024
-	switch {
+	switch msg := key.msg; {
 	case pane.Pressed(msg, interruptKey), pane.Pressed(msg, quitKey) && (m.tooSmall() || !m.refresh.loaded):
 		return tea.Quit
 	case pane.Pressed(msg, redrawKey):
 		return tea.ClearScreen
+	case pane.Pressed(msg, suspendKey):
+		return m.suspend()
 	case m.tooSmall():
 		return nil
-	case len(m.held) > 0 || m.mustWait(msg):
+	case len(m.held) > 0 || m.mustWait(key):
 		if len(m.held) < mostHeld {
-			m.held = append(m.held, msg)
+			m.held = append(m.held, key)
 		}
 		return nil
 	}
-	return m.dispatch(msg)
+	return m.dispatch(key)
 }
 
-// mustWait reports a key that would otherwise act on a row which is about to be replaced.
-func (m *model) mustWait(msg tea.Msg) bool {
-	if !m.refresh.loaded {
+// mustWait reports a key that would otherwise act on a row which is about to be replaced, or
+// that may be the rest of a paste whose start has led to a question.
+func (m *model) mustWait(key *keystroke) bool {
+	msg := key.msg
+	if !m.refresh.loaded || key.crowded && m.previewing() {
 		return true
 	}
 	selection := m.front.Selection()
@@ -58,20 +63,24 @@ func (m *model) mustWait(msg tea.Msg) bool {
 func (m *model) releaseHeld() tea.Cmd {
 	var commands []tea.Cmd
 	for len(m.held) > 0 && !m.mustWait(m.held[0]) {
-		msg := m.held[0]
+		key := m.held[0]
 		m.held = m.held[1:]
-		commands = append(commands, m.dispatch(msg))
+		commands = append(commands, m.dispatch(key))
 	}
 	return tea.Batch(commands...)
 }
 
 // dispatch hands input to the top dialog, the prompt or a binding.
-func (m *model) dispatch(msg tea.Msg) tea.Cmd {
-	if len(m.dialogs) > 0 {
-		return m.carryOut(m.dialogs[len(m.dialogs)-1].Update(m.scene(), msg))
+func (m *model) dispatch(key *keystroke) tea.Cmd {
+	msg := key.msg
+	if question, asking := m.topDialog().(*dialog.Question); asking {
+		return m.answer(question, key)
+	}
+	if top := m.topDialog(); top != nil {
+		return m.carryOut(top.Update(m.scene(), msg))
 	}
 	if m.prompt != nil {
-		return m.editPrompt(msg)
+		return m.editPrompt(key)
 	}
 	b, bound := m.bindingFor(msg)
 	if !bound {
@@ -164,8 +173,8 @@ var (
 	leavePrompt  = pane.Keys("up", "down")
 )
 
-func (m *model) editPrompt(msg tea.Msg) tea.Cmd {
-	p := m.prompt
+func (m *model) editPrompt(key *keystroke) tea.Cmd {
+	p, msg := m.prompt, key.msg
 	switch {
 	case pane.Pressed(msg, cancelPrompt):
 		m.prompt = nil
@@ -175,11 +184,11 @@ func (m *model) editPrompt(msg tea.Msg) tea.Cmd {
 		return nil
 	case pane.Pressed(msg, leavePrompt):
 		m.prompt = nil
-		if m.mustWait(msg) {
-			m.held = slices.Insert(m.held, 0, msg)
+		if m.mustWait(key) {
+			m.held = slices.Insert(m.held, 0, key)
 			return nil
 		}
-		return m.dispatch(msg)
+		return m.dispatch(key)
 	}
 	p.editor.Update(msg)
 	return m.carryOut(p.Changed(m.scene(), p.editor.Value()))
@@ -191,11 +200,11 @@ var namedKeys = map[string]rune{
 }
 
 // keyPress is the press of a letter or a named key.
-func keyPress(name string) tea.KeyPressMsg {
+func keyPress(name string) *keystroke {
 	if code, ok := namedKeys[name]; ok {
-		return tea.KeyPressMsg{Code: code}
+		return &keystroke{msg: tea.KeyPressMsg{Code: code}}
 	}
-	return tea.KeyPressMsg{Code: []rune(name)[0], Text: name}
+	return &keystroke{msg: tea.KeyPressMsg{Code: []rune(name)[0], Text: name}}
 }
 
 func (m *model) wheel(msg tea.MouseWheelMsg) tea.Cmd {
@@ -220,7 +229,7 @@ func (m *model) click(click tea.MouseClickMsg) tea.Cmd {
 		return m.carryOut(msg)
 	default:
 		if len(m.dialogs) > 0 {
-			return m.dispatch(msg)
+			return m.dispatch(&keystroke{msg: msg})
 		}
 		return m.moving(func() tea.Cmd { return m.tell(m.front, msg) })
 	}

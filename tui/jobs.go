@@ -22,7 +22,9 @@ type job struct {
 	pane.Submit
 	// anonymous means that it was given in the band manager's view, so its outcome names no device.
 	anonymous bool
-	progress  atomic.Pointer[door.Progress]
+	// running holds once any question has been answered.
+	running  bool
+	progress atomic.Pointer[door.Progress]
 }
 
 func (j *job) progressText() draw.Text {
@@ -86,18 +88,27 @@ func (m *model) submit(request pane.Submit) tea.Cmd {
 	})
 }
 
+// previewing reports a command of which it is not yet known whether it asks first.
+func (m *model) previewing() bool {
+	return slices.ContainsFunc(m.jobs, func(j *job) bool { return !j.running })
+}
+
 func (m *model) onPreviewed(p previewed) tea.Cmd {
-	if p.err != nil {
-		return m.onFinished(finished{job: p.job, err: p.err})
+	if p.question == "" && len(p.job.Warnings) > 0 {
+		p.question = "Go on all the same?"
+	}
+	switch {
+	case p.err != nil:
+		return tea.Batch(m.onFinished(finished{job: p.job, err: p.err}), m.releaseHeld())
+	case p.question == "":
+		m.untrack(p.job)
+		return tea.Batch(m.run(p.job), m.releaseHeld())
+	case m.untilQuiet() > 0:
+		return m.home.after(m.untilQuiet(), p)
 	}
 	m.untrack(p.job)
-	switch {
-	case p.question != "":
-		return m.ask(p.job, p.question)
-	case len(p.job.Warnings) > 0:
-		return m.ask(p.job, "Go on all the same?")
-	}
-	return m.run(p.job)
+	m.held = nil // no key that came before a question can be its answer
+	return m.ask(p.job, p.question)
 }
 
 func (m *model) ask(j *job, question string) tea.Cmd {
@@ -116,6 +127,7 @@ func (m *model) ask(j *job, question string) tea.Cmd {
 }
 
 func (m *model) run(j *job) tea.Cmd {
+	j.running = true
 	return m.track(j, func(ctx context.Context, home door.Door) tea.Msg {
 		result, err := home.Do(ctx, j.Command, func(p door.Progress) { j.progress.Store(&p) })
 		return finished{j, result, err}

@@ -105,6 +105,8 @@ func (m *model) generalKeys() []pane.Binding {
 			Run: func(scene *pane.Scene) pane.Request { return pane.Open{Dialog: panel.EventLog(scene)} },
 		},
 		{Key: pane.Keys("y"), Title: "Copy the row's ID", Run: copySelected},
+		{Key: pane.Keys("M"), Title: "Turn the mouse off or on", Anytime: true, Run: m.toggleMouse},
+		{Key: suspendKey, Title: "Suspend the console", Unlisted: true, Present: m.isLocal, Run: shell(m.suspend)},
 		{
 			Key: pane.Hint("actions", ":", "ctrl+p"), Title: "Search all actions", Unlisted: true,
 			Run: func(*pane.Scene) pane.Request { return m.showActions("") },
@@ -150,6 +152,16 @@ func copySelected(scene *pane.Scene) pane.Request {
 		return pane.Refuse("There is no row to copy.")
 	}
 	return pane.Copy{Name: scene.Selected.IDName, Text: scene.Selected.ID}
+}
+
+func (m *model) isLocal(*pane.Scene) bool { return !m.options.Remote }
+
+func (m *model) toggleMouse(*pane.Scene) pane.Request {
+	m.options.NoMouse = !m.options.NoMouse
+	if m.options.NoMouse {
+		return pane.Say("The mouse is off, so the terminal can select text. Press M to turn it on.")
+	}
+	return pane.Say("The mouse is on.")
 }
 
 // togglePause changes the console's own copy of the clock too, so that a quick second press undoes the first.

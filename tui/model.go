@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -23,12 +24,13 @@ func allPanes() []pane.Pane {
 // model is the shell of one console. It reads the home, hands each key to the pane or the dialog
 // in front, carries out what they ask, and draws what stands around them.
 type model struct {
-	home    *backend
-	options Options
-	size    Size
-	theme   *draw.Theme
-	fatal   error
-	refresh refresher
+	home     *backend
+	options  Options
+	keyboard *keyboard
+	size     Size
+	theme    *draw.Theme
+	fatal    error
+	refresh  refresher
 
 	// shared is the scene, of which the snapshot and the subject are kept between messages.
 	shared  pane.Scene
@@ -38,7 +40,8 @@ type model struct {
 	dialogs []pane.Dialog
 	prompt  *prompt
 	// held is input that waits for the rows that it is meant for.
-	held []tea.Msg
+	held    []*keystroke
+	lastKey time.Time
 
 	story   story
 	jobs    []*job
@@ -53,6 +56,7 @@ type model struct {
 func newModel(home *backend, options Options, size Size) *model {
 	env := environment(options.Environ)
 	options.ASCII = options.ASCII || env.wantsASCII()
+	options.NoMouse = options.NoMouse || env.isOn("SPEXPAY_NO_MOUSE")
 	panes := allPanes()
 	return &model{
 		home:    home,
@@ -101,8 +105,16 @@ func (m *model) update(msg tea.Msg) tea.Cmd {
 		m.size, m.canvas = Size(msg).bounded(), nil
 	case tea.BackgroundColorMsg:
 		m.theme, m.canvas = draw.NewTheme(environment(m.options.Environ).colors(), msg.Color, m.options.ASCII), nil
-	case tea.KeyPressMsg, tea.PasteMsg:
+	case *keystroke:
+		m.lastKey = msg.at
 		return m.input(msg)
+	case confirmation:
+		return m.onConfirmation(msg)
+	case resumed:
+		if msg.err != nil {
+			m.fatal = fmt.Errorf("cannot take the terminal back: %w", msg.err)
+			return tea.Quit
+		}
 	case tea.MouseWheelMsg:
 		return m.wheel(msg)
 	case tea.MouseClickMsg:

@@ -72,6 +72,14 @@ func (m *model) onLate(l late) tea.Cmd {
 	return tea.Batch(commands...)
 }
 
+// topDialog is nil if none is open.
+func (m *model) topDialog() pane.Dialog {
+	if len(m.dialogs) == 0 {
+		return nil
+	}
+	return m.dialogs[len(m.dialogs)-1]
+}
+
 func (m *model) dismiss(d pane.Dialog) {
 	m.dialogs = slices.DeleteFunc(m.dialogs, func(open pane.Dialog) bool { return open == d })
 }

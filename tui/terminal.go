@@ -8,8 +8,6 @@ import (
 	"sync"
 
 	tea "charm.land/bubbletea/v2"
-	uv "github.com/charmbracelet/ultraviolet"
-	"github.com/muesli/cancelreader"
 	"golang.org/x/term"
 )
 
@@ -82,59 +80,4 @@ func forwardSizes(ctx context.Context, sizes <-chan Size, program *tea.Program) 
 			return
 		}
 	}
-}
-
-// keyboard reads the input in Bubble Tea's place, whose own reader blocks for
-// ever on a key that arrives as the program ends.
-type keyboard struct {
-	reader   cancelreader.CancelReader
-	termType string
-	restore  func()
-	done     chan struct{}
-}
-
-func openKeyboard(options Options) (*keyboard, error) {
-	k := &keyboard{termType: environment(options.Environ).get("TERM"), restore: func() {}, done: make(chan struct{})}
-	var err error
-	k.reader, err = uv.NewCancelReader(options.Input)
-	if err != nil {
-		return nil, err
-	}
-	if file, ok := options.Input.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		cooked, err := term.MakeRaw(int(file.Fd()))
-		if err != nil {
-			_ = k.reader.Close()
-			return nil, err
-		}
-		k.restore = func() { _ = term.Restore(int(file.Fd()), cooked) }
-	}
-	return k, nil
-}
-
-// forward sends the program each key, and ends it when there are no more.
-func (k *keyboard) forward(ctx context.Context, program *tea.Program) {
-	events := make(chan uv.Event)
-	go func() {
-		defer close(events)
-		// Any end means that the operator has gone.
-		_ = uv.NewTerminalReader(k.reader, k.termType).StreamEvents(ctx, events)
-	}()
-	go func() {
-		defer close(k.done)
-		for event := range events {
-			// A size that comes in with the keys would get past bounded.
-			if _, resize := event.(uv.WindowSizeEvent); !resize {
-				program.Send(event)
-			}
-		}
-		program.Send(tea.QuitMsg{})
-	}()
-}
-
-func (k *keyboard) close() {
-	if k.reader.Cancel() {
-		<-k.done
-	}
-	_ = k.reader.Close()
-	k.restore()
 }

@@ -37,6 +37,8 @@ type Options struct {
 	Environ []string
 	// ASCII keeps every byte written within ASCII, whatever Environ says.
 	ASCII bool
+	// NoMouse leaves the mouse to the terminal, so that it can select text.
+	NoMouse bool
 	// ReadFile reads a file that the operator names. If it is nil, forms take pasted content instead.
 	ReadFile func(path string) ([]byte, error)
 	// Sizes gives the window's size, first at the start and then at each change.
@@ -77,6 +79,7 @@ func Run(ctx context.Context, home door.Door, options Options) error {
 	defer keys.close()
 
 	console := newModel(newBackend(ctx, home), options, size)
+	console.keyboard = keys
 	defer console.home.close()
 	program := tea.NewProgram(console, programOptions(ctx, options, size)...)
 	keys.forward(ctx, program)

@@ -41,9 +41,16 @@ func (m *model) draw() tea.View {
 	return tea.View{
 		Content:   m.canvas.String(),
 		AltScreen: true,
-		MouseMode: tea.MouseModeCellMotion,
+		MouseMode: m.mouseMode(),
 		Cursor:    m.canvas.Cursor(),
 	}
+}
+
+func (m *model) mouseMode() tea.MouseMode {
+	if m.options.NoMouse {
+		return tea.MouseModeNone
+	}
+	return tea.MouseModeCellMotion
 }
 
 func (m *model) drawTooSmall(screen draw.Area) {
@@ -66,8 +73,7 @@ func (m *model) drawScreen(screen draw.Area) {
 	m.front.Draw(scene, body)
 
 	keys := m.footerKeys(scene)
-	if len(m.dialogs) > 0 {
-		top := m.dialogs[len(m.dialogs)-1]
+	if top := m.topDialog(); top != nil {
 		_, within := rest.Top(1)
 		m.canvas.Deafen()
 		body.Fade()

@@ -17,9 +17,9 @@ import (
 )
 
 func (a *app) consoleCommand() *cobra.Command {
-	var ascii bool
+	var ascii, noMouse bool
 	cmd := command("spexpay", "Open the console", func(ctx context.Context, _ []string) error {
-		options := tui.Options{Input: a.stdin, Output: a.stdout, ASCII: ascii}
+		options := tui.Options{Input: a.stdin, Output: a.stdout, ASCII: ascii, NoMouse: noMouse}
 		switch {
 		case a.json:
 			return misusef("the console has no JSON form: try `spexpay status --json`")
@@ -35,6 +35,7 @@ func (a *app) consoleCommand() *cobra.Command {
 		return a.console(ctx, options)
 	})
 	cmd.Flags().BoolVar(&ascii, "ascii", false, "draw the console in ASCII only")
+	cmd.Flags().BoolVar(&noMouse, "no-mouse", false, "leave the mouse to the terminal, so that it can select text")
 	return cmd
 }
 

@@ -64,7 +64,12 @@ func launch(t *testing.T, home string, size tui.Size, colors palette, environ ..
 	t.Helper()
 	self, err := os.Executable()
 	must(t, err)
-	cmd := exec.Command(self, "--home", home)
+	return launchCommand(t, exec.Command(self, "--home", home), size, colors, environ...)
+}
+
+func launchCommand(t *testing.T, cmd *exec.Cmd, size tui.Size, colors palette, environ ...string) *program {
+	t.Helper()
+	var err error
 	cmd.Env = append([]string{asProgram + "=1", "GORACE=atexit_sleep_ms=0", "TERM=xterm-256color", "COLORTERM=truecolor", "LANG=C.UTF-8"}, environ...)
 	p := &program{exited: make(chan struct{})}
 	p.pty, err = pty.StartWithSize(cmd, window(size))

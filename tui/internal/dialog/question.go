@@ -15,7 +15,7 @@ type Question struct {
 	Warnings    []string
 	Answered    func(yes bool) pane.Request
 
-	yes bool
+	yes, pasted bool
 }
 
 // button is a click on an answer.
@@ -33,6 +33,15 @@ func (q *Question) answerKey() key.Binding { return pane.Hint("answer "+show.Yes
 func (q *Question) Keys() []key.Binding {
 	return []key.Binding{yesKey, noKey, Legend("←→", "choose"), q.answerKey()}
 }
+
+// Answers reports a key that would close the question.
+func (q *Question) Answers(msg tea.Msg) bool { return pane.Pressed(msg, yesKey, noKey, q.answerKey()) }
+
+// Cancels reports the one key for no that pasted text does not hold.
+func (q *Question) Cancels(msg tea.Msg) bool { return pane.Pressed(msg, pane.Keys("esc")) }
+
+// IgnorePaste undoes any choice that a paste's first key made, and says why the rest did nothing.
+func (q *Question) IgnorePaste() { q.yes, q.pasted = false, true }
 
 // Update implements pane.Dialog.
 func (q *Question) Update(_ *pane.Scene, msg tea.Msg) pane.Request {
@@ -67,6 +76,9 @@ func (q *Question) Draw(_ *pane.Scene, within draw.Area) {
 	inside := Box(within, width, len(lines)+2, draw.Warn, q.Title).Inset(1)
 	text, buttons := inside.Bottom(1)
 	text.Lines(lines...)
+	if q.pasted {
+		buttons.Put(0, 0, draw.Warn.Text("▲ Pasted text is no answer. Press one key."))
+	}
 	x := buttons.Width - len("[ No ]  [ Yes ]")
 	for _, yes := range []bool{false, true} {
 		word := show.Capitalized(show.YesOrNo(yes))
