@@ -50,16 +50,24 @@ func (e environment) colors() colorprofile.Profile {
 	return max(colorprofile.Env(e), colorprofile.ANSI)
 }
 
-// expandingHome makes a reader of files understand ~/, since no shell has seen a path typed in a form.
-func (e environment) expandingHome(read func(string) ([]byte, error)) func(string) ([]byte, error) {
-	home := e.get("HOME")
-	if read == nil || home == "" {
-		return read
+// expanded understands ~/, since no shell has seen a path that is typed in a form.
+func (e environment) expanded(path string) string {
+	if rest, ok := strings.CutPrefix(path, "~/"); ok && e.get("HOME") != "" {
+		return filepath.Join(e.get("HOME"), rest)
 	}
-	return func(path string) ([]byte, error) {
-		if rest, ok := strings.CutPrefix(path, "~/"); ok {
-			path = filepath.Join(home, rest)
-		}
-		return read(path)
+	return path
+}
+
+func (e environment) reading(read func(string) ([]byte, error)) func(string) ([]byte, error) {
+	if read == nil {
+		return nil
 	}
+	return func(path string) ([]byte, error) { return read(e.expanded(path)) }
+}
+
+func (e environment) writing(write func(string, []byte) error) func(string, []byte) error {
+	if write == nil {
+		return nil
+	}
+	return func(path string, content []byte) error { return write(e.expanded(path), content) }
 }

@@ -106,7 +106,7 @@ func TestAFormKeepsItsValuesWhenRefused(t *testing.T) {
 		}
 		c := open(t, home)
 		c.press("4m", "1.2345678"+enter+enter)
-		c.see("✗ SPX:", "1.2345678")
+		c.see("✗ Amount:", "1.2345678")
 		c.did()
 		c.press("\x7f" + enter + enter)
 		c.did(door.Mint{Amount: 1_234_567})

@@ -15,6 +15,7 @@ import (
 	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/door"
+	"spexpay/internal/operate"
 	"spexpay/roles/protocol"
 	"spexpay/tui/internal/panel"
 )
@@ -24,6 +25,8 @@ var noon = time.Date(2026, 3, 9, 11, 45, 0, 0, time.UTC)
 // fakeHome is a door that can be slow, fail or say anything. The console's tests
 // on a real home are in internal/consoletest.
 type fakeHome struct {
+	actions []door.Action
+
 	mu       sync.Mutex
 	snapshot door.Snapshot
 	devices  []door.Device
@@ -40,7 +43,7 @@ type fakeHome struct {
 }
 
 func newFakeHome(size int) *fakeHome {
-	h := &fakeHome{changes: make(chan struct{}, 1)}
+	h := &fakeHome{actions: operate.Actions(), changes: make(chan struct{}, 1)}
 	for i := range size {
 		channel := protocol.Channel{Low: 3550 + protocol.MHz(i%15)*10, High: 3560 + protocol.MHz(i%15)*10}
 		s := door.Session{
@@ -87,8 +90,8 @@ func newFakeHome(size int) *fakeHome {
 	if size > 0 {
 		h.snapshot.Story = h.devices[0].Key()
 	}
-	for _, command := range door.Commands() {
-		h.snapshot.Verbs = append(h.snapshot.Verbs, command.Verb())
+	for _, action := range h.actions {
+		h.snapshot.Verbs = append(h.snapshot.Verbs, action.Verb)
 	}
 	return h
 }
@@ -174,7 +177,7 @@ func pageOf[Row door.Device | door.Session](all []Row, q door.Query, keep, aroun
 	return page
 }
 
-func (h *fakeHome) Actions() []door.Action { return nil }
+func (h *fakeHome) Actions() []door.Action { return h.actions }
 
 func (h *fakeHome) Changes(context.Context) <-chan struct{} { return h.changes }
 

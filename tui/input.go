@@ -118,7 +118,7 @@ func (m *model) perform(b pane.Binding) pane.Request {
 	target := scene.Target()
 	switch {
 	case !scene.May(b.Verb):
-		return whyNot(scene, b.Verb)
+		return m.whyNot(b.Verb)
 	case !b.Useful(scene):
 		return pane.Refuse("There is no " + b.Title + " here: " +
 			"this home does not run that party, or your role may not see it.")
@@ -130,26 +130,18 @@ func (m *model) perform(b pane.Binding) pane.Request {
 		return pane.Refuse("Select a session first.")
 	case b.Command != nil:
 		return pane.Submit{Title: b.Title, Command: b.Command(target)}
+	case b.Run != nil:
+		return b.Run(scene)
 	}
-	request := b.Run(scene)
-	if open, ok := request.(pane.Open); ok {
-		if f, ok := open.Dialog.(*form.Form); ok {
-			f.Title = b.Title
-		}
-	}
-	return request
+	action, _ := m.declared(b.Verb) // the operator may give it, so the home has declared it
+	return form.For(scene, action)
 }
 
 // whyNot explains a verb that the snapshot does not list.
-func whyNot(scene *pane.Scene, verb door.Verb) pane.Refuse {
-	demoOnly := []door.Verb{
-		door.Next{}.Verb(),
-		door.RunDrill{}.Verb(),
-		door.SetClock{}.Verb(),
-		door.AdvanceClock{}.Verb(),
-	}
-	switch operator := scene.Operator; {
-	case !scene.Clock.Demo && slices.Contains(demoOnly, verb):
+func (m *model) whyNot(verb door.Verb) pane.Refuse {
+	action, _ := m.declared(verb)
+	switch operator := m.shared.Operator; {
+	case action.Rights.Demo && !m.shared.Clock.Demo:
 		return "That works on the demo clock only, and this home is on the real clock. " +
 			"Press : for the steps one by one."
 	case operator.ReadOnly:

@@ -79,7 +79,7 @@ func (m *model) onSpin() tea.Cmd {
 func (m *model) submit(request pane.Submit) tea.Cmd {
 	scene := m.scene()
 	if verb := request.Command.Verb(); !scene.May(verb) && request.Form == nil {
-		return m.carryOut(whyNot(scene, verb))
+		return m.carryOut(m.whyNot(verb))
 	}
 	j := &job{Submit: request, anonymous: scene.Anonymous()}
 	return m.track(j, func(ctx context.Context, home door.Door) tea.Msg {
@@ -176,7 +176,7 @@ func (m *model) showOutcome(f finished) (cmd tea.Cmd) {
 	if f.job.Form != nil {
 		m.settleForm(f)
 	}
-	if sheet := report.Sheet(f.job.Title, f.job.Command, f.result, f.err); sheet != nil {
+	if sheet := report.Sheet(m.scene(), f.job.Title, f.job.Command, f.result, f.err); sheet != nil {
 		m.message = message{} // the report says it
 		m.dialogs = append(m.dialogs, sheet)
 	}

@@ -8,7 +8,6 @@ import (
 
 	"spexpay/internal/door"
 	"spexpay/tui/internal/dialog"
-	"spexpay/tui/internal/form"
 	"spexpay/tui/internal/pane"
 	"spexpay/tui/internal/panel"
 	"spexpay/tui/internal/panes/bandmanager"
@@ -26,7 +25,7 @@ var (
 func (m *model) bindings() []pane.Binding {
 	return slices.Concat(
 		m.movingKeys(), m.front.Bindings(), m.presentingKeys(), m.generalKeys(),
-		issuer.Bindings(), bandmanager.Bindings(), device.Bindings(), ledger.Bindings(), drillActions(), homeActions(),
+		issuer.Bindings(), bandmanager.Bindings(), device.Bindings(), ledger.Bindings(), drillActions(),
 	)
 }
 
@@ -91,9 +90,7 @@ func (m *model) presentingKeys() []pane.Binding {
 		{Key: pane.Keys("-"), Title: "Slow the clock down", Verb: setClock, Anytime: true, Run: m.shiftSpeed(-1)},
 		{
 			Key: pane.Keys(">"), Title: "Skip the clock forward", Verb: door.AdvanceClock{}.Verb(), Anytime: true,
-			Run: form.Opens(form.AdvanceForm),
 		},
-		{Title: "Set the clock's speed", Verb: setClock, Run: form.Opens(form.SpeedForm)},
 	}...)
 }
 
@@ -131,20 +128,11 @@ func drillActions() (all []pane.Binding) {
 	return pane.Grouped("Drills", all...)
 }
 
-func homeActions() []pane.Binding {
-	return pane.Grouped("Home", []pane.Binding{
-		{Title: "Join another home", Verb: door.Join{}.Verb(), Run: form.Opens(form.JoinForm)},
-		{Title: "List the operators", Command: pane.Always(door.ListOperators{})},
-		{Title: "Add an operator", Verb: door.AddOperator{}.Verb(), Run: form.Opens(form.AddOperatorForm)},
-		{Title: "Remove an operator", Verb: door.RemoveOperator{}.Verb(), Run: form.Opens(form.RemoveOperatorForm)},
-	}...)
-}
-
 func (m *model) showActions(group string) pane.Request {
 	choose := func(b pane.Binding) pane.Request {
 		return inShell(func() tea.Cmd { return m.carryOut(m.perform(b)) })
 	}
-	return pane.Open{Dialog: dialog.NewPalette(m.bindings(), group, choose)}
+	return pane.Open{Dialog: dialog.NewPalette(m.allActions(), group, choose)}
 }
 
 func copySelected(scene *pane.Scene) pane.Request {

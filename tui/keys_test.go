@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"spexpay/internal/door"
 	"spexpay/tui/internal/pane"
 )
 
@@ -19,7 +18,8 @@ func testModel() *model { return newModel(nil, Options{}, leastSize) }
 func keyReference() string {
 	var doc strings.Builder
 	doc.WriteString("# Console keys\n\n" +
-		"`:` finds every action from any view, those without a key too. `?` shows the keys that work in the current tab.\n" +
+		"`:` finds every action from any view. Each command of [commands.md](commands.md) is one, with a form for its values.\n" +
+		"`?` shows the keys that work in the current tab.\n" +
 		"An operator sees only what their role and the home allow.\n\n" +
 		"This page comes from the bindings: `go test ./tui -run TestKeyReference -update` writes it.\n")
 	m, group := testModel(), ""
@@ -73,19 +73,6 @@ func TestNoKeyHasTwoMeaningsOnAPage(t *testing.T) {
 					meaning[key] = b.Title
 				}
 			}
-		}
-	}
-}
-
-func TestEveryCommandHasAnAction(t *testing.T) {
-	elsewhere := []door.Command{
-		door.Acknowledge{},                                           // in the list of alerts
-		door.ExportAccount{}, door.ChangePassphrase{}, door.SetRPC{}, // they take secrets, so the command line has them
-	}
-	for _, command := range door.Commands() {
-		bound := slices.ContainsFunc(testModel().bindings(), func(b pane.Binding) bool { return b.Verb == command.Verb() })
-		if !bound && !slices.ContainsFunc(elsewhere, func(c door.Command) bool { return c.Verb() == command.Verb() }) {
-			t.Errorf("no action gives %q", command.Verb())
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/x/ansi"
 
+	"spexpay/internal/door"
 	"spexpay/tui/internal/draw"
 	"spexpay/tui/internal/pane"
 	"spexpay/tui/internal/panes/bandmanager"
@@ -25,6 +26,7 @@ func allPanes() []pane.Pane {
 // in front, carries out what they ask, and draws what stands around them.
 type model struct {
 	home     *backend
+	actions  []door.Action
 	options  Options
 	keyboard *keyboard
 	size     Size
@@ -63,7 +65,7 @@ func newModel(home *backend, options Options, size Size) *model {
 		options: options,
 		size:    size,
 		theme:   draw.NewTheme(env.colors(), nil, options.ASCII),
-		shared:  pane.Scene{ReadFile: env.expandingHome(options.ReadFile)},
+		shared:  pane.Scene{ReadFile: env.reading(options.ReadFile), WriteFile: env.writing(options.WriteFile)},
 		panes:   panes,
 		front:   panes[0],
 		lastTab: map[pane.View]pane.Pane{},

@@ -41,6 +41,9 @@ type Options struct {
 	NoMouse bool
 	// ReadFile reads a file that the operator names. If it is nil, forms take pasted content instead.
 	ReadFile func(path string) ([]byte, error)
+	// WriteFile saves a command's file under a name that the operator gives. If it is nil, the file
+	// can only be copied to the clipboard.
+	WriteFile func(path string, content []byte) error
 	// Sizes gives the window's size, first at the start and then at each change.
 	// If it is nil, Output's terminal is asked.
 	Sizes <-chan Size
@@ -79,7 +82,7 @@ func Run(ctx context.Context, home door.Door, options Options) error {
 	defer keys.close()
 
 	console := newModel(newBackend(ctx, home), options, size)
-	console.keyboard = keys
+	console.keyboard, console.actions = keys, home.Actions()
 	defer console.home.close()
 	program := tea.NewProgram(console, programOptions(ctx, options, size)...)
 	keys.forward(ctx, program)

@@ -18,6 +18,8 @@ type Sheet struct {
 	Live, Wide bool
 	// Copy is what y copies.
 	Copy pane.Copy
+	// Save, if set, is what s asks for.
+	Save pane.Request
 
 	// render stands in for Lines where a Bubbles component makes the content.
 	render func(theme *draw.Theme, width int) []string
@@ -39,13 +41,19 @@ func (s *Sheet) copyKey() key.Binding {
 	return binding
 }
 
+func (s *Sheet) saveKey() key.Binding {
+	binding := pane.Hint("save", "s")
+	binding.SetEnabled(s.Save != nil)
+	return binding
+}
+
 func (s *Sheet) scrolls() bool { return s.pager.TotalLineCount() > s.pager.Height() }
 
 // Keys implements pane.Dialog.
 func (s *Sheet) Keys() []key.Binding {
 	scroll := Legend("↑↓", "scroll")
 	scroll.SetEnabled(s.scrolls())
-	return []key.Binding{scroll, s.copyKey(), closeSheet}
+	return []key.Binding{scroll, s.saveKey(), s.copyKey(), closeSheet}
 }
 
 // Update implements pane.Dialog.
@@ -56,6 +64,8 @@ func (s *Sheet) Update(_ *pane.Scene, msg tea.Msg) pane.Request {
 	case pane.Pressed(msg, s.copyKey()):
 		s.copied = true
 		return s.Copy
+	case pane.Pressed(msg, s.saveKey()):
+		return s.Save
 	case s.theme == nil: // it has not been drawn, so there is nothing to scroll
 	case pane.Pressed(msg, firstKey):
 		s.pager.GotoTop()

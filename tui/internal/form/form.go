@@ -1,162 +1,71 @@
-// Package form gathers a command's values in a dialog.
+// Package form gathers values in a dialog. The form of a command is made from its declaration.
 package form
 
 import (
-	"bytes"
-	"fmt"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"charm.land/bubbles/v2/key"
 	tea "charm.land/bubbletea/v2"
 
-	"spexpay/internal/door"
-	"spexpay/internal/inventory"
 	"spexpay/tui/internal/dialog"
 	"spexpay/tui/internal/draw"
 	"spexpay/tui/internal/pane"
 	"spexpay/tui/internal/show"
 )
 
-// Form is a dialog that gathers a command's values. It keeps them until the command has succeeded.
+// Form is a dialog of fields. It keeps their values until what they are for has succeeded.
 type Form struct {
-	Title  string
-	about  string
-	fields []*field
-	build  func(*answers) door.Command
+	title, about string
+	fields       []*field
+	// finish turns the values into a request. It runs beside the console, since it may read a file.
+	finish func(values []string) (pane.Request, *fault)
 
 	focus   int
 	problem string
 	busy    bool
 }
 
-// field is a line of a form: typed, chosen or, for a file that cannot be named, pasted.
-type field struct {
-	label, example string
-	editor         *dialog.Editor
-	choices        []string
-	chosen         int
-	content        []byte
+// fault is what is wrong with a form's values, and the field to mend first.
+type fault struct {
+	field int
+	err   error
 }
 
-func typed(label, value, example string) *field {
-	return &field{label: label, example: example, editor: dialog.NewEditor(value)}
-}
-
-func choice(label string, choices ...string) *field { return &field{label: label, choices: choices} }
-
-// fileField takes a path, or the content where the console may read no files.
-func fileField(scene *pane.Scene, label, example string) *field {
-	if scene.ReadFile == nil {
-		return &field{label: label, example: "paste the file's content here"}
-	}
-	return typed(label, "", example)
-}
-
-func (f *field) pasted() bool { return f.editor == nil && f.choices == nil }
-
-func (f *field) value() string {
-	switch {
-	case f.editor != nil:
-		return strings.TrimSpace(f.editor.Value())
-	case f.choices != nil:
-		return f.choices[f.chosen]
-	}
-	return string(f.content)
-}
-
-// answers is a form's values. Reading them notes the first that is wrong.
-type answers struct {
-	fields   []answer
-	readFile func(path string) ([]byte, error)
-	warnings []string
-	wrong    int
-	err      error
-}
-
-type answer struct{ label, value string }
-
-func (a *answers) index(label string) int {
-	return slices.IndexFunc(a.fields, func(f answer) bool { return f.label == label })
-}
-
-func (a *answers) text(label string) string { return a.fields[a.index(label)].value }
-
-func (a *answers) fail(label string, err error) {
-	if a.err == nil && err != nil {
-		a.wrong, a.err = a.index(label), fmt.Errorf("%s: %w", label, err)
-	}
-}
-
-// required parses a field that must be filled in.
-func required[T any](a *answers, label string, parse func(string) (T, error)) T {
-	if a.text(label) == "" {
-		a.fail(label, fmt.Errorf("fill this in"))
-	}
-	return optional(a, label, parse)
-}
-
-// optional parses a field, or gives the zero value if it is empty.
-func optional[T any](a *answers, label string, parse func(string) (T, error)) (value T) {
-	if text := a.text(label); text != "" {
-		var err error
-		value, err = parse(text)
-		a.fail(label, err)
-	}
-	return value
-}
-
-func asTyped(text string) (string, error) { return text, nil }
-
-func (a *answers) file(label string) door.File {
-	return required(a, label, func(text string) (door.File, error) {
-		if a.readFile == nil {
-			return door.File{Name: "pasted text", Data: []byte(text)}, nil
-		}
-		path := strings.Trim(text, `"'`) // as a terminal writes a file that is dropped on it
-		data, err := a.readFile(path)
-		return door.File{Name: filepath.Base(path), Data: data}, err
-	})
-}
-
-// filled is a form's command, or what is wrong with its values.
-type filled struct {
+// finished is the outcome of a form's finish.
+type finished struct {
 	form    *Form
-	answers *answers
-	command door.Command
+	request pane.Request
+	fault   *fault
 }
 
 // clickedField is a click on a line.
 type clickedField int
 
-// Opens makes a binding's Run from a form's constructor.
-func Opens(build func(*pane.Scene, pane.Target) *Form) func(*pane.Scene) pane.Request {
-	return func(scene *pane.Scene) pane.Request { return pane.Open{Dialog: build(scene, scene.Target())} }
-}
-
 // Reopen implements pane.Form.
 func (f *Form) Reopen(problem string) { f.busy, f.problem = false, problem }
 
-func (f *Form) submit(scene *pane.Scene) pane.Request {
-	a := &answers{readFile: scene.ReadFile}
+func (f *Form) submit() pane.Request {
+	var values []string
 	for _, field := range f.fields {
-		a.fields = append(a.fields, answer{field.label, field.value()})
+		values = append(values, field.value())
 	}
 	f.busy, f.problem = true, ""
-	return pane.Later(func() tea.Msg { return filled{f, a, f.build(a)} }) // it may read a file
+	return pane.Later(func() tea.Msg {
+		request, fault := f.finish(values)
+		return finished{f, request, fault}
+	})
 }
 
-func (f *Form) onFilled(msg filled) pane.Request {
+func (f *Form) onFinished(msg finished) pane.Request {
 	switch {
 	case msg.form != f:
 		return nil
-	case msg.answers.err != nil:
-		f.Reopen(msg.answers.err.Error())
-		f.focus = max(msg.answers.wrong, 0)
+	case msg.fault != nil:
+		f.Reopen(msg.fault.err.Error())
+		f.focus = msg.fault.field
 		return nil
 	}
-	return pane.Submit{Title: f.Title, Command: msg.command, Form: f, Warnings: msg.answers.warnings}
+	return msg.request
 }
 
 var (
@@ -164,18 +73,20 @@ var (
 	clearKey    = pane.Hint("clear", "ctrl+u")
 	pastedKey   = pane.Hint("done", "ctrl+d")
 	enterKey    = pane.Hint("next", "enter")
+	submitKey   = pane.Hint("submit", "ctrl+s")
 	previousKey = pane.Keys("up", "shift+tab")
 	downKey     = pane.Keys("down")
 	tabKey      = pane.Keys("tab")
-	leftKey     = pane.Keys("left", "h")
-	rightKey    = pane.Keys("right", "l", "space")
 )
+
+func (f *Form) onLastField() bool { return f.focus == len(f.fields)-1 }
 
 // Keys implements pane.Dialog.
 func (f *Form) Keys() []key.Binding {
-	enter, move := enterKey, dialog.Legend("↑↓", "move")
-	if f.focus == len(f.fields)-1 {
+	enter, submit, move := enterKey, submitKey, dialog.Legend("↑↓", "move")
+	if f.onLastField() {
 		enter.SetHelp("enter", "submit")
+		submit.SetEnabled(false)
 	}
 	switch field := f.fields[f.focus]; {
 	case f.busy:
@@ -183,16 +94,16 @@ func (f *Form) Keys() []key.Binding {
 	case field.pasted():
 		return []key.Binding{pastedKey, clearKey, cancelKey}
 	case field.choices != nil:
-		return []key.Binding{dialog.Legend("←→", "choose"), enter, move, cancelKey}
+		return []key.Binding{dialog.Legend("←→", "choose"), enter, submit, move, cancelKey}
 	}
-	return []key.Binding{enter, move, clearKey, cancelKey}
+	return []key.Binding{enter, submit, move, clearKey, cancelKey}
 }
 
 // Update implements pane.Dialog.
-func (f *Form) Update(scene *pane.Scene, msg tea.Msg) pane.Request {
+func (f *Form) Update(_ *pane.Scene, msg tea.Msg) pane.Request {
 	switch msg := msg.(type) {
-	case filled:
-		return f.onFilled(msg)
+	case finished:
+		return f.onFinished(msg)
 	case clickedField:
 		f.focus = int(msg)
 	}
@@ -200,103 +111,64 @@ func (f *Form) Update(scene *pane.Scene, msg tea.Msg) pane.Request {
 	case pane.Pressed(msg, cancelKey):
 		return pane.Close{Dialog: f}
 	case f.busy:
+	case pane.Pressed(msg, submitKey):
+		return f.submit()
 	case pane.Pressed(msg, previousKey):
 		f.focus = (f.focus + len(f.fields) - 1) % len(f.fields)
 	case pane.Pressed(msg, downKey), pane.Pressed(msg, tabKey) && !field.pasted():
 		f.focus = (f.focus + 1) % len(f.fields)
 	case pane.Pressed(msg, enterKey) && !field.pasted(), pane.Pressed(msg, pastedKey) && field.pasted():
-		if f.focus == len(f.fields)-1 {
-			return f.submit(scene)
+		if f.onLastField() {
+			return f.submit()
 		}
 		f.focus++
-	case field.pasted():
-		f.paste(field, msg)
-	case field.editor != nil:
-		field.editor.Update(msg)
-	case pane.Pressed(msg, leftKey):
-		field.chosen = (field.chosen + len(field.choices) - 1) % len(field.choices)
-	case pane.Pressed(msg, rightKey):
-		field.chosen = (field.chosen + 1) % len(field.choices)
+	default:
+		if err := field.update(msg); err != nil {
+			f.problem = err.Error()
+		}
 	}
 	return nil
 }
 
-// paste also takes content key by key, as it comes from a terminal that does not mark a paste.
-func (f *Form) paste(into *field, input tea.Msg) {
-	more := ""
-	switch input := input.(type) {
-	case tea.PasteMsg:
-		more = input.Content
-	case tea.KeyPressMsg:
-		more = input.Text + map[string]string{"enter": "\n", "ctrl+j": "\n", "tab": "\t"}[input.String()]
-		if input.String() == "ctrl+u" || input.String() == "backspace" {
-			into.content = nil
-		}
+// foot is what stands under the fields: the work under way, a problem, or the help of the field in focus.
+func (f *Form) foot(scene *pane.Scene, width int) []draw.Text {
+	const leastLines = 2 // so that the box keeps its height as the focus moves
+	var lines []draw.Text
+	switch field := f.fields[f.focus]; {
+	case f.busy:
+		lines = append(lines, show.Phrase(scene.Spinner, show.Plain("Working…"), scene.Progress))
+	case f.problem != "":
+		lines = draw.Hang(draw.Bad.Text("✗ "), draw.Bad.Text(f.problem), width)
+	case field.help != "":
+		lines = show.Dim(field.label + ": " + field.help).Wrap(width)
 	}
-	if len(into.content)+len(more) > inventory.MaxFileBytes {
-		f.problem = fmt.Sprintf(
-			"That is more than %s bytes. Split the file, and paste one part at a time.",
-			show.Number(int(inventory.MaxFileBytes)),
-		)
-		return
-	}
-	into.content = append(into.content, strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(more)...)
+	return slices.Concat([]draw.Text{nil}, lines, make([]draw.Text, max(leastLines-len(lines), 0)))
 }
 
 // Draw implements pane.Dialog.
 func (f *Form) Draw(scene *pane.Scene, within draw.Area) {
-	const width, textWidth = 72, 72 - dialog.Margins
-	head := append(show.Dim(f.about).Wrap(textWidth), nil)
-	foot := []draw.Text{nil}
-	switch {
-	case f.busy:
-		foot = []draw.Text{nil, show.Phrase(scene.Spinner, show.Plain("Working…"), scene.Progress)}
-	case f.problem != "":
-		foot = append(foot, draw.Hang(draw.Bad.Text("✗ "), draw.Bad.Text(f.problem), textWidth)...)
+	const width, textWidth = 76, 76 - dialog.Margins
+	head, foot := append(show.Dim(f.about).Wrap(textWidth), nil), f.foot(scene, textWidth)
+	rows := max(min(len(f.fields), within.Height-2-len(head)-len(foot)), 1)
+	first := max(f.focus-rows+1, 0)
+	inside := dialog.Box(within, width, len(head)+rows+len(foot), draw.Accent, f.title)
+	inside.Lines(slices.Concat(head, make([]draw.Text, rows), foot)...)
+	if hidden := len(f.fields) - first - rows; hidden > 0 {
+		inside.PutRight(len(head)+rows, draw.Dim.Textf("▾ %d more", hidden))
 	}
-	inside := dialog.Box(within, width, len(head)+len(f.fields)+len(foot), draw.Accent, f.Title)
-	inside.Lines(slices.Concat(head, make([]draw.Text, len(f.fields)), foot)...)
 
 	labelWidth := 0
 	for _, field := range f.fields {
 		labelWidth = max(labelWidth, len(field.label))
 	}
-	for i, field := range f.fields {
-		line := inside.Part(0, len(head)+i, inside.Width, 1)
-		line.OnClick(clickedField(i))
+	for row, field := range f.fields[first : first+rows] {
+		line, focused := inside.Row(len(head)+row), first+row == f.focus
+		line.OnClick(clickedField(first + row))
 		label, value := line.Left(labelWidth + 4)
 		label.Put(2, 0, show.Plain(field.label))
-		if i == f.focus {
+		if focused {
 			label.Put(0, 0, show.Keycap("▸ "+field.label))
 		}
-		field.draw(value, i == f.focus && !f.busy)
-	}
-}
-
-func (f *field) draw(line draw.Area, focused bool) {
-	switch {
-	case f.choices != nil:
-		var all []draw.Text
-		for i, name := range f.choices {
-			if i == f.chosen {
-				all = append(all, (draw.Good | draw.Bold).Text("● "+name))
-			} else {
-				all = append(all, show.Dim("○ "+name))
-			}
-		}
-		text := draw.Between(draw.Space(2), all...)
-		if text.Width() > line.Width {
-			text = show.Phrase(show.Dim("‹"), all[f.chosen], draw.Dim.Textf("› %d of %d", f.chosen+1, len(all)))
-		}
-		line.Put(0, 0, text)
-	case f.editor != nil && focused:
-		f.editor.Draw(line, f.example)
-	case len(f.content) > 0:
-		lines := bytes.Count(bytes.TrimRight(f.content, "\n"), []byte("\n")) + 1
-		line.Put(0, 0, show.Plain(show.Counted(lines, "line")+", "+show.Counted(len(f.content), "byte")))
-	case f.value() == "":
-		line.Put(0, 0, show.Dim(f.example))
-	default:
-		line.Put(0, 0, show.Plain(f.value()))
+		field.draw(value, focused && !f.busy)
 	}
 }

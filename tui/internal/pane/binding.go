@@ -29,7 +29,7 @@ type Binding struct {
 	// Unlisted keeps it out of the list of actions.
 	Unlisted bool
 
-	// One of these two says what it does.
+	// One of these two says what it does. With neither, it opens the form of its verb.
 	Run     func(*Scene) Request
 	Command func(Target) door.Command
 }
@@ -72,6 +72,9 @@ func Grouped(name string, bindings ...Binding) []Binding {
 
 // WorksOn reports whether the binding's keys work on a pane.
 func (b *Binding) WorksOn(id ID) bool { return len(b.On) == 0 || slices.Contains(b.On, id) }
+
+// OpensForm reports whether the binding opens the form of its verb.
+func (b *Binding) OpensForm() bool { return b.Run == nil && b.Command == nil }
 
 // Useful reports whether the binding is of any use to this operator in this home.
 func (b *Binding) Useful(scene *Scene) bool {

@@ -24,6 +24,8 @@ type Scene struct {
 	Spinner, Progress draw.Text
 	// ReadFile reads a file that the operator names. It is nil where the console may read none.
 	ReadFile func(path string) ([]byte, error)
+	// WriteFile saves a new file. It is nil where the console may write none.
+	WriteFile func(path string, content []byte) error
 }
 
 // Subject is a device, by its key. Its name is empty until a list has shown it.

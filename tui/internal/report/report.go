@@ -10,12 +10,13 @@ import (
 	"spexpay/internal/inventory"
 	"spexpay/tui/internal/dialog"
 	"spexpay/tui/internal/draw"
+	"spexpay/tui/internal/form"
 	"spexpay/tui/internal/pane"
 	"spexpay/tui/internal/show"
 )
 
 // Sheet shows a command's result, or is nil if its summary says it all.
-func Sheet(title string, command door.Command, r door.Result, failure error) *dialog.Sheet {
+func Sheet(scene *pane.Scene, title string, command door.Command, r door.Result, failure error) *dialog.Sheet {
 	s := &dialog.Sheet{Title: title}
 	var body func(width int) []draw.Text
 	switch _, listsOperators := command.(door.ListOperators); {
@@ -34,10 +35,19 @@ func Sheet(title string, command door.Command, r door.Result, failure error) *di
 		s.Copy = pane.Copy{Name: "the invitation", Text: r.Invitation}
 		body = show.Plain(r.Invitation).Wrap
 	case len(r.File) > 0:
-		s.Copy = pane.Copy{Name: "the evidence", Text: string(r.File)}
-		body = func(width int) []draw.Text { return fileLines(r.File, width) }
+		s.Copy = pane.Copy{Name: "the file", Text: string(r.File)}
+		if scene.WriteFile != nil {
+			s.Save = pane.All{pane.Close{Dialog: s}, pane.Open{Dialog: form.Save(title, r.File, scene.WriteFile)}}
+		}
+		body = func(width int) []draw.Text { return fileLines(command, r.File, width) }
 	default:
-		return nil
+		rows := otherRows(r)
+		if len(rows) == 0 {
+			return nil
+		}
+		s.Wide, body = true, func(width int) []draw.Text {
+			return limited(rows, func(row draw.Text) []draw.Text { return draw.Hang(show.Dim("· "), row, width) })
+		}
 	}
 	headline := show.Strong(r.Summary)
 	if failure != nil {
@@ -53,7 +63,12 @@ func Sheet(title string, command door.Command, r door.Result, failure error) *di
 	return s
 }
 
-func fileLines(file []byte, width int) (lines []draw.Text) {
+// fileLines shows evidence, which is meant to be read. Any other file may hold a key.
+func fileLines(command door.Command, file []byte, width int) (lines []draw.Text) {
+	if _, isEvidence := command.(door.Evidence); !isEvidence {
+		return draw.Dim.Textf("A file of %s is ready. It is not shown, since it may hold a secret.",
+			show.Counted(len(file), "byte")).Wrap(width)
+	}
 	for line := range strings.Lines(string(file)) {
 		lines = append(lines, show.Dim(strings.TrimRight(line, "\n")).Wrap(width)...)
 	}
@@ -121,13 +136,7 @@ func operatorLines(operators []door.Operator, width int) []draw.Text {
 		if o.ReadOnly {
 			readOnly = show.Plain("read-only")
 		}
-		return show.Dotted(
-			show.Strong(o.Name),
-			show.Plain(show.Spaced(o.Role)),
-			readOnly,
-			show.Dim(o.Fingerprint),
-		).Wrap(
-			width,
-		)
+		role := show.Plain(show.Spaced(o.Role))
+		return show.Dotted(show.Strong(o.Name), role, readOnly, show.Dim(o.Fingerprint)).Wrap(width)
 	})
 }

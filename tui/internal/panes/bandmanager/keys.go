@@ -2,7 +2,6 @@ package bandmanager
 
 import (
 	"spexpay/internal/door"
-	"spexpay/tui/internal/form"
 	"spexpay/tui/internal/pane"
 )
 
@@ -24,7 +23,7 @@ func Bindings() []pane.Binding {
 		},
 		{
 			Key: pane.Hint("incumbent", "i"), On: all, Title: "Declare an incumbent",
-			Verb: door.AddIncumbent{}.Verb(), Run: form.Opens(form.IncumbentForm),
+			Verb: door.AddIncumbent{}.Verb(),
 		},
 		{
 			Key: pane.Hint("claim all", "C"), On: all, Title: "Claim all sessions",
@@ -49,12 +48,7 @@ func Bindings() []pane.Binding {
 		},
 		{
 			Key: pane.Hint("offer", "o"), On: all, Title: "Set the offer",
-			Verb: door.SetOffer{}.Verb(), Run: form.Opens(form.OfferForm),
-		},
-		{
-			Title: "Invite issuers to the offer",
-			Verb:  door.InviteToOffer{}.Verb(),
-			Run:   form.Opens(form.OfferInvitationForm),
+			Verb: door.SetOffer{}.Verb(),
 		},
 	}...)
 }

@@ -2,7 +2,6 @@ package device
 
 import (
 	"spexpay/internal/door"
-	"spexpay/tui/internal/form"
 	"spexpay/tui/internal/pane"
 )
 
@@ -25,7 +24,7 @@ func Bindings() []pane.Binding {
 		{
 			Key: pane.Keys("B"), On: both, Title: "Send several beats at once",
 			Needs: pane.NeedsSession,
-			Verb:  door.Beat{}.Verb(), Run: form.Opens(form.BeatsForm),
+			Verb:  door.Beat{}.Verb(),
 		},
 		{
 			Key: pane.Hint("start", "t"), On: lists, Title: "Start the device",

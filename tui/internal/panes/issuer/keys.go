@@ -2,7 +2,6 @@ package issuer
 
 import (
 	"spexpay/internal/door"
-	"spexpay/tui/internal/form"
 	"spexpay/tui/internal/pane"
 )
 
@@ -37,18 +36,18 @@ func issuerActions() []pane.Binding {
 		},
 		{
 			Key: pane.Hint("add", "d"), On: []pane.ID{pane.Fleet, pane.Regulator, pane.Devices}, Title: "Add a device",
-			Verb: door.AddDevice{}.Verb(), Run: form.Opens(form.AddDeviceForm),
+			Verb:    door.AddDevice{}.Verb(),
 			Offered: func(scene *pane.Scene) bool { return scene.Tab.ID == pane.Fleet || scene.Selected.Key == "" },
 		},
 		{
 			Key: pane.Hint("import", "I"), On: []pane.ID{pane.Fleet, pane.Regulator}, Title: "Import devices",
-			Verb: door.Import{}.Verb(), Run: form.Opens(form.ImportForm),
+			Verb:    door.Import{}.Verb(),
 			Offered: func(scene *pane.Scene) bool { return scene.Tab.ID == pane.Fleet || scene.Selected.Key == "" },
 		},
 		{
 			Key: pane.Keys("P"), On: []pane.ID{pane.Fleet}, Title: "Put the device on a plan",
 			Needs: pane.NeedsDevice,
-			Verb:  door.AssignPlan{}.Verb(), Run: form.Opens(form.PlanForm),
+			Verb:  door.AssignPlan{}.Verb(),
 		},
 		{
 			Key: pane.Keys("V"), On: both, Title: "Show the plans",
@@ -56,17 +55,14 @@ func issuerActions() []pane.Binding {
 			Run:     showPlans,
 		},
 		{
-			Key: pane.Hint(
-				"audit",
-				"u",
-			), On: []pane.ID{pane.Fleet, pane.Funds, pane.Earnings, pane.Ledger}, Title: "Audit usage and payments",
+			Key: pane.Hint("audit", "u"), On: []pane.ID{pane.Fleet, pane.Funds, pane.Earnings, pane.Ledger},
+			Title:   "Audit usage and payments",
 			Command: pane.Always(door.Audit{}),
 		},
 		{
-			Key: pane.Keys(
-				"U",
-			), On: []pane.ID{pane.Fleet, pane.Funds, pane.Earnings, pane.Ledger}, Title: "Audit a part or a period",
-			Verb: door.Audit{}.Verb(), Run: form.Opens(form.AuditForm),
+			Key: pane.Keys("U"), On: []pane.ID{pane.Fleet, pane.Funds, pane.Earnings, pane.Ledger},
+			Title: "Audit a part or a period",
+			Verb:  door.Audit{}.Verb(),
 		},
 		{
 			Key: pane.Keys("E"), On: []pane.ID{pane.Funds}, Title: "Export the session's evidence",
@@ -74,11 +70,6 @@ func issuerActions() []pane.Binding {
 			Command: func(t pane.Target) door.Command { return door.Evidence{Session: t.Session} },
 		},
 		{Title: "Open sessions for all devices", Command: pane.Always(door.Open{Devices: door.Pick{All: true}})},
-		{
-			Title: "Invite a device to the fleet",
-			Verb:  door.InviteToFleet{}.Verb(),
-			Run:   form.Opens(form.FleetInvitationForm),
-		},
 	}...)
 }
 
@@ -102,18 +93,11 @@ func regulatorActions() []pane.Binding {
 		},
 		{
 			Key: pane.Hint("mint", "m"), On: []pane.ID{pane.Regulator, pane.Ledger}, Title: "Mint tokens",
-			Verb: door.Mint{}.Verb(), Run: form.Opens(form.MintForm),
+			Verb: door.Mint{}.Verb(),
 		},
 		{
 			Key: pane.Hint("admit", "A"), On: []pane.ID{pane.Regulator}, Title: "Admit an issuer",
-			Verb: door.Admit{}.Verb(), Run: form.Opens(form.AdmitForm),
+			Verb: door.Admit{}.Verb(),
 		},
-		{Title: "Fund an account with gas", Verb: door.Fund{}.Verb(), Run: form.Opens(form.FundForm)},
-		{
-			Title: "Invite a device to get its license",
-			Verb:  door.InviteToEnrol{}.Verb(),
-			Run:   form.Opens(form.EnrolInvitationForm),
-		},
-		{Title: "Invite an issuer", Verb: door.InviteIssuer{}.Verb(), Run: form.Opens(form.IssuerInvitationForm)},
 	}...)
 }

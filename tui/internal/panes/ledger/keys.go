@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"spexpay/internal/door"
-	"spexpay/tui/internal/form"
 	"spexpay/tui/internal/pane"
 )
 
@@ -14,11 +13,8 @@ func Bindings() []pane.Binding {
 			Command: pane.Always(door.Check{}),
 		},
 		{
-			Key: pane.Hint(
-				"addresses",
-				"@",
-			), On: []pane.ID{pane.Ledger, pane.Regulator}, Title: "Show addresses in full", Run: showAddresses,
+			Key: pane.Hint("addresses", "@"), On: []pane.ID{pane.Ledger, pane.Regulator},
+			Title: "Show addresses in full", Run: showAddresses,
 		},
-		{Title: "Verify a dispute's evidence", Verb: door.VerifyEvidence{}.Verb(), Run: form.Opens(form.VerifyForm)},
 	}...)
 }
