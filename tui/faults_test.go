@@ -9,6 +9,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"spexpay/internal/alert"
 	"spexpay/internal/door"
 )
 
@@ -190,20 +191,23 @@ func TestEveryStateAndAlertFitsEveryPage(t *testing.T) {
 		for i, state := range []door.SessionState{door.Stopping, door.LeaseExpired, door.Late, door.Relinquished} {
 			home.sessions[i].State, home.sessions[i].Since = state, noon.Add(-2*time.Minute)
 		}
-		for _, kind := range door.AlertKinds() {
-			home.snapshot.Alerts = append(home.snapshot.Alerts, door.Alert{ID: string(kind), Kind: kind, Severity: door.Critical, Message: "about " + string(kind), Since: noon})
+		kinds := alert.Kinds()
+		for _, kind := range kinds {
+			home.snapshot.Alerts = append(home.snapshot.Alerts, door.Alert{
+				ID: string(kind.Name), Kind: kind.Name, Severity: door.Critical, Message: "about " + string(kind.Name), Since: noon,
+			})
 		}
 		c := open(t, home)
 		c.press("2")
-		c.see("CRITICAL about claim_deadline", "told to stop", "lease ran out", "late 2m", "CLAIM BY")
+		c.see("CRITICAL about "+string(kinds[0].Name), "told to stop", "lease ran out", "late 2m", "CLAIM BY")
 		c.press("a", "G")
-		c.see("about bad_settings")
+		c.see("about " + string(kinds[len(kinds)-1].Name))
 		c.press(esc)
 		for _, size := range []Size{leastSize, {110, 32}, {170, 24}} {
 			c.resize(size)
 			for _, keys := range []string{"1", "\t", "\t", "2", "\t", "\t", "\t", "3", "\t", "4"} {
 				c.press(keys)
-				c.see("16 alerts", "q quit", "▸ ")
+				c.see(fmt.Sprint(len(kinds), " alerts"), "q quit", "▸ ")
 			}
 		}
 	})

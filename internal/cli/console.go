@@ -3,6 +3,8 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -32,6 +34,7 @@ func (a *app) consoleCommand() *cobra.Command {
 			return misusef("the console needs a terminal: in a script, give a command such as `spexpay demo` or `spexpay status`")
 		}
 		options.Environ, options.ReadFile = os.Environ(), readTypedPath
+		options.WriteFile = a.writeTypedPath
 		return a.console(ctx, options)
 	})
 	cmd.Flags().BoolVar(&ascii, "ascii", false, "draw the console in ASCII only")
@@ -99,4 +102,15 @@ func readTypedPath(path string) ([]byte, error) {
 	}
 	defer file.Close()
 	return readAtMost(file, path, inventory.MaxFileBytes)
+}
+
+// writeTypedPath saves a file that is named in a form. It replaces none.
+func (a *app) writeTypedPath(name string, content []byte) error {
+	if _, err := os.Lstat(name); err == nil || name == standardStream {
+		return fmt.Errorf("%s is taken: name a new file", name)
+	}
+	return a.write(name, false, func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	})
 }

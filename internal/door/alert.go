@@ -64,11 +64,3 @@ const (
 	DeviceStopped      AlertKind = "device_stopped"
 	BadSettings        AlertKind = "bad_settings"
 )
-
-// AlertKinds lists every cause.
-func AlertKinds() []AlertKind {
-	return []AlertKind{
-		ClaimDeadline, ClaimStuck, TransactionStuck, GasLow, ChainUnreachable, ChainBehind, ClockSkew, BeatsLate,
-		DepositNearlySpent, RefundDue, SessionRevoked, RefusalBurst, DiskLow, CannotOpen, DeviceStopped, BadSettings,
-	}
-}
