@@ -10,6 +10,7 @@ import (
 	"spexpay/internal/clock"
 	"spexpay/internal/config"
 	"spexpay/internal/door"
+	"spexpay/internal/gateway"
 	"spexpay/internal/parties"
 	"spexpay/internal/report"
 	"spexpay/roles/bandmanager"
@@ -26,6 +27,8 @@ type Facts struct {
 	View    report.View
 	Parties *parties.Set
 
+	// Radios are off air though they never gave their grants back. The gateway has stopped their devices.
+	Radios []gateway.Outage
 	// Running is false while only a command has the home open.
 	Running bool
 	// ChainTrouble is why the chain was last out of reach.

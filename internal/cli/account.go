@@ -10,8 +10,8 @@ func saveResult(o *order, argument string) {
 	replace := o.Flags().Bool("force", false, "replace FILE if it exists")
 	o.Use += " " + argument
 	o.check = func(args []string) error {
-		if len(args) > 1 {
-			name = args[1]
+		if len(args) > 1 || o.pick != nil && o.pick.All {
+			name = args[len(args)-1]
 		}
 		return o.app.checkTarget(name, *replace)
 	}

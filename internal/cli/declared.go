@@ -43,6 +43,7 @@ func fittings() map[door.Verb]func(*order) {
 		door.Join{}.Verb():           fitJoin,
 		door.ListOperators{}.Verb():  func(o *order) { o.show = o.app.printOperators },
 		door.Check{}.Verb():          func(o *order) { o.show = o.app.printFindings },
+		door.Certify{}.Verb():        func(o *order) { saveResult(o, "FILE") },
 		door.ExportAccount{}.Verb():  fitExportAccount,
 	}
 }

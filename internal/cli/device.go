@@ -32,14 +32,30 @@ func deviceDetails(d door.Device) []row {
 	if d.MaxEIRP != 0 {
 		power = fmt.Sprintf("%d dBm/MHz", d.MaxEIRP)
 	}
-	return []row{
+	return append([]row{
 		{"name", d.Name}, {"FCC ID", d.FCCID}, {"serial", d.Serial}, {"category", d.Category}, {"tier", d.Tier},
 		{"zone", d.Zone}, {"position", position}, {"state", d.State}, {"note", d.Note},
 		{"licensed until", moment(d.LicenseExpiry)}, {"started", yesNo(d.Started)}, {"plan", d.Plan}, {"crowd", unlessZero(d.Crowd)},
 		{"crowd note", d.CrowdNote},
 		{"session", unlessZero(d.Session)}, {"channel", unlessZero(d.Channel)}, {"power limit", power},
 		{"may transmit until", moment(d.LeaseEnds)}, {"spent", d.Spent},
+		{"EARFCN", unlessZero(d.EARFCN)}, {"NR-ARFCN", unlessZero(d.NRARFCN)},
+	}, radioDetails(d.Radio)...)
+}
+
+func radioDetails(radio *door.Radio) []row {
+	if radio == nil {
+		return nil
 	}
+	rows := []row{{"radio", radio.State}, {"radio registered", moment(radio.Registered)}}
+	for _, grant := range radio.Grants {
+		rows = append(rows, row{"radio's grant", grant})
+	}
+	rows = append(rows, row{"last heartbeat", moment(radio.LastHeartbeat)})
+	if refusal := radio.LastRefusal; !refusal.Time.IsZero() {
+		rows = append(rows, row{"last refusal", fmt.Sprintf("%s: %s", moment(refusal.Time), refusal)})
+	}
+	return rows
 }
 
 func fitAddDevice(o *order) {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/netip"
 	"os"
 	"runtime/debug"
 	"strings"
@@ -30,15 +31,25 @@ type port struct {
 	listener    net.Listener // nil unless it was asked for
 }
 
-type ports struct{ ssh, api, metrics, chain port }
+// hostName returns the host that was typed, if that is a name and not an IP address.
+func (p port) hostName() []string {
+	host, _, _ := net.SplitHostPort(p.address)
+	if _, err := netip.ParseAddr(host); host == "" || err == nil {
+		return nil
+	}
+	return []string{host}
+}
 
-func (p *ports) all() []*port { return []*port{&p.ssh, &p.api, &p.metrics, &p.chain} }
+type ports struct{ ssh, api, sas, metrics, chain port }
+
+func (p *ports) all() []*port { return []*port{&p.ssh, &p.api, &p.sas, &p.metrics, &p.chain} }
 
 func (a *app) serveCommand() *cobra.Command {
 	level := slog.LevelInfo
 	offered := &ports{
 		ssh:     port{flag: "ssh", usage: "offer the console and the commands to operators"},
 		api:     port{flag: "api", usage: "offer the HTTPS API to other parties"},
+		sas:     port{flag: "sas", usage: "answer CBRS radios as their SAS, by the WInnForum's protocol"},
 		metrics: port{flag: "metrics", usage: "offer /metrics and /healthz, to anyone who can reach them"},
 		chain:   port{flag: "chain-rpc", usage: "share the embedded chain's eth methods"},
 	}
@@ -121,6 +132,7 @@ func (a *app) serve(ctx context.Context, here *stay, offered *ports, log *slog.L
 			return host.Serve, nil
 		}},
 		{offered.api, here.node.APIServer},
+		{offered.sas, func() (node.Server, error) { return here.node.SASServer(offered.sas.hostName()...) }},
 		{offered.chain, here.node.ChainServer},
 		{offered.metrics, func() (node.Server, error) {
 			return func(ctx context.Context, listener net.Listener) error { return metrics.Serve(ctx, listener, here) }, nil

@@ -70,6 +70,11 @@ type Device struct {
 	Channel   protocol.Channel `json:"channel,omitzero"`
 	MaxEIRP   int              `json:"max_eirp,omitempty"`
 	LeaseEnds time.Time        `json:"transmit_expire_time,omitzero"`
+	// EARFCN and NRARFCN number the centre of Channel, for LTE and for NR.
+	EARFCN  int `json:"earfcn,omitempty"`
+	NRARFCN int `json:"nr_arfcn,omitempty"`
+	// Radio is nil unless a CBRS radio has called this home's gateway for the device.
+	Radio *Radio `json:"radio,omitempty"`
 	// Spent is what all its listed sessions have paid or owe.
 	Spent chain.Amount `json:"spent"`
 	// Note says why it is not on air, when it should be.

@@ -3,6 +3,8 @@ package door
 import (
 	"fmt"
 	"time"
+
+	"spexpay/roles/protocol"
 )
 
 // Radio is what the gateway knows of the CBRS radio behind a device.
@@ -53,3 +55,29 @@ type RadioRefusal struct {
 	Code    int    `json:"response_code"`
 	Message string `json:"response_message"`
 }
+
+func (r RadioRefusal) String() string {
+	return fmt.Sprintf("%s (%s, code %d)", r.Message, r.Request, r.Code)
+}
+
+// EARFCN is the number of a channel's centre in LTE band 48. It is zero for no channel.
+func EARFCN(channel protocol.Channel) int {
+	if channel == (protocol.Channel{}) {
+		return 0
+	}
+	const atBandLow, stepKHz = 55240, 100
+	return atBandLow + (centreKHz(channel)-1000*int(protocol.BandLow))/stepKHz
+}
+
+// NRARFCN is the number of a channel's centre in NR band n48. It is the nearest even one, as 30 kHz
+// subcarriers need, and zero for no channel.
+func NRARFCN(channel protocol.Channel) int {
+	if channel == (protocol.Channel{}) {
+		return 0
+	}
+	const at3GHz, pairKHz = 600000, 30
+	pairs := (centreKHz(channel) - 3_000_000 + pairKHz/2) / pairKHz
+	return at3GHz + 2*pairs
+}
+
+func centreKHz(channel protocol.Channel) int { return 500 * (int(channel.Low) + int(channel.High)) }

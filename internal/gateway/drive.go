@@ -106,12 +106,20 @@ func (g *Gateway) plan(radios []*radio) (start, stop []protocol.DeviceKey, notes
 	return start, stop, notes
 }
 
+// Wants reports whether a radio would start a device, so that an operator has reason to stop it.
+func (g *Gateway) Wants(device protocol.DeviceKey) bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	r := g.radios[device]
+	return r != nil && !r.Held && r.wantsAir(g.config.Now())
+}
+
 // Hold tells the gateway that an operator is stopping devices. Their radios' grants are suspended, and
 // no new one starts them, until Release. It also ends their outages.
 func (g *Gateway) Hold(devices []protocol.DeviceKey) error {
 	return g.change(devices, func(r *radio, now time.Time) {
 		// A radio that asks for nothing is not the reason why its device runs.
-		r.Held = r.Held || r.Driven || r.hasLiveGrant(now) || !r.Lost.IsZero()
+		r.Held = r.Held || r.wantsAir(now)
 		r.Driven = false
 		r.rest()
 	})

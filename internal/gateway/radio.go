@@ -107,6 +107,11 @@ func (r *radio) runFor(until time.Time) {
 	}
 }
 
+// wantsAir reports whether it has asked for air time, and has not given that up.
+func (r *radio) wantsAir(now time.Time) bool {
+	return r.Driven || r.hasLiveGrant(now) || !r.Lost.IsZero()
+}
+
 // shouldRun reports whether its device should be paying for air time.
 func (r *radio) shouldRun(now time.Time) bool {
 	return !r.Held && now.Before(r.runUntil) && !now.Before(r.resumeAt)

@@ -26,6 +26,9 @@ func (n *Node) alertFacts() alert.Facts {
 	if head := n.books.Head(); !head.Time.IsZero() && n.rig.settings == nil {
 		facts.ChainAhead = head.Time.Sub(facts.Now)
 	}
+	if n.parties.Gateway != nil {
+		facts.Radios = n.parties.Gateway.Outages()
+	}
 	if n.realClock != nil {
 		facts.ClockJump = n.realClock.Jump()
 	}

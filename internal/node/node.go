@@ -152,6 +152,10 @@ func (n *Node) Close() error { return n.close() }
 
 func (n *Node) shutDown() error {
 	n.changes.End()
+	var unsavedRadios error
+	if n.parties.Gateway != nil {
+		unsavedRadios = n.parties.Gateway.Close()
+	}
 	if n.parties.Devices != nil {
 		n.parties.Devices.Close()
 	}
@@ -163,5 +167,5 @@ func (n *Node) shutDown() error {
 	if n.now != nil {
 		unsaved = n.home.Store.Commit()
 	}
-	return errors.Join(unsaved, n.chain.Close(), n.home.Close())
+	return errors.Join(unsaved, unsavedRadios, n.chain.Close(), n.home.Close())
 }

@@ -30,6 +30,7 @@ var rights = map[door.Verb]string{
 	"clock advance":      "",
 	"clock set":          "",
 	"device add":         "regulator issuer device",
+	"device certificate": "device",
 	"device import":      "regulator issuer device",
 	"device license":     "regulator",
 	"device plan":        "issuer",

@@ -47,6 +47,9 @@ func (n *Node) wire() error {
 	if err := n.loadParties(); err != nil {
 		return err
 	}
+	if err := n.wireGateway(); err != nil {
+		return err
+	}
 	n.reports = &report.Reporter{
 		Home: n.home, Parties: &n.parties, Books: &n.books, Fleet: n.fleet, Events: n.events,
 		Changes: &n.changes, Now: n.now, Alerts: n.alerts.Standing,

@@ -1,6 +1,7 @@
 package operate
 
 import (
+	"cmp"
 	"errors"
 
 	"spexpay/internal/door"
@@ -23,6 +24,7 @@ func deviceActions() []declared {
 			params:  func(c *door.Stop) []door.Param { return params(devicesOrAll(&c.Devices)) },
 			run:     (*call).stop,
 		}),
+		certificateAction(),
 		declare(action[door.Privacy]{
 			title:   "Show what others saw of a device",
 			summary: "Set what a device knows beside what the band manager and the chain saw",
@@ -40,11 +42,11 @@ func (c *call) askStart(command door.Start) (string, error) {
 
 func (c *call) start(command door.Start) (door.Result, error) {
 	rows, err := c.pickDevices(command.Devices, func(d door.Device) error {
-		if _, held := c.devices.Radio(d.Key()); d.Licensed && !held {
-			return errors.New("it runs in another home")
-		}
-		return needsLicense(d)
+		return cmp.Or(c.runsHere(d), needsLicense(d))
 	})
+	if err == nil {
+		err = c.gateway().Release(keysOf(rows))
+	}
 	if err == nil {
 		err = c.devices.Start(keysOf(rows))
 	}
@@ -56,13 +58,13 @@ func (c *call) start(command door.Start) (door.Result, error) {
 
 func (c *call) stop(command door.Stop) (door.Result, error) {
 	rows, err := c.pickDevices(command.Devices, func(d door.Device) error {
-		if radio, _ := c.devices.Radio(d.Key()); !radio.Started {
+		if radio, _ := c.devices.Radio(d.Key()); !radio.Started && !c.gateway().Wants(d.Key()) {
 			return errors.New("it is not started")
 		}
 		return nil
 	})
 	if err == nil {
-		err = c.devices.Stop(c.ctx, keysOf(rows))
+		err = errors.Join(c.gateway().Hold(keysOf(rows)), c.devices.Stop(c.ctx, keysOf(rows)))
 	}
 	return c.withDevices(rows, "stopped %s, and gave back the channels", nameDevices(rows)), err
 }

@@ -3,6 +3,7 @@ package parties
 
 import (
 	"spexpay/crypto/hashchain"
+	"spexpay/internal/gateway"
 	"spexpay/roles/bandmanager"
 	"spexpay/roles/device"
 	"spexpay/roles/issuer"
@@ -16,6 +17,8 @@ type Set struct {
 	Issuer      *issuer.Issuer
 	BandManager *bandmanager.BandManager
 	Devices     *device.Fleet
+	// Gateway speaks to the CBRS radios behind Devices, and is nil if that is.
+	Gateway *gateway.Gateway
 }
 
 // TellDevices has the home's devices, if any, ask their issuers for news now.

@@ -119,6 +119,8 @@ func (v View) deviceItself(row *door.Device) (withdrawn bool) {
 	}
 	// The lease runs on through a rollover, so that a radio is never told of a gap.
 	row.Channel, row.MaxEIRP, row.LeaseEnds = radio.Lease.Channel, radio.Lease.MaxEIRP, radio.Lease.Until
+	row.EARFCN, row.NRARFCN = door.EARFCN(row.Channel), door.NRARFCN(row.Channel)
+	row.Radio = v.parties.Gateway.Radio(row.Key())
 	row.Spent = max(row.Spent, spent)
 	switch {
 	case !row.LeaseEnds.IsZero():

@@ -17,6 +17,7 @@ import (
 	"sync"
 	"time"
 
+	"spexpay/internal/inert"
 	"spexpay/roles/protocol"
 	"spexpay/wallet"
 )
@@ -167,13 +168,26 @@ type Order struct {
 	Replace bool
 }
 
+func (o Order) check() error {
+	const longest = 64 // X.509's limit for a common name
+	switch {
+	case o.Proxy == "" && len(o.Devices) != 1:
+		return errors.New("a radio's certificate is for one device")
+	case len(o.Devices) == 0:
+		return errors.New("this home runs no device for which a domain proxy could speak")
+	case len(o.Proxy) > longest || inert.Line(o.Proxy) != o.Proxy:
+		return fmt.Errorf("a domain proxy's name is plain text of at most %d bytes", longest)
+	}
+	return nil
+}
+
 // Issue returns one PEM file: a new key, its certificate, and the CA. The home keeps no copy of the key.
 func (a *Authority) Issue(order Order) (file []byte, revoked int, err error) {
 	record, role := &issued{Name: order.Proxy, Proxy: order.Proxy != ""}, roleProxy
+	if err := order.check(); err != nil {
+		return nil, 0, err
+	}
 	if !record.Proxy {
-		if len(order.Devices) != 1 {
-			return nil, 0, errors.New("a radio's certificate is for one device")
-		}
 		record.Name, role = order.Devices[0].FCCID+":"+order.Devices[0].Serial, roleRadio
 	}
 	for _, device := range order.Devices {

@@ -21,9 +21,10 @@ type Client struct {
 	// Address is the gateway's HOST:PORT.
 	Address string
 	TLS     *tls.Config
+	// Transport can be given another dialer, before the first call.
+	Transport *http.Transport
 
-	t    testing.TB
-	http *http.Client
+	t testing.TB
 }
 
 // NewClient takes the file that `device certificate` writes.
@@ -37,12 +38,13 @@ func NewClient(t testing.TB, address string, file []byte) *Client {
 	config.RootCAs.AppendCertsFromPEM(file)
 	transport := &http.Transport{TLSClientConfig: config}
 	t.Cleanup(transport.CloseIdleConnections)
-	return &Client{Address: address, TLS: config, t: t, http: &http.Client{Transport: transport}}
+	return &Client{Address: address, TLS: config, Transport: transport, t: t}
 }
 
 // Post sends any body to any path.
 func (c *Client) Post(path string, body []byte) (status int, answer []byte, _ error) {
-	response, err := c.http.Post("https://"+c.Address+path, "application/json", bytes.NewReader(body))
+	client := http.Client{Transport: c.Transport}
+	response, err := client.Post("https://"+c.Address+path, "application/json", bytes.NewReader(body))
 	if err != nil {
 		return 0, nil, err
 	}
