@@ -60,10 +60,10 @@ func (f *Fleet) Air(device protocol.DeviceKey) (Air, bool) {
 // current is the session whose service includes a moment, preferring one that is not over.
 func (r *radio) current(now time.Time) (found *session) {
 	for _, s := range slices.Backward(r.sessions) {
-		if !s.End.After(now) {
+		if !s.end().After(now) {
 			break
 		}
-		if !s.Start.After(now) && (found == nil || found.Over != nil) {
+		if !s.start().After(now) && (found == nil || found.Over != nil) {
 			found = s
 		}
 	}
@@ -73,7 +73,7 @@ func (r *radio) current(now time.Time) (found *session) {
 // leases returns the lease in force, and the one that follows it on another channel.
 func (r *radio) leases(now time.Time) (current, next Lease) {
 	for _, s := range r.sessions {
-		if s.Grant == nil || !runs(s.LeaseEnds, now) {
+		if s.Grant == nil || !runs(s.LeaseEnds, now) || s.lingers() {
 			continue
 		}
 		lease, from := Lease{s.id, s.Grant.Channel, s.Grant.MaxEIRP, s.LeaseEnds}, r.takesOver(s)
@@ -100,5 +100,5 @@ func (r *radio) takesOver(s *session) time.Time {
 			return before.LeaseEnds
 		}
 	}
-	return s.Start
+	return s.start()
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"spexpay/roles/protocol"
@@ -37,11 +38,16 @@ func (f *Fleet) launchCheckIns(ctx context.Context, after func()) ([]*call, erro
 		sent := s.sentAt(now)
 		s.settle(sent, s.start())
 		f.noteLease(s)
-		if s.pays() && !s.Paused && s.owes(sent, s.start(), s.end(), s.beat()) {
+		switch owes := s.pays() && !s.Paused && s.owes(sent, s.start(), s.end(), s.beat()); {
+		case !owes:
+		case s.lingers() && s.Revealed > s.revealedAtStop:
+			f.park(s, now)
+			f.config.Wake()
+		default:
 			failure = errors.Join(failure, f.reveal(s, s.Revealed+1))
 		}
 	}
-	calls := f.planHeartbeats(due)
+	calls := f.planHeartbeats(slices.DeleteFunc(due, func(s *session) bool { return s.Grant == nil }))
 	f.mu.Unlock()
 	return calls, errors.Join(failure, f.launchHeartbeats(ctx, calls, after))
 }
@@ -158,12 +164,13 @@ func (f *Fleet) takeLease(s *session, answer protocol.HeartbeatAnswer, sent, now
 		f.refuseLease(s, broken, now)
 		return
 	}
-	resumed := s.Paused || s.BadLease != ""
+	resumed, before := s.Paused || s.BadLease != "", s.LeaseEnds
 	s.BadLease = ""
-	s.lease(answer, sent, now, s.start(), s.End)
+	s.lease(s.byOwnClock(answer), sent, s.heardAt(now), s.start(), s.end())
 	if !answer.TransmitExpireTime.Before(s.End) {
 		s.fullLease = s.LeaseEnds
 	}
+	s.noteTrouble(before, now)
 	if resumed {
 		f.save(s)
 	}

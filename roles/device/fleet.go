@@ -91,6 +91,8 @@ type radio struct {
 	// skew is how far its issuer's clock is ahead of this home's, once skewKnown.
 	skew      time.Duration
 	skewKnown bool
+	// line is how long a call to its issuer takes.
+	line time.Duration
 	// wanted is when it was last started, or else when this process loaded it.
 	wanted         time.Time
 	renewal        retry
@@ -102,6 +104,8 @@ type storedRadio struct {
 	License   credential.A     `json:"credential"`
 	Withdrawn bool             `json:"withdrawn,omitempty"`
 	Started   bool             `json:"started,omitempty"`
+	// Lingers is set while the device is stopped, and its sessions up to this rollover's go on for a while.
+	Lingers time.Time `json:"lingers,omitzero"`
 	otherLicenses
 	// The rest is zero until it has joined an issuer's fleet.
 	Member    protocol.Token    `json:"member,omitzero"`
@@ -181,6 +185,8 @@ type Radio struct {
 	Direct bool
 	// Unmixed means that the session's relay is of the first release, and passes each call on at once.
 	Unmixed bool
+	// SlowLine means that a call to the relay takes over half a round, which a band manager may notice.
+	SlowLine bool
 	// Lease is what it may transmit on now, as in Air.
 	Lease Lease
 	// Waiting says why it lacks a session that it wants.
@@ -207,6 +213,7 @@ func (f *Fleet) Radio(device protocol.DeviceKey) (Radio, bool) {
 	view.Lease, _ = r.leases(now)
 	if s := r.current(now); s != nil {
 		view.Direct, view.Unmixed = !s.Relayed, s.Relayed && !s.mixed() && !s.BandManager.Local()
+		view.SlowLine = s.lags()
 	}
 	if view.Direct {
 		view.Crowd = 1

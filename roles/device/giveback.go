@@ -38,7 +38,7 @@ func (f *Fleet) park(s *session, now time.Time) {
 	if s.Grant != nil {
 		f.oweBack(s, s.Grant.Token)
 	}
-	s.Parked, s.refusal = true, nil
+	s.Parked, s.refusal, s.served = true, nil, false
 	f.leave(s, now)
 }
 

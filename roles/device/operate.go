@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"spexpay/crypto/hashchain"
 	"spexpay/roles/internal/batch"
@@ -16,7 +17,7 @@ import (
 func (f *Fleet) Start(devices []protocol.DeviceKey) error {
 	return f.wish(devices, func(r *radio) {
 		if !r.Started {
-			r.Started, r.wanted = true, f.config.Now()
+			r.Started, r.wanted, r.Lingers = true, f.config.Now(), time.Time{}
 		}
 		for _, s := range r.sessions {
 			if s.Parked {
@@ -33,36 +34,52 @@ func (f *Fleet) Start(devices []protocol.DeviceKey) error {
 
 // Stop ends that, and gives their channels back.
 func (f *Fleet) Stop(ctx context.Context, devices []protocol.DeviceKey) error {
-	var calls []*call
-	err := f.stop(devices, func() { calls = f.planGiveBacks() })
-	return errors.Join(err, f.giveBack(ctx, calls))
-}
-
-// StopSoon is Stop without the wait for a band manager. The devices are off air at once, and the
-// next Present gives their channels back. Start may follow at any moment.
-func (f *Fleet) StopSoon(devices []protocol.DeviceKey) error { return f.stop(devices, nothing) }
-
-// stop takes devices off air. It calls then before it lets go of the lock.
-func (f *Fleet) stop(devices []protocol.DeviceKey, then func()) error {
 	radios, err := f.radiosNamed(devices)
 	if err != nil {
 		return err
 	}
+	defer f.config.Wake()
 	f.mu.Lock()
-	now := f.config.Now()
 	for _, r := range radios {
-		r.Started, r.wantsOpen, r.sync = false, false, retry{}
-		f.saveRadio(r)
-		for _, s := range r.sessions {
-			if s.End.After(now) && (s.Grant != nil || s.request.call != nil) {
-				f.park(s, now)
-			}
+		f.stop(r, time.Time{})
+	}
+	calls := f.planGiveBacks()
+	f.mu.Unlock()
+	unsaved := f.config.Store.Commit()
+	return errors.Join(unsaved, f.giveBack(ctx, calls))
+}
+
+// StopSoon is the Stop that a radio asks for. The devices are off air at once, and the next Present
+// gives their channels back. Start may follow at any moment. If a band manager may have provoked the
+// stop, each relayed session first pays for one more beat, so that the radio's reaction links no two days.
+func (f *Fleet) StopSoon(devices []protocol.DeviceKey) error {
+	radios, err := f.radiosNamed(devices)
+	if err != nil {
+		return err
+	}
+	defer f.config.Wake()
+	f.mu.Lock()
+	for _, r := range radios {
+		f.stop(r, r.lingerFor(f.config.Now()))
+	}
+	f.mu.Unlock()
+	return f.config.Store.Commit()
+}
+
+// stop takes a device off air. If lingers is set, its sessions up to that rollover's go on for a while.
+func (f *Fleet) stop(r *radio, lingers time.Time) {
+	now := f.config.Now()
+	wasStarted := r.Started
+	r.Started, r.wantsOpen, r.sync, r.Lingers = false, false, retry{}, lingers
+	f.saveRadio(r)
+	for _, s := range r.sessions {
+		if wasStarted {
+			s.revealedAtStop = s.Revealed
+		}
+		if s.End.After(now) && !s.lingers() && (s.Grant != nil || s.request.call != nil) {
+			f.park(s, now)
 		}
 	}
-	then()
-	f.mu.Unlock()
-	defer f.config.Wake()
-	return f.config.Store.Commit()
 }
 
 // Open has devices ask their issuers for one session, at the next Sync. With wanted
@@ -90,6 +107,7 @@ func (f *Fleet) wish(devices []protocol.DeviceKey, change func(*radio)) error {
 // Request is step 2b, by hand.
 func (f *Fleet) Request(ctx context.Context, ids []hashchain.SessionID) error {
 	sessions, err := f.sessionsNamed(ids, func(s *session) error {
+		s.radio.Lingers = time.Time{}
 		if s.Parked {
 			s.Parked, s.radio.wanted = false, f.config.Now()
 		}

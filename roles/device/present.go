@@ -142,7 +142,7 @@ func (f *Fleet) granted(s *session, answer protocol.AccessAnswer, now time.Time)
 		if s.request.failures == 0 {
 			text := s.radio.Profile.Name + " was refused a channel: " + refusal.Message
 			f.config.Log(protocol.Note{Session: s.id, Text: text, Failed: true, Routine: true})
-			if refusal.Reason == protocol.OffOffer {
+			if s.offOffer() {
 				s.radio.sync.due = now
 			}
 		}
@@ -154,6 +154,9 @@ func (f *Fleet) takeGrant(s *session, grant protocol.Grant, now time.Time) {
 	if broken := s.checkGrant(grant); broken != nil {
 		f.refuseGrant(s, broken, now)
 		return
+	}
+	if s.Grant != nil {
+		s.troubledAt = now
 	}
 	if s.Grant != nil && s.Grant.Channel != grant.Channel {
 		f.leave(s, now) // a lease is for one channel

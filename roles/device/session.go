@@ -34,6 +34,11 @@ type session struct {
 	movedBy *protocol.Refusal
 	// fullLease is the end of a lease that the band manager gave up to the end of service.
 	fullLease time.Time
+	// served means that it has had a lease since it was last stopped. troubledAt is its latest break since.
+	served     bool
+	troubledAt time.Time
+	// revealedAtStop is its latest link when its device was last stopped.
+	revealedAtStop uint32
 
 	// chance draws this session's delays, and no other's.
 	chance batch.Chance
@@ -96,7 +101,9 @@ func (s *session) last() hashchain.Beat { return hashchain.Beat{Index: s.Reveale
 func (s *session) interval() time.Duration { return protocol.CheckIn(s.beat()) }
 
 // automatic reports whether the session takes its steps by itself.
-func (s *session) automatic() bool { return s.radio.Started && !s.Parked && !s.Halted }
+func (s *session) automatic() bool {
+	return (s.radio.Started || s.lingers()) && !s.Parked && !s.Halted
+}
 
 func (s *session) spec() hashchain.Spec {
 	return hashchain.Spec{Hash: s.Terms.Hash, Session: s.id, Limit: s.Terms.Limit}

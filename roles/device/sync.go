@@ -105,7 +105,7 @@ func (f *Fleet) sync(ctx context.Context, issuer protocol.Issuer, radios []*radi
 }
 
 func (r *radio) wish(now time.Time) protocol.Sync {
-	wish := protocol.Sync{Member: r.Member, Started: r.Started, Open: r.wantsOpen, Licenses: r.licenses()}
+	wish := protocol.Sync{Member: r.Member, Started: r.wantsSessions(now), Open: r.wantsOpen, Licenses: r.licenses()}
 	for _, s := range r.sessions {
 		if !s.End.After(now) {
 			continue
@@ -117,6 +117,8 @@ func (r *radio) wish(now time.Time) protocol.Sync {
 	}
 	return wish
 }
+
+func (r *radio) wantsSessions(now time.Time) bool { return r.Started || now.Before(r.Lingers) }
 
 // offOffer reports whether to ask for a session on the new offer in place of this one. One
 // that has paid is kept, or a band manager could draw a first link from each of many.
@@ -249,7 +251,7 @@ func (f *Fleet) conclude(e *exchange, lost error, now time.Time) {
 	} else if !next.IsZero() {
 		r.sync.due = now.Add(min(pace, eagerSync))
 	}
-	if r.Started != e.wish.Started || r.wantsOpen && !e.wish.Open || r.licenses() != e.wish.Licenses {
+	if r.wantsSessions(now) != e.wish.Started || r.wantsOpen && !e.wish.Open || r.licenses() != e.wish.Licenses {
 		r.sync.due = now // the wish changed while it was on its way
 	}
 }

@@ -64,6 +64,11 @@ func (r *radio) readClock(issuers, asked, heard time.Time) {
 	if issuers.IsZero() {
 		return
 	}
+	// One slow call says little of the line, so the estimate rises slowly and falls at once.
+	r.line = min(heard.Sub(asked), r.line*5/4+time.Millisecond)
+	if !r.skewKnown {
+		r.line = heard.Sub(asked)
+	}
 	least, most := issuers.Sub(heard), issuers.Sub(asked)
 	skew := r.skew
 	switch {
@@ -96,6 +101,9 @@ func shifted(moment time.Time, by time.Duration) time.Time {
 
 func (s *session) mixed() bool { return s.Relayed && s.Round > 0 }
 
+// lags reports whether the device's line is so slow that it may decide which round a call is in.
+func (s *session) lags() bool { return s.mixed() && !s.route().Local() && s.radio.line > s.round()/2 }
+
 func (s *session) round() time.Duration { return rounds.Length(s.beat()) }
 
 // skew is how far the session's clock is ahead of this home's.
@@ -109,6 +117,14 @@ func (s *session) skew() time.Duration {
 // start and end are when the session's clock shows its Start and its End.
 func (s *session) start() time.Time { return shifted(s.Start, -s.skew()) }
 func (s *session) end() time.Time   { return s.End.Add(-s.skew()) }
+
+// byOwnClock restates an answer's times. Were they compared with this home's clock as they stand,
+// a band manager could choose them so that what the session does next shows that clock's offset.
+func (s *session) byOwnClock(answer protocol.HeartbeatAnswer) protocol.HeartbeatAnswer {
+	answer.Time = shifted(answer.Time, -s.skew())
+	answer.TransmitExpireTime = shifted(answer.TransmitExpireTime, -s.skew())
+	return answer
+}
 
 // onGrid returns the first moment, not before from, at which the session's clock is offset past a multiple of step.
 func (s *session) onGrid(from time.Time, step, offset time.Duration) time.Time {
@@ -125,13 +141,9 @@ func (s *session) sentAt(now time.Time) time.Time {
 	return s.onGrid(now.Add(1-half), half, 0)
 }
 
-// heardAt is when an answer that arrives now counts as heard.
-func (s *session) heardAt(now time.Time) time.Time {
-	if !s.mixed() {
-		return now
-	}
-	return s.onGrid(now, s.round()/2, 0)
-}
+// heardAt is when an answer that arrives now counts as heard. An answer can come at the very start
+// of a round, so the line between two such moments is drawn as far from there as can be.
+func (s *session) heardAt(now time.Time) time.Time { return s.midRound(now) }
 
 // midRound puts a call off to the middle of a round.
 func (s *session) midRound(due time.Time) time.Time {
