@@ -19,6 +19,9 @@ type Radio struct {
 	LastRefusal RadioRefusal `json:"last_refusal,omitzero"`
 }
 
+// WantsAir reports whether there is a radio, and it holds a grant.
+func (r *Radio) WantsAir() bool { return r != nil && len(r.Grants) > 0 }
+
 // RadioState is how far a radio has come with the gateway.
 type RadioState string
 

@@ -160,6 +160,8 @@ type DeviceView struct {
 	Started int          `json:"started"`
 	OnAir   int          `json:"on_air"`
 	Spent   chain.Amount `json:"spent"`
+	// Radios counts the devices for which a CBRS radio has called the gateway.
+	Radios int `json:"radios,omitempty"`
 }
 
 // Ledger is the money on the chain, as of Chain.AsOf.

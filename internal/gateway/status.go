@@ -10,6 +10,13 @@ import (
 	"spexpay/roles/protocol"
 )
 
+// Count is the number of devices for which a radio has called.
+func (g *Gateway) Count() int {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return len(g.radios)
+}
+
 // Radio returns nil if no radio has called for the device.
 func (g *Gateway) Radio(device protocol.DeviceKey) *door.Radio {
 	g.mu.Lock()

@@ -123,7 +123,7 @@ func hourly(earnings []bandmanager.Earning, now time.Time) []door.Earning {
 }
 
 func (v View) devicesSummary() *door.DeviceView {
-	summary := &door.DeviceView{}
+	summary := &door.DeviceView{Radios: v.parties.Gateway.Count()}
 	summary.Devices, summary.Started = v.parties.Devices.Count()
 	v.parties.Devices.Each(func(session *device.Session) {
 		summary.Spent += chain.Amount(session.Last.Index) * session.Terms.UnitPrice

@@ -59,5 +59,6 @@ func deviceDetails(scene *pane.Scene, d *door.Device) (string, []show.Fact) {
 			{Label: "lease ends", Value: scene.Deadline(d.LeaseEnds)},
 			{Label: "started", Value: show.Plain(show.YesOrNo(d.Started))},
 			{Label: "spent", Value: show.Money(draw.Plain, d.Spent)},
-		})
+		},
+		panel.RadioFacts(scene, d.Radio))
 }

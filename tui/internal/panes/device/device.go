@@ -2,6 +2,8 @@
 package device
 
 import (
+	"slices"
+
 	"spexpay/chain"
 	"spexpay/internal/door"
 	"spexpay/tui/internal/draw"
@@ -69,13 +71,20 @@ func deviceColumns(scene *pane.Scene) []list.DeviceColumn {
 		}
 		return draw.Join(draw.Plain.Textf("%d", d.MaxEIRP), show.Dim(" dBm/MHz"))
 	}
-	return []list.DeviceColumn{
+	columns := []list.DeviceColumn{
 		list.Name(), list.Zone(), list.DeviceState(), list.Runs().ShownFrom(90),
 		draw.Cells("MHZ", channel).AtLeast(len("3550-3560")),
 		draw.Cells("POWER", power).ShownFrom(105).AtRight(),
 		draw.Cells("LEASE", lease).AtLeast(len("3m 59s")).AtRight(),
 		list.Crowd(), list.Spent(),
 	}
+	if scene.Device.Radios > 0 {
+		radio := func(d *door.Device) draw.Text { return panel.RadioState(d.Radio) }
+		const afterState = 3
+		columns = slices.Insert(columns, afterState, draw.Cells("RADIO", radio))
+		columns[len(columns)-1] = list.Spent().ShownFrom(100)
+	}
+	return columns
 }
 
 func historyColumns(scene *pane.Scene) []list.SessionColumn {

@@ -35,7 +35,7 @@ func Bindings() []pane.Binding {
 		{
 			Key: pane.Hint("stop", "T"), On: lists, Title: "Stop the device",
 			Needs:   pane.NeedsDevice,
-			Offered: pane.WhenDevice(func(d *door.Device) bool { return d.Started }),
+			Offered: pane.WhenDevice(func(d *door.Device) bool { return d.Started || d.Radio.WantsAir() }),
 			Command: func(t pane.Target) door.Command { return door.Stop{Devices: t.Devices()} },
 		},
 		{

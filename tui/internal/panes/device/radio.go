@@ -12,12 +12,17 @@ import (
 )
 
 // drawRadio shows what the selected device holds: both credentials, its grant and its chain.
+// A CBRS radio takes the place of the chain, which the next tab also shows.
 func drawRadio(scene *pane.Scene, area draw.Area) {
 	cards, below := area.Top(area.Height / 2)
 	first, rest := cards.Left(cards.Width / 3)
 	second, third := rest.Left(rest.Width / 2)
-	panel.Session.Draw(scene, below)
 	device := cmp.Or(scene.Selected.Device, &door.Device{})
+	if device.Radio != nil {
+		panel.DrawRadio(scene, below, device.Radio)
+	} else {
+		panel.Session.Draw(scene, below)
+	}
 	s := scene.Selected.Session
 	drawCredentialA(first, device)
 	drawCredentialB(second, s)
