@@ -14,7 +14,9 @@ const (
 	directNote = "it calls the band manager directly, so its address and timing link its sessions: " +
 		"set relay = true in its plan"
 	unmixedNote = "its issuer's relay does not mix, so timing can link its sessions: upgrade the issuer"
-	aloneNote   = "no other device of its plan has its tier, category, zone and license date"
+	slowNote    = "its line to the issuer is too slow for the relay's rounds, so timing may link its sessions: " +
+		"use a faster line, or longer beats"
+	aloneNote = "no other device of its plan has its tier, category, zone and license date"
 )
 
 // Device joins the parties' records of one device.
@@ -104,6 +106,8 @@ func (v View) deviceItself(row *door.Device) (withdrawn bool) {
 		row.CrowdNote = directNote
 	case radio.Unmixed:
 		row.CrowdNote = unmixedNote
+	case radio.SlowLine:
+		row.CrowdNote = slowNote
 	}
 	var chosen rank
 	var spent chain.Amount
