@@ -444,11 +444,19 @@ components:
         proposals: {type: array, items: {$ref: "#/components/schemas/Proposal"}}
         tickets: {type: array, items: {$ref: "#/components/schemas/Ticket"}}
         revoked: {type: array, items: {$ref: "#/components/schemas/Bytes32"}, description: "Held sessions that the device must leave."}
+        routes: {type: array, items: {$ref: "#/components/schemas/Route"}}
         crowd: {type: integer, description: "Devices that look like this one today."}
         waiting: {type: string, description: "Why a wanted session has not been proposed."}
         next: {$ref: "#/components/schemas/Time"}
         time: {$ref: "#/components/schemas/Time"}
         plan: {$ref: "#/components/schemas/Service"}
+    Route:
+      type: object
+      description: Where the band manager of a held session that is not relayed can be reached now.
+      required: [session_id, band_manager]
+      properties:
+        session_id: {$ref: "#/components/schemas/Bytes32"}
+        band_manager: {$ref: "#/components/schemas/Endpoint"}
     Service:
       type: object
       description: What the device's plan buys.

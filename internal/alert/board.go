@@ -2,6 +2,7 @@ package alert
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -9,16 +10,19 @@ import (
 	"sync"
 	"time"
 
+	"spexpay/chain"
 	"spexpay/internal/door"
 	"spexpay/internal/events"
 	"spexpay/internal/inert"
-	"spexpay/internal/operators"
 	"spexpay/internal/words"
 	"spexpay/wallet"
 )
 
+// longestMessage bounds what another party's words can add, so that an alert fits a small screen.
+const longestMessage = 400
+
 // Board holds the standing alerts. It remembers, across restarts, since when each has
-// stood and who has seen it.
+// stood, who has seen it, and which are silenced.
 type Board struct {
 	store  *wallet.Handle
 	events *events.Log
@@ -26,6 +30,9 @@ type Board struct {
 
 	mu       sync.Mutex
 	posted   map[string]posting
+	silences map[string]door.Silence
+	// lossSeen is the part of all the money ever lost that an operator has acknowledged.
+	lossSeen chain.Amount
 	standing []door.Alert
 }
 
@@ -36,12 +43,20 @@ type posting struct {
 	AcknowledgedBy string        `json:"acknowledged_by,omitempty"`
 }
 
-const alertCell wallet.Cell[map[string]posting] = "alerts"
+const (
+	alertCell    wallet.Cell[map[string]posting]      = "alerts"
+	silenceCell  wallet.Cell[map[string]door.Silence] = "silences"
+	lossSeenCell wallet.Cell[chain.Amount]            = "loss seen"
+)
 
 // Open reads what stood when the home last ran. Nothing is listed until the first Review.
 func Open(store *wallet.Handle, log *events.Log) (*Board, error) {
-	posted, err := alertCell.Get(store)
-	return &Board{store: store, events: log, kinds: Kinds(), posted: posted}, err
+	b := &Board{store: store, events: log, kinds: Kinds()}
+	var failures [3]error
+	b.posted, failures[0] = alertCell.Get(store)
+	b.silences, failures[1] = silenceCell.Get(store)
+	b.lossSeen, failures[2] = lossSeenCell.Get(store)
+	return b, errors.Join(failures[:]...)
 }
 
 // Standing returns the alerts as of the latest Review, worst first. Callers must not change them.
@@ -53,28 +68,24 @@ func (b *Board) Standing() []door.Alert {
 
 // Review raises an alert for each new cause, and clears those whose cause is gone.
 func (b *Board) Review(facts Facts) {
+	b.recall(&facts)
 	found := survey(&facts, b.kinds)
+
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	b.endSilences(facts.Now)
 	var standing []door.Alert
-	posted := map[string]posting{}
 	for key, f := range found {
-		alert := f.alert(key)
-		p, stood := b.posted[alert.ID]
-		// One that turns critical must be seen again.
-		if !stood || p.Severity != door.Critical && alert.Severity == door.Critical {
-			p = posting{Role: alert.Role, Since: facts.Now}
-			b.events.Add(door.Event{Role: alert.Role, Session: alert.Session, Text: "alert: " + alert.Message, Failed: true})
-		}
-		p.Severity = alert.Severity
-		posted[alert.ID] = p
-		alert.Since, alert.AcknowledgedBy = p.Since, p.AcknowledgedBy
-		standing = append(standing, alert)
+		standing = append(standing, f.alert(key))
 	}
-	for id, p := range b.posted {
+	b.sort(standing) // so that the log tells of the worst first
+	posted := map[string]posting{}
+	for i := range standing {
+		posted[standing[i].ID] = b.post(&standing[i], facts.Now)
+	}
+	for _, id := range slices.Sorted(maps.Keys(b.posted)) {
 		if _, stands := posted[id]; !stands {
-			kind, _, _ := strings.Cut(id, ":")
-			b.events.Add(door.Event{Role: p.Role, Text: "alert cleared: " + strings.ReplaceAll(kind, "_", " ")})
+			b.events.Add(door.Event{Role: b.posted[id].Role, Text: "alert cleared: " + id})
 		}
 	}
 	if !maps.Equal(posted, b.posted) {
@@ -84,22 +95,62 @@ func (b *Board) Review(facts Facts) {
 	b.posted, b.standing = posted, standing
 }
 
+// recall gives the checks what the board remembers.
+func (b *Board) recall(facts *Facts) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	// A loss shrinks if a claim that was mined in time comes to light. The next one must still count as new.
+	if band := facts.Summary.BandManager; band != nil && band.Lost < b.lossSeen {
+		b.lossSeen = band.Lost
+		b.store.Stage(lossSeenCell.Put(b.lossSeen))
+	}
+	facts.lossSeen, facts.stood = b.lossSeen, maps.Clone(b.posted)
+}
+
+// post fills in what is remembered of an alert, and logs one that is new.
+func (b *Board) post(alert *door.Alert, now time.Time) posting {
+	p, stood := b.posted[alert.ID]
+	// One that turns critical must be seen again.
+	if !stood || p.Severity != door.Critical && alert.Severity == door.Critical {
+		p = posting{Role: alert.Role, Since: now}
+		text := fmt.Sprintf("alert: %s (%s)", alert.Message, alert.ID)
+		b.events.Add(door.Event{Role: alert.Role, Session: alert.Session, Text: text, Failed: true})
+	}
+	p.Severity = alert.Severity
+	alert.Since, alert.AcknowledgedBy = p.Since, p.AcknowledgedBy
+	if silence, silenced := b.silences[alert.ID]; silenced {
+		alert.Silence = &silence
+	}
+	return p
+}
+
+// id is the kind, then the party if there is one.
+func (k findingKey) id() string {
+	if k.role == "" {
+		return string(k.kind)
+	}
+	return string(k.kind) + ":" + string(k.role)
+}
+
 func (f *finding) alert(key findingKey) door.Alert {
 	alert := door.Alert{
-		ID: string(key.kind), Kind: key.kind, Role: key.role, Severity: f.severity,
-		Message: inert.Line(f.message), Session: f.worst, Count: f.sessions,
+		ID: key.id(), Kind: key.kind, Role: key.role, Severity: f.severity,
+		Session: f.worst, Count: f.sessions, Amount: f.amount, Deadline: f.deadline,
 	}
-	if key.role != "" {
-		alert.ID += ":" + string(key.role)
+	message := f.message
+	if f.inSessions && f.sessions == 1 {
+		message = fmt.Sprintf("session %s is %s", f.worst.Short(), message)
+	} else if f.inSessions {
+		message = fmt.Sprintf("%s are %s", words.Count(f.sessions, "session"), message)
 	}
-	figures := strings.NewReplacer("{amount}", f.amount.String(), "{deadline}", words.Moment(f.deadline), "{id}", alert.ID)
-	alert.AtStake, alert.Action = inert.Line(figures.Replace(f.stake)), inert.Line(figures.Replace(f.action))
-	alert.Amount, alert.Deadline = f.amount, f.deadline
-	if f.sessions == 1 {
-		alert.Message = fmt.Sprintf("session %s is %s", f.worst.Short(), f.message)
-	} else if f.sessions > 1 {
-		alert.Message = fmt.Sprintf("%s are %s", words.Count(f.sessions, "session"), f.message)
+	deadline := "a time that is not known yet"
+	if !f.deadline.IsZero() {
+		deadline = words.Moment(f.deadline)
 	}
+	figures := strings.NewReplacer("{amount}", f.amount.String(), "{deadline}", deadline, "{id}", alert.ID)
+	alert.Message = inert.Excerpt(message, longestMessage)
+	alert.AtStake = inert.Line(figures.Replace(f.stake))
+	alert.Action = inert.Line(figures.Replace(f.action))
 	return alert
 }
 
@@ -120,18 +171,4 @@ func (b *Board) sort(alerts []door.Alert) {
 	slices.SortFunc(alerts, func(x, y door.Alert) int {
 		return cmp.Or(cmp.Compare(weight(x), weight(y)), cmp.Compare(place(x), place(y)), cmp.Compare(x.ID, y.ID))
 	})
-}
-
-// Acknowledge marks an alert as seen by an operator, from the next Review. It returns the alert's party.
-func (b *Board) Acknowledge(id string, access operators.Access) (door.Role, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	p, stands := b.posted[id]
-	if !stands || !access.Hears(p.Role) {
-		return "", fmt.Errorf("no alert has the ID %.40q: see `spexpay status`", id)
-	}
-	p.AcknowledgedBy = access.Operator.Name
-	b.posted[id] = p
-	b.store.Stage(alertCell.Put(b.posted))
-	return p.Role, nil
 }

@@ -67,7 +67,7 @@ func findChainUnreachable(f *Facts, a alarm) {
 }
 
 func findChainBehind(f *Facts, a alarm) {
-	if band := f.Summary.BandManager; band != nil && !band.Selling {
+	if band := f.Summary.BandManager; band != nil && band.StaleView {
 		a.as(door.Critical).raise("the view of the chain is too old, so the band manager sells no beats: " +
 			"check the node, and this machine's clock")
 	}

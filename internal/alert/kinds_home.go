@@ -1,7 +1,10 @@
 package alert
 
 import (
+	"strings"
+
 	"spexpay/internal/door"
+	"spexpay/internal/paging"
 	"spexpay/internal/words"
 )
 
@@ -34,6 +37,22 @@ var homeKinds = []Kind{
 		},
 		check: findBadSettings,
 	},
+	{
+		Name:     paging.FailedAlert,
+		Severity: door.Warning,
+		Stake:    "every page to that receiver, until it takes them again; they wait in its outbox",
+		Action:   "Correct its [[notify]] in spexpay.toml, then run `spexpay alert test`.",
+		Meaning: "A receiver of pages refuses them, or cannot be reached. Its pages are kept and sent again. The " +
+			"alert is critical when no receiver is left that works.",
+		Steps: []string{
+			"Run `spexpay alert test`. It gives each receiver's answer.",
+			"Correct that receiver's `kind`, `url` or `key` in `spexpay.toml`, or take it out. Receivers of one " +
+				"kind are numbered in the file's order. No restart is needed.",
+			"If it cannot be reached, check this machine's network and the service's own status.",
+			"Run `spexpay alert test` again. The alert clears once the receiver takes a page.",
+		},
+		check: findPagingFailed,
+	},
 }
 
 func findDiskLow(f *Facts, a alarm) {
@@ -50,4 +69,20 @@ func findBadSettings(f *Facts, a alarm) {
 	if f.BadSettings != nil {
 		a.raise("the old settings stay in force: %s", words.FirstLine(f.BadSettings))
 	}
+}
+
+func findPagingFailed(f *Facts, a alarm) {
+	var problems []string
+	for _, receiver := range f.Receivers {
+		if receiver.Problem != "" {
+			problems = append(problems, receiver.Name+" takes no pages: "+receiver.Problem)
+		}
+	}
+	if len(problems) == 0 {
+		return
+	}
+	if len(problems) == len(f.Receivers) {
+		a = a.as(door.Critical).risking("every page, until a receiver works again; they wait in the outbox")
+	}
+	a.raise("%s", strings.Join(problems, "; "))
 }

@@ -7,7 +7,29 @@ import (
 
 const unclaimedStake = "{amount} unclaimed, which is lost unless it is claimed by {deadline}"
 
-var moneyKinds = append([]Kind{
+// moneyLost is a fact and not a condition, so it stands until someone acknowledges it.
+const moneyLost door.AlertKind = "money_lost"
+
+var moneyKinds = []Kind{
+	{
+		Name:     moneyLost,
+		Severity: door.Critical,
+		For:      []door.Role{door.BandManager},
+		Stake:    "{amount}, which is gone for good; no deadline is left to meet",
+		Action:   "Find out why no claim was made, then run `spexpay alert acknowledge {id}`.",
+		Meaning: "Beats were sold and not claimed before their session's expiry. The escrow now returns that money " +
+			"to the issuer, and nothing can claim it. This alert stands until someone acknowledges it.",
+		Steps: []string{
+			"If `spexpay status` shows a `claim by` time, more is at risk: run `spexpay session claim --all`.",
+			"`spexpay session list --as band-manager --filter lost` shows each session's `LOST` and `EXPIRY`.",
+			"`spexpay events --since 4d` shows what held the claims up. A gap in it means that the home was down.",
+			"To ask for the money, give the session's ID to the `issuer` in `spexpay session show SESSION`. It " +
+				"can pay with `spexpay account send AMOUNT --to ADDRESS --as issuer`.",
+			"To outlast a longer outage, run `spexpay offer set --claim-window 72h`, or more.",
+			"Run `spexpay alert acknowledge money_lost`. A new loss raises it again.",
+		},
+		check: findMoneyLost,
+	},
 	{
 		Name:     "claim_deadline",
 		Severity: door.Critical,
@@ -26,7 +48,16 @@ var moneyKinds = append([]Kind{
 		},
 		granted: findClaimDeadline,
 	},
-}, feeKinds...)
+}
+
+func findMoneyLost(f *Facts, a alarm) {
+	band := f.Summary.BandManager
+	if band == nil || band.Lost <= f.lossSeen {
+		return
+	}
+	fresh := band.Lost - f.lossSeen
+	a.worth(fresh).raise("%s is lost: beats that were sold were not claimed before their expiry", fresh)
+}
 
 func findClaimDeadline(f *Facts, a alarm, row *door.Session, _ *bandmanager.Session) {
 	near := min(f.Settings.Alerts.ClaimDeadline, row.Expiry.Sub(row.End)/2)

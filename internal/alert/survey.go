@@ -43,6 +43,13 @@ type Facts struct {
 	Unsaved error
 	// FreeDisk is in bytes.
 	FreeDisk func() (free uint64, known bool)
+	// Stopped is true for a home on the real clock that nothing runs, whose devices cannot be on air.
+	Stopped   bool
+	Receivers []door.Receiver
+
+	// The board adds what it remembers.
+	stood    map[string]posting
+	lossSeen chain.Amount
 }
 
 // findings holds one finding for each kind and party, however many sessions it concerns.
@@ -57,9 +64,8 @@ type finding struct {
 	severity door.Severity
 	message  string
 	// For a finding in sessions, message follows their count, and the earliest is the worst.
-	sessions int
-	worst    hashchain.SessionID
-	at       time.Time
+	inSessions bool
+	at         time.Time
 	risk
 }
 
@@ -68,6 +74,8 @@ type risk struct {
 	stake, action string
 	amount        chain.Amount
 	deadline      time.Time
+	sessions      int
+	worst         hashchain.SessionID
 }
 
 // survey runs every check.
@@ -148,6 +156,12 @@ func (a alarm) until(deadline time.Time) alarm {
 	return a
 }
 
+// counting gives the number of sessions or devices that a whole-home check has found, and the worst one's session.
+func (a alarm) counting(count int, worst hashchain.SessionID) alarm {
+	a.sessions, a.worst = count, worst
+	return a
+}
+
 // risking replaces the kind's Stake.
 func (a alarm) risking(format string, values ...any) alarm {
 	a.stake = fmt.Sprintf(format, values...)
@@ -179,6 +193,7 @@ func (a alarm) raise(format string, values ...any) {
 // concern counts a session in. The message completes "3 sessions are".
 func (a alarm) concern(id hashchain.SessionID, at time.Time, message string) {
 	f := a.finding()
+	f.inSessions = true
 	f.sessions++
 	f.amount += a.amount
 	f.deadline = clock.Earlier(f.deadline, a.deadline)

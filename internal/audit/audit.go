@@ -120,6 +120,9 @@ func (r *run) compare(ctx context.Context) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
+	if r.Scope == (Scope{}) {
+		report.Total.Lost = max(report.Total.Lost, books.Lost)
+	}
 	var unlisted chain.Amount
 	for i, l := range lines {
 		for _, difference := range r.differences(l, states[i], books.Head) {

@@ -19,6 +19,8 @@ type Books struct {
 	Sessions map[hashchain.SessionID]*Entry
 	// Pruned is what a band manager was paid for the sessions that it no longer keeps.
 	Pruned chain.Amount
+	// Lost is all that a band manager ever lost, in those sessions too.
+	Lost chain.Amount
 	// Tariff supplies the beat length and the end of service where the books lack them.
 	Tariff protocol.Tariff
 }
@@ -27,6 +29,7 @@ type Books struct {
 type Entry struct {
 	Device      protocol.DeviceKey // an issuer's only
 	Verified    uint32             // a band manager's only: the beats that it has been shown
+	Lost        chain.Amount       // what a band manager of this home can no longer claim
 	BeatSeconds uint32
 	End         time.Time
 	Root        hashchain.Link

@@ -59,6 +59,9 @@ func (l line) row(now time.Time) door.AuditSession {
 			Deposit: l.terms.Deposit, Paid: l.paid, Refunded: l.refunded, Locked: l.terms.Deposit - l.paid - l.refunded,
 		},
 	}
+	if l.entry != nil {
+		row.Lost = l.entry.Lost
+	}
 	switch {
 	case l.state.Closed:
 		row.State = door.Closed
@@ -76,6 +79,7 @@ func sum(a, b door.AuditSums) door.AuditSums {
 	return door.AuditSums{
 		Sessions: a.Sessions + b.Sessions, Beats: a.Beats + b.Beats, AirSeconds: a.AirSeconds + b.AirSeconds,
 		Deposit: a.Deposit + b.Deposit, Paid: a.Paid + b.Paid, Refunded: a.Refunded + b.Refunded, Locked: a.Locked + b.Locked,
+		Lost: a.Lost + b.Lost,
 	}
 }
 

@@ -58,7 +58,7 @@ func (a *app) printAudit(result door.Result, by grouping, asCSV bool) error {
 		})
 	}
 	if err == nil && len(report.Differences) > 0 {
-		err = fmt.Errorf("the chain and the books differ: run `spexpay check`\n%s", strings.Join(report.Differences, "\n"))
+		err = fmt.Errorf("the chain and the books differ: unless it is money that was lost, run `spexpay check`\n%s", strings.Join(report.Differences, "\n"))
 	}
 	return err
 }
@@ -72,9 +72,9 @@ func auditGroups(report *door.AuditReport, by grouping) []door.AuditGroup {
 
 func auditTable(report *door.AuditReport, by grouping) []row {
 	sums := func(s door.AuditSums) row {
-		return row{s.Beats, span(time.Duration(s.AirSeconds) * time.Second), s.Deposit, s.Paid, s.Refunded, s.Locked}
+		return row{s.Beats, span(time.Duration(s.AirSeconds) * time.Second), s.Deposit, s.Paid, s.Refunded, s.Locked, s.Lost}
 	}
-	heading := row{"BEATS", "AIR TIME", "DEPOSIT", "PAID", "REFUNDED", "LOCKED"}
+	heading := row{"BEATS", "AIR TIME", "DEPOSIT", "PAID", "REFUNDED", "LOCKED", "LOST"}
 	if by != bySession {
 		rows := []row{slices.Concat(row{strings.ToUpper(string(by)), "SESSIONS"}, heading)}
 		for _, g := range slices.Concat(auditGroups(report, by), []door.AuditGroup{{Name: "total", AuditSums: report.Total}}) {
@@ -105,8 +105,14 @@ func auditCSV(report *door.AuditReport, by grouping) []byte {
 		_ = writer.Write(cells) // a buffer takes everything
 	}
 	heading := []string{"beats", "air_seconds", "deposit", "paid", "refunded", "locked"}
+	if report.As == door.BandManager {
+		heading = append(heading, "lost")
+	}
 	sums := func(s door.AuditSums) []string {
-		return []string{digits(s.Beats), digits(s.AirSeconds), digits(s.Deposit), digits(s.Paid), digits(s.Refunded), digits(s.Locked)}
+		return []string{
+			digits(s.Beats), digits(s.AirSeconds), digits(s.Deposit), digits(s.Paid), digits(s.Refunded),
+			digits(s.Locked), digits(s.Lost),
+		}[:len(heading)]
 	}
 	if by == bySession {
 		write([]string{"session_id", "day", "device", "serial", "fcc_id", "state", "revoked", "unit_price"}, heading)

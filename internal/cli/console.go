@@ -66,7 +66,7 @@ func (a *app) console(ctx context.Context, options tui.Options) error {
 
 func ownConsole(ctx context.Context, here *stay, options tui.Options) error {
 	return together(ctx,
-		func(ctx context.Context) error { return here.runHome(ctx, noLog()) },
+		here.node.Run,
 		func(ctx context.Context) error {
 			err := tui.Run(ctx, here, options)
 			here.guests.Drain(ctx) // while the roles still run

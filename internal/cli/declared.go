@@ -44,6 +44,10 @@ func fittings() map[door.Verb]func(*order) {
 		door.ListOperators{}.Verb():  func(o *order) { o.show = o.app.printOperators },
 		door.Check{}.Verb():          func(o *order) { o.show = o.app.printFindings },
 		door.Certify{}.Verb():        func(o *order) { saveResult(o, "FILE") },
+		door.ListIncumbents{}.Verb(): func(o *order) { o.show = o.app.printIncumbents },
+		door.TestPaging{}.Verb():     func(o *order) { o.show = o.app.printReceivers },
+		door.ExplainAlert{}.Verb():   fitExplain,
+		door.SearchEvents{}.Verb():   fitEvents,
 		door.ExportAccount{}.Verb():  fitExportAccount,
 	}
 }

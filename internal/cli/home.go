@@ -13,7 +13,6 @@ import (
 	"spexpay/internal/door"
 	"spexpay/internal/home"
 	"spexpay/internal/node"
-	"spexpay/internal/webhook"
 )
 
 const (
@@ -113,14 +112,6 @@ func (s *stay) leave(ctx context.Context) error {
 	return s.node.Close()
 }
 
-// runHome runs the clock, the roles and the webhook until ctx ends.
-func (s *stay) runHome(ctx context.Context, log *slog.Logger) error {
-	return together(ctx, s.node.Run, func(ctx context.Context) error {
-		webhook.Run(ctx, s, s.node.WebhookURL, log)
-		return nil
-	})
-}
-
 // atDoor runs a command's work at the operator's door. Input is read before it, so
 // that one spexpay can feed another on the same home.
 func (a *app) atDoor(ctx context.Context, work func(door.Door) error) error {
@@ -134,7 +125,7 @@ func (a *app) atDoor(ctx context.Context, work func(door.Door) error) error {
 	return errors.Join(work(here), here.leave(ctx))
 }
 
-// do gives one command. A failure's result is shown too if it has anything to tell,
+// do gives one command. A failure's result is shown only if it lists what is wrong,
 // such as an import's bad rows.
 func (a *app) do(ctx context.Context, command door.Command, show func(door.Result) error) error {
 	return a.atDoor(ctx, func(home door.Door) error {
@@ -144,7 +135,7 @@ func (a *app) do(ctx context.Context, command door.Command, show func(door.Resul
 		if err == nil {
 			return show(result)
 		}
-		if result.Import != nil || len(result.Findings)+len(result.Devices)+len(result.Sessions) > 0 {
+		if result.ListsFaults() {
 			_ = show(result) // err says more
 		}
 		return err

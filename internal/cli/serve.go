@@ -117,7 +117,7 @@ func (a *app) newLog(level slog.Level) *slog.Logger {
 
 // serve runs the home and its servers until ctx ends, or one of them fails.
 func (a *app) serve(ctx context.Context, here *stay, offered *ports, log *slog.Logger) error {
-	jobs := []job{func(ctx context.Context) error { return here.runHome(ctx, log) }}
+	jobs := []job{here.node.Run}
 	var hostKey string
 	for _, offer := range []struct {
 		port

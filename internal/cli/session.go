@@ -26,7 +26,11 @@ func (a *app) sessionListing() listing[door.Session] {
 
 func (a *app) sessionListCommand() *cobra.Command {
 	var query door.Query
-	cmd := a.sessionListing().listCommand("List the sessions that your roles may see", &query,
+	listing := a.sessionListing()
+	firstCells := listing.cells
+	listing.heading = append(listing.heading, "UNCLAIMED", "LOST", "EXPIRY")
+	listing.cells = func(s door.Session) row { return append(firstCells(s), s.Unclaimed(), s.Lost, moment(s.Expiry)) }
+	cmd := listing.listCommand("List the sessions that your roles may see", &query,
 		door.ByName, door.ByZone, door.ByState, door.BySession, door.ByChannel, door.ByBeats, door.ByUnclaimed, door.ByExpiry)
 	cmd.Flags().Var(typed(&query.Device, "DEVICE", parse.NonEmpty), "device", "keep one device's sessions")
 	return cmd
@@ -43,6 +47,7 @@ func sessionDetails(s door.Session) []row {
 		{"beats", fmt.Sprintf("%d of %d, each %s", s.Beats, s.Limit, span(time.Duration(s.BeatSeconds)*time.Second))},
 		{"claimed beats", s.ClaimedBeats}, {"hash", s.Hash}, {"root", s.Root}, {"last link", s.LastLink},
 		{"unit price", s.UnitPrice}, {"deposit", s.Deposit}, {"unclaimed", s.Unclaimed()}, {"paid", s.Paid}, {"refunded", s.Refunded},
+		{"lost", s.Lost}, {"silent since", moment(s.SilentSince)},
 		{"paid until", moment(s.PaidUntil)}, {"may transmit until", moment(s.LeaseEnds)},
 		{"service ends", moment(s.End)}, {"expiry", moment(s.Expiry)},
 	}...)

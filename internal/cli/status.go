@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"spexpay/chain"
 	"spexpay/internal/door"
 	"spexpay/internal/words"
 )
@@ -32,7 +33,7 @@ func (a *app) statusCommand() *cobra.Command {
 			}
 			for _, alert := range snapshot.Alerts {
 				if alert.Severity == door.Critical {
-					return fmt.Errorf("%s is critical: see its entry in docs/runbook.md", alert.Kind)
+					return fmt.Errorf("%s is critical: see `spexpay alert explain %[1]s`", alert.Kind)
 				}
 			}
 			return nil
@@ -48,26 +49,20 @@ func (a *app) printStatus(s door.Snapshot) error {
 		Events []door.Event `json:"events,omitempty"` // hides the snapshot's: they have a command of their own
 	}{Snapshot: s}
 	return a.print(status, func(p *page) {
-		p.table(slices.Concat(homeRows(s), partyRows(s)))
+		p.table(slices.Concat(homeRows(s), partyRows(s), pagingRows(s.Receivers)))
 		list(p, row{"ACCOUNT", "ADDRESS", "TOKENS", "GAS"}, s.Ledger.Accounts, accountCells)
-		list(p, row{"ALERT", "SEVERITY", "SINCE", "MESSAGE"}, s.Alerts, alertCells)
-		if len(s.Alerts) == 0 {
-			p.gap()
-			p.line("No alerts.")
-		}
+		pending := slices.DeleteFunc(slices.Clone(s.Ledger.Transactions), func(tx door.Transaction) bool {
+			return tx.Stage != chain.Pending
+		})
+		list(p, row{"PENDING", "PARTY", "SENT", "PROBLEM"}, pending, func(tx door.Transaction) row {
+			return row{tx.Purpose, tx.Role, moment(tx.Sent), tx.Problem}
+		})
+		p.alerts(s)
 	})
 }
 
 func accountCells(account door.Account) row {
 	return row{account.Role, account.Address, account.Tokens, account.Gas}
-}
-
-func alertCells(alert door.Alert) row {
-	message := alert.Message
-	if alert.AcknowledgedBy != "" {
-		message += " (acknowledged by " + alert.AcknowledgedBy + ")"
-	}
-	return row{alert.ID, alert.Severity, moment(alert.Since), message}
 }
 
 func homeRows(s door.Snapshot) []row {
@@ -122,19 +117,8 @@ func partyRows(s door.Snapshot) (rows []row) {
 			}
 		}
 	}
-	if v := s.BandManager; v != nil {
-		selling := "selling"
-		if !v.Selling {
-			selling = "NOT SELLING"
-		}
-		add("band manager", "%s; unclaimed %s, claimed %s", selling, v.Unclaimed, v.Claimed)
-		add("  sessions", "%s", describeCounts(v.Sessions))
-		if !v.NextDeadline.IsZero() {
-			add("  claim by", "%s", moment(v.NextDeadline))
-		}
-		for _, incumbent := range v.Incumbents {
-			add("  incumbent", "%s, %s, until %s", incumbent.Zone, incumbent.Channel, moment(incumbent.Until))
-		}
+	if s.BandManager != nil {
+		rows = append(rows, bandManagerRows(s)...)
 	}
 	if v := s.Device; v != nil {
 		add("devices", "%d, of which %d started and %d on air; spent %s", v.Devices, v.Started, v.OnAir, v.Spent)
@@ -142,7 +126,46 @@ func partyRows(s door.Snapshot) (rows []row) {
 	return rows
 }
 
-func describeCounts(counts map[door.SessionState]int) string {
+func bandManagerRows(s door.Snapshot) (rows []row) {
+	add := func(label, format string, args ...any) { rows = append(rows, row{label, fmt.Sprintf(format, args...)}) }
+	v := s.BandManager
+	state := "selling"
+	switch {
+	case v.StaleView:
+		state = "NOT SELLING"
+	case v.Unreachable:
+		state = "UNREACHABLE"
+	}
+	add("band manager", "%s; unclaimed %s, claimed %s, lost %s", state, v.Unclaimed, v.Claimed, v.Lost)
+	switch {
+	case s.API != "":
+		add("  api", "listens on %s", s.API)
+	case v.Unreachable:
+		add("  api", "off, so nobody can buy: run `spexpay serve --api ADDR`")
+	default:
+		add("  api", "off, so only this home's own devices can buy")
+	}
+	add("  sessions", "%s", describeCounts(v.Sessions))
+	if v.Silent.Sessions > 0 {
+		add("  silent", "%d, since %s", v.Silent.Sessions, moment(v.Silent.Since))
+	}
+	if refused := describeCounts(v.Refused); refused != "" {
+		add("  refused", "%s", refused)
+	}
+	if !v.NextDeadline.IsZero() {
+		add("  claim by", "%s", moment(v.NextDeadline))
+	}
+	for _, in := range v.Incumbents {
+		if in.From.After(s.Clock.Now) {
+			add("  incumbent", "%s, %s, from %s until %s", in.Zone, in.Channel, moment(in.From), moment(in.Until))
+		} else {
+			add("  incumbent", "%s, %s, until %s", in.Zone, in.Channel, moment(in.Until))
+		}
+	}
+	return rows
+}
+
+func describeCounts[Kind ~string, Count int | uint64](counts map[Kind]Count) string {
 	var parts []string
 	for _, state := range slices.Sorted(maps.Keys(counts)) {
 		if counts[state] > 0 {

@@ -70,7 +70,6 @@ func (a *app) ownCommands() map[string]*cobra.Command {
 		"init":         a.initCommand(),
 		"serve":        a.serveCommand(),
 		"status":       a.statusCommand(),
-		"events":       a.eventsCommand(),
 		"backup":       a.backupCommand(),
 		"restore":      a.restoreCommand(),
 		"demo":         a.demoCommand(),

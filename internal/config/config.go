@@ -35,6 +35,8 @@ type Settings struct {
 		GasLow       chain.Wei
 		// DiskLow is in bytes.
 		DiskLow uint64
+		// HomeName is what pages call this home. Empty means its machine and folder.
+		HomeName string
 	}
 	Webhook struct {
 		// URL may hold a secret. Empty means off.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 const (
@@ -74,6 +75,14 @@ func readReceiverKind(typed string) (ReceiverKind, error) {
 }
 
 var errNoKind = errors.New("it must be slack, discord, teams, pagerduty, alertmanager, ntfy, webhook or ping")
+
+func checkHomeName(name string) error {
+	const longest = 100
+	if utf8.RuneCountInString(name) > longest || strings.ContainsFunc(name, unicode.IsControl) {
+		return fmt.Errorf("it must be one line of at most %d characters", longest)
+	}
+	return nil
+}
 
 // checkKey keeps a key fit for an HTTP header.
 func checkKey(key string) error {

@@ -73,6 +73,7 @@ func (s *Settings) otherTables() []table {
 			{"deposit_beats", "a deposit has this few beats left", count(&s.Alerts.DepositBeats, 0, hashchain.MaxLimit)},
 			{"gas_low", "an account holds less than this", scalar(&s.Alerts.GasLow, parse.Wei, formatWei)},
 			{"disk_low", "the home's disk has less than this free", scalar(&s.Alerts.DiskLow, parse.Bytes, formatBytes)},
+			{"home_name", "what pages call this home; empty for its machine and folder", text(&s.Alerts.HomeName, checkHomeName)},
 		}},
 		{"webhook", "Where each alert is posted as it is raised and cleared.", []setting{
 			{"url", "http or https; empty for nowhere", text(&s.Webhook.URL, checkWebhook)},

@@ -7,7 +7,7 @@ import (
 	"spexpay/crypto/hashchain"
 )
 
-// Alert is a cause for attention. It clears itself when the cause is gone. A kind
+// Alert is a cause for attention. All but money_lost clear themselves when the cause is gone. A kind
 // has one alert for each party, however many sessions it concerns.
 type Alert struct {
 	ID       string    `json:"id"` // the kind, then the role if there is one
@@ -15,7 +15,7 @@ type Alert struct {
 	Severity Severity  `json:"severity"`
 	// Role is the party whose operators see it, and whose view it leads to. Empty means everyone's.
 	Role Role `json:"role,omitempty"`
-	// Message never names a device, since it leaves the home through the webhook.
+	// Message never names a device, since it leaves the home in pages.
 	Message string `json:"message"`
 	// Session is the worst of the Count sessions concerned.
 	Session        hashchain.SessionID `json:"session_id,omitzero"`

@@ -103,6 +103,8 @@ type Session struct {
 	State SessionState        `json:"state"`
 	// Since is when a late, told-to-stop or lease-expired session became so.
 	Since time.Time `json:"since,omitzero"`
+	// SilentSince is when a session that was paying its band manager went off air with no word.
+	SilentSince time.Time `json:"silent_since,omitzero"`
 	// Note is the cause of a suspension or an end, with the free channels.
 	Note string `json:"note,omitempty"`
 
@@ -133,6 +135,8 @@ type Session struct {
 	Deposit   chain.Amount `json:"deposit"`
 	Paid      chain.Amount `json:"paid"`
 	Refunded  chain.Amount `json:"refunded"`
+	// Lost is the worth of the beats that its band manager can no longer claim.
+	Lost chain.Amount `json:"lost"`
 
 	Start     time.Time `json:"start,omitzero"` // of service, if opened ahead
 	End       time.Time `json:"end"`            // of service

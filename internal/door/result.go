@@ -27,9 +27,16 @@ type Result struct {
 	Privacy    *PrivacyReport    `json:"privacy,omitempty"`
 	Operators  []Operator        `json:"operators,omitempty"`
 	Findings   []Finding         `json:"findings,omitempty"`
+	Incumbents []Incumbent       `json:"incumbents,omitempty"`
+	Receivers  []Receiver        `json:"receivers,omitempty"`
+	Events     []Event           `json:"events,omitempty"`
+	Runbook    *Runbook          `json:"runbook,omitempty"`
 	Invitation string            `json:"invitation,omitempty"`
 	File       []byte            `json:"file,omitempty"`
 }
+
+// ListsFaults reports whether the result is worth showing beside an error, since it says what is wrong.
+func (r Result) ListsFaults() bool { return r.Import != nil || len(r.Findings) > 0 }
 
 // Finding is one thing that a check looked at.
 type Finding struct {
@@ -81,6 +88,8 @@ type AuditSums struct {
 	Paid       chain.Amount `json:"paid"`
 	Refunded   chain.Amount `json:"refunded"`
 	Locked     chain.Amount `json:"locked"`
+	// Lost is what the band manager sold and can no longer claim. Only its own books know it.
+	Lost chain.Amount `json:"lost"`
 }
 
 // AuditSession is one session's line.

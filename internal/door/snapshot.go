@@ -21,6 +21,11 @@ type Snapshot struct {
 	Chain  Chain   `json:"chain"`
 	Alerts []Alert `json:"alerts"` // worst first
 	Events []Event `json:"events"` // the latest few hundred, newest first
+	// Silences are by the alert's ID. The alert need not stand.
+	Silences  map[string]Silence `json:"silences,omitempty"`
+	Receivers []Receiver         `json:"receivers"`
+	// API is the address on which the home's API listens, if it does.
+	API string `json:"api,omitempty"`
 
 	Regulator   *RegulatorView   `json:"regulator,omitempty"`
 	Issuer      *IssuerView      `json:"issuer,omitempty"`
@@ -120,8 +125,14 @@ type BandManagerView struct {
 	Claimed    chain.Amount         `json:"claimed"` // pruned sessions too
 	// NextDeadline is the earliest expiry of a session with unclaimed beats.
 	NextDeadline time.Time `json:"next_deadline,omitzero"`
-	// Selling is false while the view of the chain is too old to sell beats.
-	Selling  bool      `json:"selling"`
+	// Lost is all that was ever sold and can no longer be claimed.
+	Lost   chain.Amount `json:"lost"`
+	Silent Silent       `json:"silent"`
+	// Selling is false while its view of the chain is stale, or no device can reach it.
+	Selling     bool `json:"selling"`
+	StaleView   bool `json:"stale_view"`
+	Unreachable bool `json:"unreachable"`
+
 	Earnings []Earning `json:"earnings"` // the last 48 hours, oldest first
 	Refusals []Refusal `json:"refusals"` // the latest, newest first
 	// These count from the start of the process.

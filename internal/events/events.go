@@ -23,7 +23,12 @@ const (
 	longestEvent             = 400
 )
 
-const eventTable wallet.Table[door.Event] = "events"
+const (
+	eventTable wallet.Table[door.Event] = "events"
+	// reservedCell is past every routine event's number, so that a restart gives none of them again.
+	reservedCell wallet.Cell[uint64] = "events reserved"
+	reserve                          = 10_000
+)
 
 // Config is what a log needs of its home.
 type Config struct {
@@ -39,9 +44,9 @@ type Config struct {
 type Log struct {
 	config Config
 
-	mu               sync.Mutex
-	sequence         uint64
-	lasting, routine []door.Event // oldest first
+	mu                 sync.Mutex
+	sequence, reserved uint64
+	lasting, routine   []door.Event // oldest first
 }
 
 // Open reads the stored events.
@@ -52,6 +57,11 @@ func Open(config Config) (*Log, error) {
 		l.sequence = event.Sequence
 		return nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	l.reserved, err = reservedCell.Get(config.Store)
+	l.sequence = max(l.sequence, l.reserved)
 	return l, err
 }
 
@@ -90,6 +100,10 @@ func (l *Log) Add(event door.Event) {
 func (l *Log) AddRoutine(event door.Event) {
 	l.mu.Lock()
 	event = l.stamp(event)
+	if l.sequence > l.reserved {
+		l.reserved = l.sequence + reserve
+		l.config.Store.Stage(reservedCell.Put(l.reserved))
+	}
 	surplus := max(len(l.routine)+1-keptRoutine, 0)
 	l.routine = append(l.routine[surplus:], event)
 	l.mu.Unlock()

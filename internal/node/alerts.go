@@ -1,11 +1,21 @@
 package node
 
-import "spexpay/internal/alert"
+import (
+	"cmp"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"spexpay/internal/alert"
+	"spexpay/internal/paging"
+)
 
 // reviewAlerts raises and clears the alerts, unless nothing can have changed.
 func (n *Node) reviewAlerts() {
 	n.reviewed.Get(n.changes.Version(n.now()), func() struct{} {
 		n.alerts.Review(n.alertFacts())
+		n.page()
 		return struct{}{}
 	})
 }
@@ -21,6 +31,8 @@ func (n *Node) alertFacts() alert.Facts {
 		ChainTrouble: n.chain.Problem(),
 		BadSettings:  n.home.Settings.Problem(),
 		FreeDisk:     n.home.FreeDisk,
+		Stopped:      n.realClock != nil && !n.running.Load(),
+		Receivers:    n.pager.Receivers(),
 	}
 	// A throwaway day's clock has nothing to do with its chain's.
 	if head := n.books.Head(); !head.Time.IsZero() && n.rig.settings == nil {
@@ -41,5 +53,19 @@ func (n *Node) alertFacts() alert.Facts {
 	return facts
 }
 
-// WebhookURL is where alerts are posted, or empty.
-func (n *Node) WebhookURL() string { return n.home.Settings.Current().Webhook.URL }
+// page passes the standing alerts on. A home that only a command has open sends no page,
+// since what it sees lasts no longer than the command.
+func (n *Node) page() {
+	if n.running.Load() {
+		silenced := slices.Collect(maps.Keys(n.alerts.Silences()))
+		n.pager.Tell(paging.Standing{Now: n.now(), Alerts: n.alerts.Standing(), Silenced: silenced})
+	}
+}
+
+// configurePager names the home by its machine and folder, unless the settings give it a name.
+func (n *Node) configurePager() {
+	settings := n.home.Settings.Current()
+	machine, _ := os.Hostname()
+	folder, _ := filepath.Abs(n.home.Dir)
+	n.pager.Configure(cmp.Or(settings.Alerts.HomeName, machine+":"+folder), settings.Receivers())
+}

@@ -22,6 +22,7 @@ import (
 	"spexpay/internal/ledger"
 	"spexpay/internal/operate"
 	"spexpay/internal/operators"
+	"spexpay/internal/paging"
 	"spexpay/internal/parties"
 	"spexpay/internal/report"
 	"spexpay/roles/protocol"
@@ -77,6 +78,7 @@ type Node struct {
 	operators *operators.Registry
 	events    *events.Log
 	alerts    *alert.Board
+	pager     *paging.Pager
 	changes   changes.Feed
 	reports   *report.Reporter
 	desk      *operate.Desk
@@ -85,7 +87,9 @@ type Node struct {
 	// reviewed spaces out the reviews of alerts, where those are costly.
 	reviewed changes.Memo[struct{}]
 	running  atomic.Bool
-	close    func() error
+	// listening is the address of the API, while it is served.
+	listening atomic.Pointer[string]
+	close     func() error
 }
 
 // Open takes a home's lock and loads it. Until Run, the demo clock stands still, and

@@ -18,6 +18,7 @@ func (n *Node) applySettings(force bool) error {
 	if err != nil {
 		return err
 	}
+	n.configurePager()
 	for _, a := range n.chain.Accounts {
 		a.Sender.SetPolicy(n.feePolicy())
 	}

@@ -21,6 +21,11 @@ import (
 // "asks" if the console asks first. It repeats the declarations, so that none is loosened by a slip.
 var rights = map[door.Verb]string{
 	"account export":     "",
+	"account send":       "asks",
+	"alert explain":      "regulator issuer band-manager device ro",
+	"alert silence":      "regulator issuer band-manager device",
+	"alert test":         "regulator issuer band-manager device",
+	"alert unsilence":    "regulator issuer band-manager device",
 	"alert acknowledge":  "regulator issuer band-manager device",
 	"audit":              "issuer band-manager ro",
 	"audit export":       "issuer asks",
@@ -39,6 +44,9 @@ var rights = map[door.Verb]string{
 	"device stop":        "device",
 	"device withdraw":    "regulator asks",
 	"drill":              "",
+	"events":             "regulator issuer band-manager device ro",
+	"incumbent list":     "band-manager ro",
+	"incumbent remove":   "band-manager asks",
 	"incumbent add":      "band-manager asks",
 	"invite fleet":       "issuer",
 	"invite issuer":      "regulator asks",

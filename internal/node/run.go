@@ -26,7 +26,9 @@ func (n *Node) Run(ctx context.Context) error {
 		defer stopMixing()
 	}
 	var loops sync.WaitGroup
+	n.changes.Commanded() // so that the first review is of a running home
 	loops.Go(func() { n.publish(ctx) })
+	loops.Go(func() { n.pager.Run(ctx) })
 	if n.parties.Devices != nil {
 		loops.Go(func() { n.onChange().Run(ctx, n.changes.Watch(ctx)) })
 	}

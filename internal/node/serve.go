@@ -30,14 +30,26 @@ func (n *Node) APIServer() (Server, error) {
 	if err != nil {
 		return nil, err
 	}
+	// The home starts to run beside its API, and its first page must not say that there is none.
+	n.listening.Store(new("a port that is opening"))
 	return func(ctx context.Context, listener net.Listener) error {
 		defer listener.Close()
 		if address, ok := listener.Addr().(*net.TCPAddr); ok && !address.IP.IsUnspecified() {
 			n.reach.serveAt("https://" + address.String())
 		}
+		n.listening.Store(new(listener.Addr().String()))
+		defer n.listening.Store(nil)
+		n.changes.Commanded()
 		limits := api.DefaultLimits()
 		return api.Serve(ctx, listener, api.Handler(served, limits, n.log), certificate, limits)
 	}, nil
+}
+
+func (n *Node) apiAddress() string {
+	if address := n.listening.Load(); address != nil {
+		return *address
+	}
+	return ""
 }
 
 // ChainServer shares the embedded chain's eth methods over HTTP.

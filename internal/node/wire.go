@@ -12,6 +12,7 @@ import (
 	"spexpay/internal/ledger"
 	"spexpay/internal/operate"
 	"spexpay/internal/operators"
+	"spexpay/internal/paging"
 	"spexpay/internal/report"
 )
 
@@ -53,7 +54,9 @@ func (n *Node) wire() error {
 	n.reports = &report.Reporter{
 		Home: n.home, Parties: &n.parties, Books: &n.books, Fleet: n.fleet, Events: n.events,
 		Changes: &n.changes, Now: n.now, Alerts: n.alerts.Standing,
+		Silences: n.alerts.Silences, Receivers: n.pager.Receivers, API: n.apiAddress,
 	}
+	n.configurePager()
 	if err := n.wireDemo(); err != nil {
 		return err
 	}
@@ -63,12 +66,13 @@ func (n *Node) wire() error {
 
 // openTables reads what belongs to the home, and to none of its parties.
 func (n *Node) openTables() error {
-	var failures [4]error
+	var failures [5]error
 	store := n.home.Store
 	n.fleet, failures[0] = fleet.Open(store)
 	n.operators, failures[1] = operators.Open(store, n.home.Record.Roles)
 	n.events, failures[2] = events.Open(events.Config{Store: store, Now: n.now, Logger: n.log, Changed: n.changes.Bump})
 	n.alerts, failures[3] = alert.Open(store, n.events)
+	n.pager, failures[4] = paging.Open(paging.Config{Store: store, Log: n.log, Changed: n.changes.Bump})
 	return errors.Join(failures[:]...)
 }
 
@@ -92,7 +96,7 @@ func (n *Node) wireDesk() {
 	n.desk = operate.NewDesk(operate.Parts{
 		Home: n.home, Parties: &n.parties, Chain: &n.chain, Books: &n.books, Fleet: n.fleet,
 		Operators: n.operators, Events: n.events, Alerts: n.alerts, Changes: &n.changes, Reports: n.reports,
-		Demo: n.demo, Peers: n.reach, Now: n.now, Log: n.log,
+		Demo: n.demo, Pager: n.pager, Peers: n.reach, Now: n.now, Log: n.log,
 		Tasks: operate.Tasks{
 			Step:          n.step,
 			Running:       n.running.Load,

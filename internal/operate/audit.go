@@ -57,6 +57,9 @@ func (c *call) audit(command door.Audit) (door.Result, error) {
 	}
 	result := c.done("%s of %s at block %d: %s paid; %s (%s)",
 		title, words.Count(report.Total.Sessions, "session"), report.Block, report.Total.Paid, verdict, c.took())
+	if report.Total.Lost > 0 {
+		result.Summary += fmt.Sprintf("; the band manager lost %s", report.Total.Lost)
+	}
 	if report.Estimated > 0 {
 		result.Summary += fmt.Sprintf("; for %s that the books lack, day and air time follow today's offer", words.Count(report.Estimated, "session"))
 	}
@@ -119,6 +122,14 @@ func (c *call) issuerBooks() (books audit.Books, err error) {
 	books.Head, err = c.eachIssued(func(s *issuer.Session) {
 		books.Sessions[s.Session] = &audit.Entry{Device: s.Device, BeatSeconds: s.BeatSeconds, End: s.End, Root: s.Root, Escrow: s.Escrow}
 	})
+	if c.access.Sees(door.BandManager) {
+		now := c.now()
+		c.bandManager.Each(func(s *bandmanager.Session) {
+			if entry := books.Sessions[s.ID]; entry != nil {
+				entry.Lost = s.Lost(now)
+			}
+		})
+	}
 	return books, err
 }
 
@@ -134,9 +145,13 @@ func (c *call) eachIssued(visit func(*issuer.Session)) (chain.Head, error) {
 
 func (c *call) bandManagerBooks() (audit.Books, error) {
 	books := audit.Books{Sessions: map[hashchain.SessionID]*audit.Entry{}, Tariff: c.home.Settings.Current().Offer}
+	now := c.now()
 	books.Head = c.bandManager.Each(func(s *bandmanager.Session) {
-		books.Sessions[s.ID] = &audit.Entry{Verified: s.Last.Index, BeatSeconds: s.BeatSeconds, End: s.End, Root: s.Root, Escrow: s.Escrow}
+		books.Sessions[s.ID] = &audit.Entry{
+			Verified: s.Last.Index, Lost: s.Lost(now), BeatSeconds: s.BeatSeconds, End: s.End, Root: s.Root, Escrow: s.Escrow,
+		}
 	})
-	books.Pruned = c.bandManager.Summary().Pruned
+	summary := c.bandManager.Summary()
+	books.Pruned, books.Lost = summary.Pruned, summary.Lost
 	return books, nil
 }

@@ -8,12 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"spexpay/crypto/credential"
 	"spexpay/internal/door"
 	"spexpay/internal/parse"
 	"spexpay/internal/slice"
 	"spexpay/internal/words"
-	"spexpay/roles/bandmanager"
 	"spexpay/roles/protocol"
 )
 
@@ -36,34 +34,7 @@ func bandActions() []declared {
 			},
 			run: (*call).setOffer,
 		}),
-		declare(action[door.AddIncumbent]{
-			title:   "Declare an incumbent",
-			summary: "Give part of a zone's band to an incumbent, and suspend the grants that overlap it",
-			example: "spexpay incumbent add --zone FM17 --mhz 3550-3570 --for 2h",
-			rights:  by(door.BandManager),
-			params: func(c *door.AddIncumbent) []door.Param {
-				return params(
-					required(flag("zone", "ZONE", &c.Zone, credential.ParseZone, "a Maidenhead square, such as FM17")),
-					required(flag("mhz", "LOW-HIGH", &c.Channel, parse.Channel, "a range of the band, such as 3550-3570")),
-					required(flag("for", "DURATION", &c.For, parse.Duration, "how long it stays, such as 90m")),
-				)
-			},
-			ask: (*call).askIncumbent,
-			run: (*call).addIncumbent,
-		}),
 	}
-}
-
-func (c *call) askIncumbent(command door.AddIncumbent) (string, error) {
-	return fmt.Sprintf("Clear %s in %s for %s? It cannot be taken back.",
-		command.Channel, command.Zone, words.Span(command.For)), nil
-}
-
-func (c *call) addIncumbent(command door.AddIncumbent) (door.Result, error) {
-	in := bandmanager.Incumbent{Zone: command.Zone, Channel: command.Channel, Until: c.now().Add(command.For)}
-	suspended, err := c.bandManager.AddIncumbent(in)
-	c.tasks.WakeGrants()
-	return c.done("an incumbent has %s in %s until %s: %s suspended", in.Channel, in.Zone, words.Moment(in.Until), words.Count(suspended, "grant")), err
 }
 
 const year = 366 * 24 * time.Hour

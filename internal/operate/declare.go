@@ -103,6 +103,7 @@ func catalogue() []declared {
 		auditActions(),
 		evidenceActions(),
 		bandActions(),
+		incumbentActions(),
 		priceActions(),
 		regulatorActions(),
 		inviteActions(),
@@ -110,6 +111,7 @@ func catalogue() []declared {
 		alertActions(),
 		operatorActions(),
 		checkActions(),
+		sendActions(),
 		homeActions(),
 		demoActions(),
 	)

@@ -18,6 +18,7 @@ import (
 	"spexpay/internal/home"
 	"spexpay/internal/ledger"
 	"spexpay/internal/operators"
+	"spexpay/internal/paging"
 	"spexpay/internal/parties"
 	"spexpay/internal/report"
 	"spexpay/roles/protocol"
@@ -33,6 +34,7 @@ type Parts struct {
 	Operators *operators.Registry
 	Events    *events.Log
 	Alerts    *alert.Board
+	Pager     *paging.Pager
 	Changes   *changes.Feed
 	Reports   *report.Reporter
 	// Demo is nil on the real clock.
@@ -107,11 +109,14 @@ func (d *Desk) Do(
 	}
 	c := d.newCall(ctx, access, actor, progress)
 	result, err := c.Do(command)
+	if err != nil && !result.ListsFaults() {
+		result.Summary, result.Upcoming = "", "" // they tell of a success
+	}
 	if result.Actor == "" && actor != door.Admin {
 		result.Actor = actor
 	}
 	if action.Rights.Reads {
-		d.parts.Log.Info("read", "operator", access.Operator.Name, "command", command.Verb(), "failed", err != nil)
+		d.logRead(access.Operator, command, err)
 		return result, err
 	}
 	d.parts.Events.Add(c.eventFor(action, result, err))
@@ -124,6 +129,13 @@ func (d *Desk) Do(
 		return door.Result{}, fmt.Errorf("`%s` was done, but could not be logged: %w", command.Verb(), unlogged)
 	}
 	return result, err
+}
+
+// logRead leaves out reads of the events, which a follower makes several times a second.
+func (d *Desk) logRead(operator door.Operator, command door.Command, failure error) {
+	if _, ofEvents := command.(door.SearchEvents); !ofEvents {
+		d.parts.Log.Info("read", "operator", operator.Name, "command", command.Verb(), "failed", failure != nil)
+	}
 }
 
 // logRefusal makes a routine event, so that whoever is refused cannot push others' actions out of the log.

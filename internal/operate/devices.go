@@ -3,8 +3,10 @@ package operate
 import (
 	"cmp"
 	"errors"
+	"fmt"
 
 	"spexpay/internal/door"
+	"spexpay/wallet"
 )
 
 func deviceActions() []declared {
@@ -63,8 +65,13 @@ func (c *call) stop(command door.Stop) (door.Result, error) {
 		}
 		return nil
 	})
-	if err == nil {
-		err = errors.Join(c.gateway().Hold(keysOf(rows)), c.devices.Stop(c.ctx, keysOf(rows)))
+	if err != nil {
+		return door.Result{}, err
+	}
+	err = errors.Join(c.gateway().Hold(keysOf(rows)), c.devices.Stop(c.ctx, keysOf(rows)))
+	if err != nil && !errors.Is(err, wallet.ErrNotSaved) {
+		err = fmt.Errorf("the band manager could not be told, though this home no longer pays for %s: %w",
+			nameDevices(rows), err)
 	}
 	return c.withDevices(rows, "stopped %s, and gave back the channels", nameDevices(rows)), err
 }

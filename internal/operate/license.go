@@ -118,11 +118,24 @@ func (c *call) withdraw(command door.Withdraw) (door.Result, error) {
 	if err == nil {
 		err = c.regulator.Withdraw(keysOf(rows))
 	}
-	if err == nil && c.issuer != nil {
-		err = c.issuer.Refresh(c.ctx)
+	if err != nil {
+		return door.Result{}, err
 	}
-	if err == nil && c.issuer != nil {
-		_, err = c.transact(door.Issuer, c.settleIssuer)
+	if err := c.revokeWithdrawn(); err != nil {
+		return door.Result{}, fmt.Errorf("the license is no longer valid, but the session in service is not yet "+
+			"revoked, which the issuer keeps trying: %w", err)
 	}
-	return c.withDevices(rows, "withdrew the license of %s; only issuers are told", nameDevices(rows)), err
+	return c.withDevices(rows, "withdrew the license of %s; only issuers are told", nameDevices(rows)), nil
+}
+
+// revokeWithdrawn has this home's own issuer act at once.
+func (c *call) revokeWithdrawn() error {
+	if c.issuer == nil {
+		return nil
+	}
+	if err := c.issuer.Refresh(c.ctx); err != nil {
+		return err
+	}
+	_, err := c.transact(door.Issuer, c.settleIssuer)
+	return err
 }

@@ -57,3 +57,14 @@ func Address(text string) (protocol.Address, error) {
 	}
 	return address, nil
 }
+
+// TokensOrCoins reads a sum of SPX, or with a unit such as ETH, of the chain's own coin.
+func TokensOrCoins(text string) (chain.Amount, chain.Wei, error) {
+	lower := strings.ToLower(text)
+	if strings.Contains(lower, "eth") || strings.Contains(lower, "wei") {
+		coins, err := Wei(text)
+		return 0, coins, err
+	}
+	tokens, err := Amount(text)
+	return tokens, chain.Wei{}, err
+}

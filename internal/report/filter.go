@@ -17,6 +17,12 @@ func sessionText(text []byte, row *door.Session) []byte {
 	for _, field := range [...]string{string(row.State), string(row.Zone), string(row.Tier), row.Device, string(row.DeviceKey), row.Plan} {
 		text = appendFolded(text, field)
 	}
+	if row.Lost > 0 {
+		text = append(text, " lost"...)
+	}
+	if !row.SilentSince.IsZero() {
+		text = append(text, " silent"...)
+	}
 	if row.Channel.Low > 0 {
 		text = strconv.AppendUint(append(text, ' '), uint64(row.Channel.Low), 10)
 		text = strconv.AppendUint(append(text, '-'), uint64(row.Channel.High), 10)

@@ -3,6 +3,8 @@
 package report
 
 import (
+	"maps"
+	"strings"
 	"time"
 
 	"spexpay/internal/changes"
@@ -27,6 +29,11 @@ type Reporter struct {
 	Now     func() time.Time
 	// Alerts returns those that stand, worst first.
 	Alerts func() []door.Alert
+	// Silences are by the alert's ID.
+	Silences  func() map[string]door.Silence
+	Receivers func() []door.Receiver
+	// API returns the address on which the home's API listens, or "".
+	API func() string
 	// Pace is nil on the real clock.
 	Pace Pace
 
@@ -87,6 +94,12 @@ func (r Reader) Snapshot() (door.Snapshot, error) {
 			s.Alerts = append(s.Alerts, standing)
 		}
 	}
+	s.Silences = r.from.Silences()
+	maps.DeleteFunc(s.Silences, func(id string, _ door.Silence) bool {
+		_, party, _ := strings.Cut(id, ":")
+		return !r.access.Hears(door.Role(party))
+	})
+	s.Receivers, s.API = r.from.Receivers(), r.from.API()
 	s.Clock = door.Clock{Now: r.from.Now(), Speed: 1}
 	if pace := r.from.Pace; pace != nil {
 		s.Clock = pace.State()

@@ -71,6 +71,7 @@ func (v View) fromBandManager(row *door.Session, s *bandmanager.Session) {
 	fromTerms(row, &s.Terms, &s.License)
 	row.Beats, row.LastLink = s.Last.Index, s.Last.Link
 	row.Channel, row.MaxEIRP, row.PaidUntil, row.LeaseEnds = s.Channel, s.MaxEIRP(), s.PaidUntil, s.LeaseEnds
+	row.Lost, row.SilentSince = s.Lost(v.now), s.SilentSince(v.now)
 	row.Note = ""
 	if s.Cause != nil {
 		row.Note = s.Cause.Message

@@ -88,7 +88,8 @@ func (v View) issuerSummary() *door.IssuerView {
 func (v View) bandManagerSummary() *door.BandManagerView {
 	books := v.parties.BandManager.Summary()
 	summary := &door.BandManagerView{
-		Offer: books.Offer, Sessions: map[door.SessionState]int{}, Claimed: books.Pruned, Selling: books.Selling,
+		Offer: books.Offer, Sessions: map[door.SessionState]int{}, Claimed: books.Pruned, Lost: books.Lost,
+		StaleView: !books.Selling, Unreachable: !v.bandManagerIsReachable(),
 		Incumbents:    slice.Map(books.Incumbents, func(in bandmanager.Incumbent) door.Incumbent { return door.Incumbent(in) }),
 		Earnings:      hourly(books.Earnings, v.now),
 		BeatsVerified: books.BeatsVerified, GrantsMade: books.GrantsMade, Refused: books.Refused,
@@ -97,14 +98,25 @@ func (v View) bandManagerSummary() *door.BandManagerView {
 		}),
 	}
 	slices.Reverse(summary.Refusals)
+	summary.Selling = !summary.StaleView && !summary.Unreachable
+	var silent []silentSession
 	v.EachGranted(func(row *door.Session, _ *bandmanager.Session) {
 		summary.Sessions[row.State]++
 		summary.Claimed += row.Paid
+		if !row.SilentSince.IsZero() {
+			silent = append(silent, silentOf(row))
+		}
 		if unclaimed := row.Unclaimed(); unclaimed > 0 {
 			summary.Unclaimed, summary.NextDeadline = summary.Unclaimed+unclaimed, clock.Earlier(summary.NextDeadline, row.Expiry)
 		}
 	})
+	summary.Silent = v.sumSilent(silent, books.Outages)
 	return summary
+}
+
+// bandManagerIsReachable needs the API, unless the band manager's own home holds all that it takes to buy.
+func (v View) bandManagerIsReachable() bool {
+	return v.from.API() != "" || v.parties.Issuer != nil && v.parties.Devices != nil
 }
 
 // hourly fills in the idle hours, from the first that earned up to now.

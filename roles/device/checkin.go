@@ -111,7 +111,7 @@ func (f *Fleet) carryHeartbeats(ctx context.Context, c *call) error {
 			// The answer is about a grant that it has since left.
 		case err != nil:
 			s.problem = err.Error()
-			s.backOff(&s.checkIn, now)
+			s.redial(&s.checkIn, now)
 		default:
 			f.answered(s, answers[i], s.sentAt(sent), now)
 			f.noteLease(s)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"spexpay/crypto/hashchain"
 	"spexpay/roles/internal/batch"
 	"spexpay/roles/protocol"
 )
@@ -14,6 +15,10 @@ type Outage struct {
 	Name   string
 	// Since is when its last lease ended. If the device was started later, or the fleet loaded later, it is then.
 	Since time.Time
+	// LeaseEnded is zero if no session that it still uses has had a lease.
+	LeaseEnded time.Time
+	// Session is the one in service, if there is one.
+	Session hashchain.SessionID
 	// CheckIn is how often it calls its band manager, or zero if that is not yet known.
 	CheckIn time.Duration
 	// Reason is that of the refusal behind the outage, if there is one. Why is never empty.
@@ -47,9 +52,15 @@ func (r *radio) outage(s *session, now time.Time) Outage {
 			continue
 		}
 		outage.Since, outage.CheckIn = batch.Later(outage.Since, past.LeaseEnds), past.interval()
+		if !past.Parked {
+			outage.LeaseEnded = batch.Later(outage.LeaseEnded, past.LeaseEnds)
+		}
 		if past.Parked && past.End.Before(now) {
 			outage.Since = batch.Later(outage.Since, past.End) // until then it was off air by choice
 		}
+	}
+	if s != nil {
+		outage.Session = s.id
 	}
 	switch {
 	case r.Withdrawn:

@@ -81,7 +81,7 @@ func (f *Fleet) carryRequests(ctx context.Context, c *call) error {
 		s.request.call = nil
 		if err != nil {
 			s.problem = err.Error()
-			s.backOff(&s.request, now)
+			s.redial(&s.request, now)
 		} else {
 			f.granted(s, answers[i], now)
 		}

@@ -106,3 +106,23 @@ func (f *Fleet) reach(s *session) (protocol.BandManager, error) {
 	}
 	return s.direct, nil
 }
+
+// follow moves a session to its band manager's new address, and has it try there at once.
+func (f *Fleet) follow(r *radio, route protocol.Route, now time.Time) {
+	s := f.sessions[route.Session]
+	if s == nil || s.radio != r || s.Relayed || route.BandManager.Local() || s.BandManager == route.BandManager {
+		return
+	}
+	s.BandManager = route.BandManager
+	if s.hangUp != nil {
+		s.hangUp()
+	}
+	s.direct, s.hangUp = nil, nil
+	for _, t := range []*turn{&s.request, &s.checkIn} {
+		if t.failures > 0 {
+			t.retry = retry{due: now}
+		}
+	}
+	f.config.Store.Stage(ticketTable.Put(s.id[:], s.storedTicket))
+	f.config.Wake()
+}

@@ -215,6 +215,9 @@ func (f *Fleet) conclude(e *exchange, lost error, now time.Time) {
 	for _, ticket := range e.tickets {
 		f.take(r, ticket, now)
 	}
+	for _, route := range e.answer.Routes {
+		f.follow(r, route, now)
+	}
 	for _, id := range e.answer.Revoked {
 		switch s := f.sessions[id]; {
 		case s == nil || s.radio != r || s.Over != nil:

@@ -153,9 +153,19 @@ func (s *session) midRound(due time.Time) time.Time {
 	return s.onGrid(due, s.round(), s.round()/2)
 }
 
-// backOff plans a turn's next try.
-func (s *session) backOff(t *turn, now time.Time) {
-	t.fail(s.heardAt(now), s.interval(), s.chance)
+// longestRedial lets a session be on air within a minute of its band manager coming back, or moving.
+const longestRedial = 20 * time.Second
+
+// backOff plans a turn's next try after a refusal.
+func (s *session) backOff(t *turn, now time.Time) { s.tryAgain(t, now, s.interval()) }
+
+// redial plans it after a call that was lost.
+func (s *session) redial(t *turn, now time.Time) {
+	s.tryAgain(t, now, min(s.interval(), longestRedial))
+}
+
+func (s *session) tryAgain(t *turn, now time.Time, longest time.Duration) {
+	t.fail(s.heardAt(now), longest, s.chance)
 	t.due = s.midRound(t.due)
 }
 

@@ -3,6 +3,7 @@ package issuer
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 
@@ -34,6 +35,8 @@ func (m Member) Joined() bool { return m.Token != common.Hash{} }
 type member struct {
 	Member
 	sessions []*Session
+	// unserved is since when it has been seen started and with no session in service.
+	unserved time.Time
 }
 
 func (s *Issuer) index(m *member) {

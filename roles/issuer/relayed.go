@@ -16,6 +16,8 @@ type relayed struct {
 	// called is when the relay last passed on a message of its own.
 	called   time.Time
 	gaveBack bool
+	// leased means that until is the end of a real lease.
+	leased bool
 	// refusal is the band manager's latest, and lost how its latest call failed.
 	refusal *protocol.Refusal
 	lost    error
@@ -46,7 +48,7 @@ func (s *Issuer) noteRequests(requests []protocol.AccessRequest, answers []proto
 			continue
 		}
 		if heard.gaveBack {
-			heard.gaveBack, heard.until = false, now
+			heard.gaveBack, heard.leased, heard.until = false, false, now
 		}
 		heard.called, heard.lost = now, lost
 		if lost == nil {
@@ -71,7 +73,7 @@ func (s *Issuer) noteHeartbeats(heartbeats []protocol.Heartbeat, answers []proto
 		heard.refusal = answers[i].Refusal
 		length := answers[i].TransmitExpireTime.Sub(answers[i].Time)
 		if heard.refusal == nil && length > 0 && length <= protocol.MaxLease {
-			heard.until = now.Add(length)
+			heard.leased, heard.until = true, now.Add(length)
 		} else {
 			heard.until = batch.Earlier(heard.until, now)
 		}
@@ -90,21 +92,23 @@ func (s *Issuer) noteRelinquishments(given []protocol.Relinquishment) {
 	}
 }
 
-// Outage is a started device whose relayed session has no lease, though no operator asked for that.
+// Outage is a started device that has no session, or whose relayed session has no lease, though no operator asked for that.
 type Outage struct {
 	Device  protocol.DeviceKey
 	Name    string
 	Session hashchain.SessionID
 	// Since is when its last lease ended, or when this process first expected it to have one.
 	Since time.Time
-	// CheckIn is how often it should call.
+	// Starting means that this process has not seen it on air.
+	Starting bool
+	// CheckIn is how often it should call, or zero if that is not known.
 	CheckIn time.Duration
 	// Reason is that of the band manager's refusal, if there is one. Why is never empty.
 	Reason protocol.Reason
 	Why    string
 }
 
-// Outages lists the relayed devices that should be on air and are not, in no order.
+// Outages lists the devices that should be on air and are not, in no order.
 // It visits every member.
 func (s *Issuer) Outages() (outages []Outage) {
 	s.mu.Lock()
@@ -113,18 +117,62 @@ func (s *Issuer) Outages() (outages []Outage) {
 	for _, m := range s.members {
 		session := m.expected(now)
 		if session == nil {
+			if s.noteUnserved(m, now) {
+				outages = append(outages, s.unservedOutage(m, now))
+			}
 			continue
 		}
+		m.unserved = time.Time{}
 		heard := s.heardOf(session.Session, now)
 		switch {
 		case heard == nil || heard.gaveBack:
 		case !m.Started:
-			heard.until = batch.Later(heard.until, now) // an outage counts from its start at the earliest
+			// An outage counts from its start at the earliest.
+			heard.leased, heard.until = false, batch.Later(heard.until, now)
 		case !heard.until.After(now):
 			outages = append(outages, heard.outage(m, session))
 		}
 	}
 	return outages
+}
+
+// noteUnserved reports whether a member that has no session in service should have one, and notes since when.
+func (s *Issuer) noteUnserved(m *member, now time.Time) bool {
+	if !m.Started || m.Withdrawn || m.barred(now) {
+		m.unserved = time.Time{}
+		return false
+	}
+	m.unserved = batch.Earlier(m.unserved, now)
+	return true
+}
+
+func (s *Issuer) unservedOutage(m *member, now time.Time) Outage {
+	outage := Outage{
+		Device: m.Profile.Key(), Name: m.Profile.Name, Since: m.unserved, Starting: true,
+		CheckIn: protocol.CheckIn(time.Duration(s.service(m).BeatSeconds) * time.Second),
+		Why:     "it has not asked for a session, or none can be offered",
+	}
+	for _, session := range m.sessions {
+		if heard := s.relaying.heard[session.Session]; heard != nil && heard.leased && !heard.gaveBack {
+			outage.Starting = false
+		}
+		if session.live(now) && !session.Start.After(now) && session.Accepted() {
+			outage.Why = "its deposit is not on the chain yet"
+		}
+	}
+	return outage
+}
+
+// HasStarted reports whether any device of the fleet runs by itself.
+func (s *Issuer) HasStarted() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, m := range s.members {
+		if m.Started {
+			return true
+		}
+	}
+	return false
 }
 
 // expected is the session on which a member would be on air now, were it started.
@@ -144,7 +192,7 @@ func (m *member) expected(now time.Time) (found *Session) {
 
 func (r *relayed) outage(m *member, session *Session) Outage {
 	outage := Outage{
-		Device: m.Profile.Key(), Name: m.Profile.Name, Session: session.Session,
+		Device: m.Profile.Key(), Name: m.Profile.Name, Session: session.Session, Starting: !r.leased,
 		Since: batch.Later(r.until, session.Start), CheckIn: protocol.CheckIn(session.beat()),
 	}
 	switch {

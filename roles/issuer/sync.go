@@ -71,6 +71,9 @@ func (s *Issuer) sync(wish protocol.Sync, now time.Time) (answer protocol.Synced
 		case !held:
 			answer.Tickets = append(answer.Tickets, s.ticket(session))
 		}
+		if known, _ := s.findSeller(session.Terms.BandManager); held && !session.Relayed && !known.Endpoint.Local() {
+			answer.Routes = append(answer.Routes, protocol.Route{Session: session.Session, BandManager: known.Endpoint})
+		}
 		if session.End.After(now) && !session.Start.After(now) {
 			answer.Crowd = s.crowdOf(session)
 		}

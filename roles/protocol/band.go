@@ -94,4 +94,7 @@ const MaxClaimWindow = 31 * 24 * time.Hour
 
 // OffAirGrace is how long a device may be without a lease before that counts as an outage. It
 // covers the wait for one check-in and a move to another channel, and a slow line where beats are short.
-func OffAirGrace(beat time.Duration) time.Duration { return max(CheckIn(beat)*3/2, 4*time.Second) }
+func OffAirGrace(beat time.Duration) time.Duration { return GraceAfter(CheckIn(beat)) }
+
+// GraceAfter is OffAirGrace for one who knows the check-in and not the beat.
+func GraceAfter(checkIn time.Duration) time.Duration { return max(checkIn*3/2, 4*time.Second) }

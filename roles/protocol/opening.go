@@ -33,6 +33,8 @@ type Synced struct {
 	Tickets   []Ticket   `json:"tickets,omitempty"`
 	// Revoked are held sessions that the device must leave: revoked, or set aside for a new offer.
 	Revoked []hashchain.SessionID `json:"revoked,omitempty"`
+	// Routes say where the band managers of the held sessions are now, for those that call directly.
+	Routes []Route `json:"routes,omitempty"`
 	// Crowd is the number of devices that look like this one today.
 	Crowd int `json:"crowd"`
 	// Waiting says why a session that the device wants has not been proposed.
@@ -45,6 +47,12 @@ type Synced struct {
 	Plan Service `json:"plan,omitzero"`
 	// Revision, if above that of the device's license, says that the regulator has a changed one for it.
 	Revision uint32 `json:"revision,omitempty"`
+}
+
+// Route is where a session's band manager can be reached.
+type Route struct {
+	Session     hashchain.SessionID `json:"session_id"`
+	BandManager Endpoint            `json:"band_manager"`
 }
 
 // Service is what a plan buys for each of its devices.
