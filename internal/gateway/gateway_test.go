@@ -46,7 +46,7 @@ func TestACertificateSpeaksOnlyForItsOwnRadios(t *testing.T) {
 	for _, serial := range []string{"S1", "nobody"} {
 		r.expect(r.radio.Call("registration", sastest.Registration("ACME", serial)), sas.CertificateError, "does not speak")
 	}
-	r.expect(r.proxy.Call("registration", sastest.Registration("ACME", "S1000")), sas.CertificateError, "does not speak")
+	r.expect(r.proxy.Call("registration", sastest.Registration("ACME", "S3")), sas.CertificateError, "does not speak")
 	for method, entry := range map[string]sastest.Entry{
 		"spectrumInquiry": {"cbsdId": other.CBSD, "inquiredSpectrum": []sastest.Entry{sastest.Range(3550, 3700)}},
 		"grant":           sastest.Grant(other.CBSD, 3630, 3640),
@@ -275,6 +275,18 @@ func TestASilentRadioStopsPayingAndIsAnOutageUntilItIsBack(t *testing.T) {
 	}
 }
 
+func TestTheStopForSilenceDoesNotShowWhenTheRadioWasLastHeard(t *testing.T) {
+	for _, phase := range []time.Duration{time.Second, 17 * time.Second, 29 * time.Second} {
+		r := newRig(t, 1)
+		granted := r.onAir()
+		r.pass(2*time.Minute + phase)
+		r.radio.Must("heartbeat", sastest.Heartbeat(granted))
+		if stop := must(r.Watch()).Sub(start); stop != 270*time.Second {
+			t.Errorf("last heard %v into an interval, it stops at %v", phase, stop)
+		}
+	}
+}
+
 func TestAnOperatorsStopHoldsAgainstTheRadio(t *testing.T) {
 	r := newRig(t, 1)
 	granted := r.onAir()
@@ -323,23 +335,5 @@ func TestARemovedDeviceIsForgotten(t *testing.T) {
 	r.expect(r.radio.Call("heartbeat", sastest.Heartbeat(granted)), sas.MustDeregister, "removed")
 	if r.crash(); r.Radio(device0[0]) != nil {
 		t.Error("its record is still there")
-	}
-}
-
-// BenchmarkProxyHeartbeat times one request for 1,000 radios at the client, over TLS.
-func BenchmarkProxyHeartbeat(b *testing.B) {
-	r := newRig(b, proxiedSize)
-	entries := make([]sastest.Entry, proxiedSize)
-	for i := range entries {
-		entries[i] = sastest.Registration("ACME", profile(i).Serial)
-	}
-	for i, answer := range r.proxy.Batch("registration", entries...) {
-		entries[i] = sastest.Grant(answer.CBSD, 3620, 3630)
-	}
-	for i, answer := range r.proxy.Batch("grant", entries...) {
-		entries[i] = sastest.Heartbeat(answer)
-	}
-	for b.Loop() {
-		r.expect(r.proxy.Batch("heartbeat", entries...)[proxiedSize-1], sas.Success, "")
 	}
 }

@@ -68,13 +68,14 @@ func (b *batch) heartbeat(request sas.Heartbeat) sas.Answer {
 	return answer
 }
 
-// heard keeps a radio's device running. One that was stopped for silence starts again on the home's own
-// clock, and not at the instant of this heartbeat.
+// heard keeps a radio's device running. A device stops for silence, and starts again after it, at ticks of
+// the home's own clock, so that neither shows the band manager the instant of a heartbeat.
 func (b *batch) heard(s subject, g *grant) {
-	s.runFor(b.now.Add(s.device.silence()))
+	interval := s.device.heartbeatInterval()
+	tick := b.now.Truncate(interval).Add(interval)
+	s.runFor(tick.Add(s.device.silence()))
 	if !s.Held && !s.device.Started && s.resumeAt.IsZero() {
-		interval := s.device.heartbeatInterval()
-		s.resumeAt = b.now.Truncate(interval).Add(interval)
+		s.resumeAt = tick
 		b.gateway.config.Wake()
 	}
 	if !s.Lost.IsZero() || g.Dormant {

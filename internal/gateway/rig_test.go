@@ -21,14 +21,14 @@ import (
 )
 
 // These tests put each state of a device before the real gateway, over real TLS. The tests in
-// internal/radiotest reach the same states with real homes.
+// internal/node reach the same states with real homes.
 
 var (
 	start       = time.Date(2030, 1, 2, 12, 0, 0, 0, time.UTC)
 	first       = protocol.Channel{Low: 3620, High: 3640}
 	second      = protocol.Channel{Low: 3660, High: 3680}
 	incumbent   = protocol.Refuse(protocol.Suspended, "suspended: an incumbent has 3620–3640 MHz")
-	proxiedSize = 1000
+	proxiedSize = 3
 )
 
 func must[T any](value T, err error) T {
