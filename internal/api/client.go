@@ -74,6 +74,17 @@ func NewClient(endpoint protocol.Endpoint) *Client {
 	}
 }
 
+// Dialer opens a connection, as net.Dialer's DialContext does.
+type Dialer func(ctx context.Context, network, address string) (net.Conn, error)
+
+// Via has a new client open its connections with dial, unless that is nil.
+func (c *Client) Via(dial Dialer) *Client {
+	if dial != nil {
+		c.transport.DialContext = dial
+	}
+	return c
+}
+
 // Close drops the idle connections, and each other one when its call ends.
 func (c *Client) Close() { c.transport.CloseIdleConnections() }
 

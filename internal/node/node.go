@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"spexpay/internal/alert"
+	"spexpay/internal/api"
 	"spexpay/internal/changes"
 	"spexpay/internal/clock"
 	"spexpay/internal/config"
@@ -48,6 +49,11 @@ type Rig struct {
 	Chance func(n int64) int64
 	// FreeDisk replaces the file system's free bytes.
 	FreeDisk func() uint64
+	// Dial replaces the network, for calls to other homes' APIs.
+	Dial api.Dialer
+	// Unmixed and AwaitCalls each take away one defence against a band manager that cheats, so that a test
+	// can show the need for it. The relay passes calls on at once, or a home's sessions wait for each other.
+	Unmixed, AwaitCalls bool
 	// Regulator, Issuer and BandManager wrap each party that this home calls.
 	Regulator   func(protocol.Regulator) protocol.Regulator
 	Issuer      func(protocol.Issuer) protocol.Issuer

@@ -39,7 +39,7 @@ func (r *reach) client(endpoint protocol.Endpoint) *api.Client {
 		r.clients = map[protocol.Endpoint]*api.Client{}
 	}
 	if r.clients[endpoint] == nil {
-		r.clients[endpoint] = api.NewClient(endpoint)
+		r.clients[endpoint] = api.NewClient(endpoint).Via(r.rig.Dial)
 	}
 	return r.clients[endpoint]
 }
@@ -104,6 +104,6 @@ func (r *reach) Connect(endpoint protocol.Endpoint) (protocol.BandManager, func(
 	if endpoint.Local() {
 		return r.BandManager(endpoint), func() {}
 	}
-	client := api.NewClient(endpoint)
+	client := api.NewClient(endpoint).Via(r.rig.Dial)
 	return rigged(r.rig.BandManager, client.BandManager()), client.Close
 }

@@ -21,7 +21,7 @@ func (n *Node) Run(ctx context.Context) error {
 		return errors.New("the home is already running")
 	}
 	defer n.running.Store(false)
-	if n.realClock != nil && n.parties.Issuer != nil {
+	if n.realClock != nil && n.parties.Issuer != nil && !n.rig.Unmixed {
 		stopMixing := n.parties.Issuer.Mix(ctx)
 		defer stopMixing()
 	}

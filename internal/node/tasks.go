@@ -72,7 +72,7 @@ func (n *Node) planTasks() {
 // could stall one session and see which others fall silent. A demo clock, or a single command, must wait.
 func (n *Node) deviceCalls(dispatch, await func(*device.Fleet, context.Context) (time.Time, error)) work {
 	return func(ctx context.Context) (time.Time, error) {
-		if n.realClock != nil && n.running.Load() {
+		if n.realClock != nil && n.running.Load() && !n.rig.AwaitCalls {
 			return dispatch(n.parties.Devices, ctx)
 		}
 		return await(n.parties.Devices, ctx)

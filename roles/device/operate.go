@@ -76,7 +76,7 @@ func (f *Fleet) stop(r *radio, lingers time.Time) {
 		if wasStarted {
 			s.revealedAtStop = s.Revealed
 		}
-		if s.End.After(now) && !s.lingers() && (s.Grant != nil || s.request.call != nil) {
+		if s.end().After(now) && !s.lingers() && (s.Grant != nil || s.request.call != nil) {
 			f.park(s, now)
 		}
 	}

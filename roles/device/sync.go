@@ -249,7 +249,7 @@ func (f *Fleet) conclude(e *exchange, lost error, now time.Time) {
 	}
 	// The issuer's clock may lag ours, so its time is never taken as "at once".
 	r.sync = retry{due: now.Add(pace)}
-	if next := e.answer.Next; next.After(now) {
+	if next := shifted(e.answer.Next, -r.skew); next.After(now) {
 		r.sync.due = batch.Earlier(r.sync.due, next)
 	} else if !next.IsZero() {
 		r.sync.due = now.Add(min(pace, eagerSync))

@@ -95,19 +95,21 @@ func (s *Issuer) hear(m *member, wish protocol.Sync, now time.Time) {
 			s.config.Wake()
 		}
 		// A device's word alone must not lock deposit after deposit: the offer must really have changed.
-		if slices.Contains(wish.OffOffer, session.Session) && session.live(now) && s.outdated(session) && m.shelved(now) < maxShelved {
+		refused := slices.Contains(wish.OffOffer, session.Session) && session.live(now) && s.outdated(session)
+		if refused && m.shelved(session.End) < maxShelved {
 			session.Shelved = true
 			s.save(session)
 		}
 	}
 }
 
-// maxShelved bounds the deposits that a band manager can lock, for one device, by changing its offer.
+// maxShelved bounds the deposits that a band manager can lock, for one device and day, by changing its offer.
 const maxShelved = 3
 
-func (m *member) shelved(now time.Time) (count int) {
+// shelved counts each day apart. A count that today could use up would mark the device's session of tomorrow.
+func (m *member) shelved(end time.Time) (count int) {
 	for _, session := range m.sessions {
-		if session.Shelved && session.End.After(now) {
+		if session.Shelved && session.End.Equal(end) {
 			count++
 		}
 	}
