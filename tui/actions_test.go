@@ -12,7 +12,7 @@ import (
 
 const (
 	submit = "\x13"
-	down   = "\x1b[B"
+	up     = "\x1b[A"
 	right  = "\x1b[C"
 )
 
@@ -84,7 +84,7 @@ func TestAFormBeginsWithTheSelectedRowAndCanTakeAll(t *testing.T) {
 		c.press("3j", "B")
 		c.see("Session "+home.sessions[1].ID.Short(), "▸ Count")
 		c.press("4" + enter)
-		c.press(":session claim beats…"+enter, down+right+down+right+submit)
+		c.press(":session claim beats…"+enter, right+up+right+submit)
 		c.did(
 			door.Beat{Sessions: door.Pick{One: home.sessions[1].RowKey()}, Count: 4},
 			door.Claim{Sessions: door.Pick{All: true}, Final: true},

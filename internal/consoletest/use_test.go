@@ -159,7 +159,7 @@ func TestAHomeShowsOnlyItsRoles(t *testing.T) {
 	term = attach(t, h.Door(door.Owner()), large)
 	seeNo(t, term.shows("", "3 Device", "No devices run here yet"), "1 Issuer", "2 Band manager", "DEMO", "next step")
 	term.shows("n", "demo clock only")
-	term.shows("dmast"+enter+"FCC1"+enter+"SN1"+enter+enter+enter+"FM17\x13", "▸ mast FM17 ○ unlicensed")
+	term.shows("dmast"+enter+"FCC1"+enter+"SN1"+enter+" "+enter+" "+enter+"FM17\x13", "▸ mast FM17 ○ unlicensed")
 	term.shows("4", "follows no chain")
 }
 
