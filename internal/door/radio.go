@@ -15,12 +15,14 @@ type Radio struct {
 	Registered    time.Time    `json:"registered,omitzero"`
 	Grants        []RadioGrant `json:"grants,omitempty"`
 	LastHeartbeat time.Time    `json:"last_heartbeat,omitzero"`
+	// Outage says why its device was stopped, if that was not the radio's wish or an operator's.
+	Outage string `json:"outage,omitempty"`
 	// LastRefusal stays after the radio has recovered.
 	LastRefusal RadioRefusal `json:"last_refusal,omitzero"`
 }
 
-// WantsAir reports whether there is a radio, and it holds a grant.
-func (r *Radio) WantsAir() bool { return r != nil && len(r.Grants) > 0 }
+// WantsAir reports whether there is a radio, and it holds a grant or has lost one.
+func (r *Radio) WantsAir() bool { return r != nil && (len(r.Grants) > 0 || r.Outage != "") }
 
 // RadioState is how far a radio has come with the gateway.
 type RadioState string

@@ -137,6 +137,8 @@ func (s subject) obstacle(g *grant, now time.Time) (refusal *sas.Response, elsew
 		return sas.Refuse(sas.Suspended, "the device is starting"), false
 	case earliest(session.LeaseEnds, g.Expires).Truncate(time.Second).After(now):
 		return nil, false
+	case session.LeaseEnds.After(now):
+		return sas.Refuse(sas.Suspended, "the paid lease ends within this second, and a radio's times are whole seconds"), false
 	}
 	return device.noLease(now), session.moving()
 }

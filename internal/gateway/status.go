@@ -31,6 +31,9 @@ func (g *Gateway) Radio(device protocol.DeviceKey) *door.Radio {
 	}
 	row.State, row.CBSD, row.Registered = door.RadioRegistered, r.id, r.Registration.Time
 	now := g.config.Now()
+	if !r.Lost.IsZero() {
+		row.Outage = r.whyLost(now)
+	}
 	authorized := false
 	for _, grant := range r.Grants {
 		if !grant.live(now) {
@@ -80,7 +83,9 @@ func (g *Gateway) Outages() (outages []Outage) {
 			outages = append(outages, Outage{Device: r.Device, Name: device.Name, Since: r.Lost, Why: r.whyLost(now)})
 		}
 	}
-	slices.SortFunc(outages, func(a, b Outage) int { return cmp.Or(a.Since.Compare(b.Since), cmp.Compare(a.Device, b.Device)) })
+	slices.SortFunc(outages, func(a, b Outage) int {
+		return cmp.Or(a.Since.Compare(b.Since), cmp.Compare(a.Device, b.Device))
+	})
 	return outages
 }
 

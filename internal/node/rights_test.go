@@ -35,7 +35,7 @@ var rights = map[door.Verb]string{
 	"clock advance":      "",
 	"clock set":          "",
 	"device add":         "regulator issuer device",
-	"device certificate": "device",
+	"device certificate": "device asks",
 	"device import":      "regulator issuer device",
 	"device license":     "regulator",
 	"device plan":        "issuer",

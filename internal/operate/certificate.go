@@ -1,7 +1,9 @@
 package operate
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 
 	"spexpay/internal/door"
 	"spexpay/internal/gateway"
@@ -25,25 +27,40 @@ func certificateAction() declared {
 				toggle("revoke-earlier", &c.Replace, "revoke the earlier certificates of this radio or domain proxy"),
 			)
 		},
+		ask: (*call).askCertify,
 		run: (*call).certify,
 	})
 }
 
-func (c *call) certify(command door.Certify) (door.Result, error) {
+// pickCertified returns each device once.
+func (c *call) pickCertified(command door.Certify) ([]door.Device, error) {
 	if command.Proxy == "" && (command.Devices.All || len(command.Also) > 0) {
-		return door.Result{}, errors.New("only a domain proxy speaks for several devices: name it with --proxy")
+		return nil, errors.New("only a domain proxy speaks for several devices: name it with --proxy")
 	}
-	picks := []door.Pick{command.Devices}
+	rows, err := c.pickDevices(command.Devices, c.runsHere)
 	for _, name := range command.Also {
-		picks = append(picks, door.Pick{One: name})
-	}
-	var rows []door.Device
-	for _, pick := range picks {
-		picked, err := c.pickDevices(pick, c.runsHere)
-		if err != nil {
-			return door.Result{}, err
+		more, failed := c.pickDevices(door.Pick{One: name}, c.runsHere)
+		err = cmp.Or(err, failed)
+		if failed == nil && !slices.Contains(keysOf(rows), more[0].Key()) {
+			rows = append(rows, more[0])
 		}
-		rows = append(rows, picked...)
+	}
+	return rows, err
+}
+
+func (c *call) askCertify(command door.Certify) (string, error) {
+	rows, err := c.pickCertified(command)
+	if err != nil || !command.Replace {
+		return "", err
+	}
+	holder := cmp.Or(command.Proxy, nameDevices(rows))
+	return "Revoke the earlier certificates of " + holder + "? They stop working at once.", nil
+}
+
+func (c *call) certify(command door.Certify) (door.Result, error) {
+	rows, err := c.pickCertified(command)
+	if err != nil {
+		return door.Result{}, err
 	}
 	order := pki.Order{Proxy: command.Proxy, Devices: profilesOf(rows), Replace: command.Replace}
 	file, revoked, err := c.gateway().Certificate(order)

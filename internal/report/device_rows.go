@@ -129,6 +129,8 @@ func (v View) deviceItself(row *door.Device) (withdrawn bool) {
 	switch {
 	case !row.LeaseEnds.IsZero():
 		row.State, row.Note = door.Live, ""
+	case row.Radio != nil && row.Radio.Outage != "":
+		row.State, row.Note = door.Waiting, row.Radio.Outage
 	case !radio.Joined:
 		row.Note = "it is in no issuer's fleet: run `spexpay join` with an issuer's invitation"
 	case chosen.inService() || radio.Started:

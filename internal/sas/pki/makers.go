@@ -76,6 +76,7 @@ func (m *makers) add(content []byte) error {
 	if err != nil {
 		return err
 	}
+	rest = bytes.ReplaceAll(bytes.ReplaceAll(rest, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	blocks := 0
 	begun := bytes.Count(rest, []byte("-----BEGIN "))
 	for {

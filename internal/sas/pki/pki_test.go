@@ -223,6 +223,7 @@ func TestCertificates(t *testing.T) {
 		for name, content := range map[string][]byte{
 			"der":   radios.Raw,
 			"bom":   []byte("\ufeff" + crlf),
+			"cr":    []byte(strings.ReplaceAll(crlf, "\n", "")),
 			"utf16": must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes([]byte(crlf))),
 			"dump":  []byte("subject=CN = radios\n" + crlf),
 		} {
