@@ -57,6 +57,42 @@ paths:
         "4XX": {$ref: "#/components/responses/TurnedAway"}
         "429": {$ref: "#/components/responses/Busy"}
         "503": {$ref: "#/components/responses/Unavailable"}
+  /v1/identities:
+    post:
+      operationId: identify
+      tags: [regulator]
+      summary: Ask whether licenses are those of the devices expected, for admitted issuers only
+      x-max-body-bytes: 1048576
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/IdentityCall"}}}}
+      responses:
+        "200": {description: Answered, content: {application/json: {schema: {$ref: "#/components/schemas/Identified"}}}}
+        "4XX": {$ref: "#/components/responses/TurnedAway"}
+        "429": {$ref: "#/components/responses/Busy"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+  /v1/greeting:
+    post:
+      operationId: greet
+      tags: [regulator]
+      summary: Show an invitation's code, and get what a new home needs
+      x-max-body-bytes: 4096
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Knock"}}}}
+      responses:
+        "200": {description: Answered, content: {application/json: {schema: {$ref: "#/components/schemas/Greeting"}}}}
+        "4XX": {$ref: "#/components/responses/TurnedAway"}
+        "429": {$ref: "#/components/responses/Busy"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+  /v1/redemption:
+    post:
+      operationId: redeem
+      tags: [regulator]
+      summary: Use an invitation to a band manager or a radio
+      x-max-body-bytes: 4096
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Redemption"}}}}
+      responses:
+        "200": {description: Answered, content: {application/json: {schema: {$ref: "#/components/schemas/Redeemed"}}}}
+        "4XX": {$ref: "#/components/responses/TurnedAway"}
+        "429": {$ref: "#/components/responses/Busy"}
+        "503": {$ref: "#/components/responses/Unavailable"}
   /v1/joins:
     post:
       operationId: join
@@ -409,6 +445,64 @@ components:
       properties:
         device_ids: {type: array, nullable: true, items: {$ref: "#/components/schemas/Bytes32"}}
         amended: {type: array, items: {$ref: "#/components/schemas/Amendment"}, description: "At most 5,000 at a time."}
+    Identity:
+      type: object
+      required: [device_id, key]
+      properties:
+        device_id: {$ref: "#/components/schemas/Bytes32"}
+        key: {type: string, description: "The FCC ID, a slash and the serial."}
+    IdentityCall:
+      type: object
+      required: [call, identities]
+      properties:
+        call: {$ref: "#/components/schemas/IssuerCall"}
+        identities: {type: array, maxItems: 1000, items: {$ref: "#/components/schemas/Identity"}}
+    Identified:
+      type: object
+      required: [verdicts]
+      properties:
+        verdicts: {type: array, items: {type: string, enum: [same, other, unknown]}}
+    Knock:
+      type: object
+      required: [code]
+      properties:
+        code: {$ref: "#/components/schemas/Token"}
+    Network:
+      type: object
+      required: [version, chain_id, token, escrow, deploy_block, confirmations, regulator, license_key]
+      properties:
+        version: {type: integer, minimum: 0}
+        chain_id: {type: integer, minimum: 0}
+        token: {$ref: "#/components/schemas/Address"}
+        escrow: {$ref: "#/components/schemas/Address"}
+        deploy_block: {type: integer, minimum: 0}
+        confirmations: {type: integer, minimum: 0}
+        regulator: {$ref: "#/components/schemas/Address"}
+        license_key: {$ref: "#/components/schemas/Bytes"}
+    Greeting:
+      type: object
+      required: [network, time]
+      properties:
+        network: {$ref: "#/components/schemas/Network"}
+        rpc: {type: array, items: {type: string}, description: "For a band manager. A loopback host means the inviter."}
+        embedded: {type: boolean, description: The chain runs in the inviter's home.}
+        used: {type: boolean}
+        time: {$ref: "#/components/schemas/Time"}
+    Redemption:
+      type: object
+      required: [code, holder]
+      properties:
+        code: {$ref: "#/components/schemas/Token"}
+        holder: {$ref: "#/components/schemas/Token"}
+        account: {$ref: "#/components/schemas/Address"}
+        endpoint: {$ref: "#/components/schemas/Endpoint"}
+        signature: {$ref: "#/components/schemas/Bytes"}
+    Redeemed:
+      type: object
+      properties:
+        license_code: {$ref: "#/components/schemas/Token"}
+        fleet_code: {$ref: "#/components/schemas/Token"}
+        has_issuer: {type: boolean}
     Joining:
       type: object
       description: member is the device's own secret, which it shows in every later call. proof shows credential A.
@@ -419,6 +513,7 @@ components:
         device_id: {$ref: "#/components/schemas/Bytes32"}
         license: {$ref: "#/components/schemas/License"}
         proof: {$ref: "#/components/schemas/Bytes"}
+        key: {type: string, description: "The device's FCC ID, a slash and its serial."}
     Joined:
       type: object
       properties:

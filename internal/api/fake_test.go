@@ -40,7 +40,7 @@ func sample[T any]() (message T) {
 func fill(v reflect.Value) {
 	special := []any{
 		time.Date(2027, 3, 31, 1, 2, 3, 4, time.UTC), credential.PAL, credential.CategoryB, credential.Zone("FM17"),
-		hashchain.SHA256, hexutil.Bytes(bytes.Repeat([]byte{7}, 96)),
+		protocol.SameDevice, hashchain.SHA256, hexutil.Bytes(bytes.Repeat([]byte{7}, 96)),
 	}
 	for _, value := range special {
 		if v.Type() == reflect.TypeOf(value) {
@@ -88,7 +88,7 @@ type heard struct {
 	input  any
 }
 
-func (f *fake) parties() Parties { return Parties{f, f, f, f} }
+func (f *fake) parties() Parties { return Parties{f, f, f, f, f} }
 
 func (f *fake) heard() []heard {
 	f.mu.Lock()
@@ -122,6 +122,18 @@ func (f *fake) Admission(ctx context.Context, c protocol.IssuerCall) (protocol.A
 
 func (f *fake) Withdrawn(ctx context.Context, c protocol.IssuerCall) (protocol.Withdrawals, error) {
 	return sample[protocol.Withdrawals](), f.hear(ctx, "Withdrawn", c)
+}
+
+func (f *fake) Identify(ctx context.Context, c protocol.IdentityCall) (protocol.Identified, error) {
+	return sample[protocol.Identified](), f.hear(ctx, "Identify", c)
+}
+
+func (f *fake) Greet(ctx context.Context, c Knock) (Greeting, error) {
+	return sample[Greeting](), f.hear(ctx, "Greet", c)
+}
+
+func (f *fake) Redeem(ctx context.Context, c Redemption) (Redeemed, error) {
+	return sample[Redeemed](), f.hear(ctx, "Redeem", c)
 }
 
 func (f *fake) Join(ctx context.Context, b []protocol.Joining) ([]protocol.Joined, error) {
@@ -196,6 +208,10 @@ func everyExchange(c *Client, n int) []exchange {
 		exchangeOf("Admission", regulator.Admission, sample[protocol.IssuerCall](), sample[protocol.Admission]()),
 		exchangeOf("Withdrawn", regulator.Withdrawn, sample[protocol.IssuerCall](), sample[protocol.Withdrawals]()),
 		batchOf("Renew", c.Renewer().Renew, n),
+		exchangeOf("Identify", regulator.(protocol.Registrar).Identify,
+			sample[protocol.IdentityCall](), sample[protocol.Identified]()),
+		exchangeOf("Greet", c.Inviter().Greet, sample[Knock](), sample[Greeting]()),
+		exchangeOf("Redeem", c.Inviter().Redeem, sample[Redemption](), sample[Redeemed]()),
 		batchOf("Join", issuer.Join, n), batchOf("Sync", issuer.Sync, n), batchOf("Accept", issuer.Accept, n),
 	}
 	for _, b := range []protocol.BandManager{c.BandManager(), c.Relay(member, bandManager)} {

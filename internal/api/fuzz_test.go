@@ -105,21 +105,3 @@ func countEntries(t *testing.T, value any, longest int) (total int) {
 	}
 	return total
 }
-
-func FuzzInvitation(f *testing.F) {
-	for kind := ToEnrol; kind <= ToOffer; kind++ {
-		f.Add("“"+sampleInvitation(kind).Encode()+"”\n", uint8(kind), "https://[::1]:8443/spexpay")
-	}
-	f.Fuzz(func(t *testing.T, pasted string, kind uint8, url string) {
-		if got, err := ParseInvitation(pasted); err == nil && got.Encode() != strings.Map(dropPasteMarks, pasted) {
-			t.Fatalf("%q is a second spelling of %s", pasted, got.Encode())
-		}
-		// Changed bytes seldom pass the checksum, so the fields behind it are varied too.
-		want := sampleInvitation(InvitationKind(kind))
-		want.Endpoint.URL = url
-		valid := want.Kind >= ToEnrol && want.Kind <= ToOffer && CheckURL(url) == nil
-		if got, err := ParseInvitation(want.Encode()); (err == nil) != valid || valid && got != want {
-			t.Fatalf("%+v came back as %+v, %v", want, got, err)
-		}
-	})
-}

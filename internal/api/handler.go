@@ -16,6 +16,7 @@ type Parties struct {
 	Issuer      protocol.Issuer
 	Relay       protocol.Relay
 	BandManager protocol.BandManager
+	Inviter     Inviter
 }
 
 // renewer is the home's regulator, or else its issuer, which passes renewals on.
@@ -47,6 +48,10 @@ func Handler(parties Parties, limits Limits, log *slog.Logger) http.Handler {
 	handle(h, admissionRoute, regulator, protocol.Regulator.Admission)
 	handle(h, withdrawnRoute, regulator, protocol.Regulator.Withdrawn)
 	handle(h, renewRoute, local(parties.renewer(), "regulator or issuer"), batched(protocol.Renewer.Renew))
+	registrar, _ := parties.Regulator.(protocol.Registrar)
+	handle(h, identifyRoute, local(registrar, "regulator"), protocol.Registrar.Identify)
+	handle(h, greetRoute, local(parties.Inviter, "regulator"), Inviter.Greet)
+	handle(h, redeemRoute, local(parties.Inviter, "regulator"), Inviter.Redeem)
 
 	issuer := local(parties.Issuer, "issuer")
 	handle(h, joinRoute, issuer, batched(protocol.Issuer.Join))

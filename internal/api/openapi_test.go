@@ -156,6 +156,7 @@ func TestRequiredFieldsAreThoseAlwaysSent(t *testing.T) {
 		protocol.Ticket{}, protocol.Offer{}, protocol.AccessRequest{}, protocol.AccessAnswer{}, protocol.Grant{}, protocol.Heartbeat{},
 		protocol.HeartbeatAnswer{}, protocol.Relinquishment{}, protocol.Outcome{}, protocol.Profile{}, protocol.Endpoint{},
 		protocol.Renewal{}, protocol.Renewed{}, protocol.Amendment{},
+		protocol.IdentityCall{}, protocol.Identity{}, protocol.Identified{}, Knock{}, Greeting{}, Redemption{}, Redeemed{},
 	} {
 		name := reflect.TypeOf(zero).Name()
 		sent := slices.Sorted(maps.Keys(must(decodeJSON[map[string]any]([]byte(toJSON(zero))))))

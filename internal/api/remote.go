@@ -30,6 +30,10 @@ func (r remoteRegulator) Renew(ctx context.Context, batch []protocol.Renewal) ([
 	return callBatch[protocol.Renewed](ctx, r.to, renewRoute, batch)
 }
 
+func (r remoteRegulator) Identify(ctx context.Context, in protocol.IdentityCall) (protocol.Identified, error) {
+	return call[protocol.Identified](ctx, r.to, identifyRoute, in)
+}
+
 func (r remoteRegulator) Enrol(ctx context.Context, batch []protocol.Enrolment) ([]protocol.Enrolled, error) {
 	return callBatch[protocol.Enrolled](ctx, r.to, enrolRoute, batch)
 }

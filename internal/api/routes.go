@@ -1,7 +1,6 @@
 // Package api carries the messages of roles/protocol between homes, as JSON over
-// HTTPS. Handler and Serve put a home's parties on the network, a Client reaches
-// another home's, and an Invitation tells one home where to find another and which
-// certificate to expect. docs/openapi.yaml describes every route.
+// HTTPS. Handler and Serve put a home's parties on the network, and a Client reaches
+// another home's. docs/openapi.yaml describes every route.
 //
 // The package holds no protocol rule, and never logs a client's address.
 package api
@@ -53,6 +52,9 @@ var (
 	renewRoute      = route{http.MethodPost, "/renewals", proving, 2 * mib, batchShape}
 	admissionRoute  = route{http.MethodPost, "/admission", general, 4 * kib, batchShape}
 	withdrawnRoute  = route{http.MethodPost, "/withdrawals", general, 4 * kib, listShape}
+	identifyRoute   = route{http.MethodPost, "/identities", general, 1 * mib, batchShape}
+	greetRoute      = route{http.MethodPost, "/greeting", general, 4 * kib, batchShape}
+	redeemRoute     = route{http.MethodPost, "/redemption", general, 4 * kib, batchShape}
 	joinRoute       = route{http.MethodPost, "/joins", proving, 2 * mib, batchShape}
 	syncRoute       = route{http.MethodPost, "/syncs", general, 1 * mib, batchShape}
 	acceptRoute     = route{http.MethodPost, "/acceptances", proving, 2 * mib, batchShape}

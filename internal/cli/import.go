@@ -19,7 +19,24 @@ func (a *app) printImport(result door.Result) error {
 	for _, problem := range report.Problems {
 		a.note("%s", describeProblem(problem))
 	}
-	return a.print(report, func(p *page) { p.line("%s", result.Summary) })
+	return a.print(report, func(p *page) {
+		p.line("%s", result.Summary)
+		list(p, row{"NAME", "DEVICE", "FIELD", "FROM", "TO"}, report.Changes, func(c inventory.Change) row {
+			return row{c.Name, c.Device, c.Field, c.From, c.To}
+		})
+	})
+}
+
+func fitEditDevice(o *order) {
+	fitAddDevice(o)
+	o.MarkFlagsOneRequired("name", "fcc-id", "serial", "category", "tier", "zone", "lat", "long")
+	showDevice := o.show
+	o.show = func(result door.Result) error {
+		for _, warning := range result.Warnings {
+			o.app.note("warning: %s", warning)
+		}
+		return showDevice(result)
+	}
 }
 
 func describeProblem(problem inventory.Problem) string {

@@ -139,11 +139,16 @@ func (a *app) makeHome(ctx context.Context, options node.InitOptions) (err error
 	}
 	if options.NeedsPassphrase() || a.passphraseFile != "" {
 		source := secret{file: a.passphraseFile, flag: "passphrase-file", prompt: "A passphrase for the new home", fresh: true}
-		if a.passphrase, err = a.readSecret(ctx, source); err != nil {
+		if a.passphrase == nil { // `join` has asked already, if an unfinished home is there
+			a.passphrase, err = a.readSecret(ctx, source)
+		}
+		if err != nil {
 			return err
 		}
 		options.Passphrase = slices.Clone(a.passphrase)
 	}
-	options.Say = func(line string) { a.note("%s", line) }
+	if options.Say == nil {
+		options.Say = func(line string) { a.note("%s", line) }
+	}
 	return node.Init(ctx, options)
 }

@@ -42,6 +42,9 @@ func (a *app) emit(output []byte) error {
 // printResult prints what a command did. An invitation stands alone on standard output, for a
 // pipe or a variable.
 func (a *app) printResult(result door.Result) error {
+	if !a.json {
+		defer a.noteMissing(result.Missing)
+	}
 	return a.print(result, func(p *page) {
 		if result.Invitation != "" {
 			a.note("%s", result.Summary)

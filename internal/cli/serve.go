@@ -152,7 +152,8 @@ func (a *app) serve(ctx context.Context, here *stay, offered *ports, log *slog.L
 			return nil
 		})
 	}
-	if err := a.announce(offered, hostKey); err != nil {
+	missing := here.node.Missing(offered.api.listener, offered.chain.listener)
+	if err := a.announce(offered, hostKey, missing); err != nil {
 		return err
 	}
 	log.Info("serving", "version", buildVersion())
@@ -160,7 +161,7 @@ func (a *app) serve(ctx context.Context, here *stay, offered *ports, log *slog.L
 }
 
 // announce prints where the home listens. As JSON it takes one line, which a script can wait for.
-func (a *app) announce(offered *ports, hostKey string) error {
+func (a *app) announce(offered *ports, hostKey string, missing []string) error {
 	var text page
 	fields := map[string]string{}
 	for _, p := range offered.all() {
@@ -173,8 +174,14 @@ func (a *app) announce(offered *ports, hostKey string) error {
 		fields["ssh_host_key"] = hostKey
 		text.line("ssh host key is %s", hostKey)
 	}
+	if len(missing) > 0 {
+		fields["missing"] = strings.Join(missing, "\n") // scripts read every field as text
+	}
 	if a.json {
 		return json.NewEncoder(a.stdout).Encode(fields)
+	}
+	for _, step := range missing {
+		text.line("Still missing: %s", step)
 	}
 	text.line("The home is running. Other spexpay commands on this machine attach to it.")
 	return a.emit(text.text.Bytes())

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"spexpay/internal/door"
 	"spexpay/internal/operate"
 	"spexpay/internal/parse"
 )
@@ -62,7 +61,7 @@ func (a *app) commands() *cobra.Command {
 func (a *app) ownCommands() map[string]*cobra.Command {
 	devices, sessions := a.deviceListing(), a.sessionListing()
 	return map[string]*cobra.Command{
-		"device list":  devices.listCommand("List the fleet", new(door.Query), door.ByName, door.ByZone, door.ByState),
+		"device list":  a.deviceListCommand(),
 		"device show":  devices.showCommand("show DEVICE", "Show a device's state: what it may transmit on, and until when"),
 		"session list": a.sessionListCommand(),
 		"session show": sessions.showCommand("show SESSION", "Show one session"),
@@ -96,12 +95,12 @@ var sections = []section{
 // groups describes the first words that are no command themselves.
 var groups = map[string]string{
 	"clock":      "Move, pause and speed up the demo clock",
-	"device":     "Add, license and run devices",
+	"device":     "Add, change, license and run devices",
 	"session":    "Take sessions from deposit to refund",
 	"offer":      "Show, set and accept a band manager's offer",
 	"incumbent":  "Declare, list and remove incumbents",
 	"regulator":  "Admit issuers, mint tokens and fund accounts",
-	"invite":     "Print an invitation for a party in another home",
+	"invite":     "Invite a party in another home, and list or cancel invitations",
 	"alert":      "Acknowledge, silence and explain alerts, and test paging",
 	"operator":   "Decide who may come in over SSH",
 	"account":    "Export a party's account, or send its money",

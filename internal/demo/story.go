@@ -124,7 +124,11 @@ func (c *Cast) Next(ctx context.Context, run Runner, name string) (door.Result, 
 	if len(keys) == 0 {
 		return door.Result{}, errors.New("the fleet is empty: add or import a device first")
 	}
-	profile, err := c.Fleet.Find(cmp.Or(name, string(c.Pace.Story()), string(keys[0])))
+	latest := c.Pace.Story()
+	if _, kept := c.Fleet.Profile(latest); !kept {
+		latest = keys[0]
+	}
+	profile, err := c.Fleet.Find(cmp.Or(name, string(latest)))
 	if err != nil {
 		return door.Result{}, err
 	}

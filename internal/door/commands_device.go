@@ -1,15 +1,37 @@
 package door
 
-import "spexpay/roles/protocol"
+import (
+	"spexpay/internal/inventory"
+	"spexpay/roles/protocol"
+)
 
 // AddDevice adds one device to the fleet.
 type AddDevice struct{ Profile protocol.Profile }
 
 func (AddDevice) Verb() Verb { return "device add" }
 
+// EditDevice changes the fields of one device that are not empty.
+type EditDevice struct {
+	Device string
+	Fields inventory.Fields
+}
+
+func (EditDevice) Verb() Verb { return "device edit" }
+
+// RemoveDevice takes a device out of the fleet.
+type RemoveDevice struct{ Device string }
+
+func (RemoveDevice) Verb() Verb { return "device remove" }
+
+// ExportDevices writes the devices that a query lists as CSV. It returns Result.File.
+type ExportDevices struct{ Query Query }
+
+func (ExportDevices) Verb() Verb { return "device export" }
+
 // Import adds the devices in inventory files, all or nothing. It returns Result.Import.
 type Import struct {
 	Files       []File
+	Update      bool // rows may change known devices
 	SkipInvalid bool
 	DryRun      bool
 }

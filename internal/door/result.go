@@ -16,23 +16,27 @@ type Result struct {
 	Actor Role `json:"actor,omitempty"`
 	// Upcoming says what the next `n` will do.
 	Upcoming string `json:"upcoming,omitempty"`
+	// Warnings are doubts about what was typed. Missing is what the operator must still do.
+	Warnings []string `json:"warnings,omitempty"`
+	Missing  []string `json:"missing,omitempty"`
 
 	// Devices and Sessions are those acted on, as they now stand.
 	Devices      []Device            `json:"devices,omitempty"`
 	Sessions     []Session           `json:"sessions,omitempty"`
 	Transactions []chain.Transaction `json:"transactions,omitempty"`
 
-	Import     *inventory.Report `json:"import,omitempty"`
-	Audit      *AuditReport      `json:"audit,omitempty"`
-	Privacy    *PrivacyReport    `json:"privacy,omitempty"`
-	Operators  []Operator        `json:"operators,omitempty"`
-	Findings   []Finding         `json:"findings,omitempty"`
-	Incumbents []Incumbent       `json:"incumbents,omitempty"`
-	Receivers  []Receiver        `json:"receivers,omitempty"`
-	Events     []Event           `json:"events,omitempty"`
-	Runbook    *Runbook          `json:"runbook,omitempty"`
-	Invitation string            `json:"invitation,omitempty"`
-	File       []byte            `json:"file,omitempty"`
+	Import      *inventory.Report `json:"import,omitempty"`
+	Audit       *AuditReport      `json:"audit,omitempty"`
+	Privacy     *PrivacyReport    `json:"privacy,omitempty"`
+	Operators   []Operator        `json:"operators,omitempty"`
+	Findings    []Finding         `json:"findings,omitempty"`
+	Incumbents  []Incumbent       `json:"incumbents,omitempty"`
+	Receivers   []Receiver        `json:"receivers,omitempty"`
+	Events      []Event           `json:"events,omitempty"`
+	Runbook     *Runbook          `json:"runbook,omitempty"`
+	Invitation  string            `json:"invitation,omitempty"`
+	Invitations []Invitation      `json:"invitations,omitempty"`
+	File        []byte            `json:"file,omitempty"`
 }
 
 // ListsFaults reports whether the result is worth showing beside an error, since it says what is wrong.

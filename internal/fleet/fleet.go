@@ -2,16 +2,19 @@
 package fleet
 
 import (
-	"fmt"
+	"errors"
+	"maps"
 	"slices"
-	"strings"
 	"sync"
 
 	"spexpay/roles/protocol"
 	"spexpay/wallet"
 )
 
-const fleetTable wallet.Table[protocol.Profile] = "fleet"
+const (
+	fleetTable   wallet.Table[protocol.Profile] = "fleet"
+	removedTable wallet.Table[protocol.Profile] = "removed devices"
+)
 
 // Fleet is the home's inventory of devices. The band manager is never given any of it.
 type Fleet struct {
@@ -21,34 +24,85 @@ type Fleet struct {
 
 	mu       sync.RWMutex
 	profiles map[protocol.DeviceKey]protocol.Profile
+	// removed are kept so that audits can name them.
+	removed map[protocol.DeviceKey]protocol.Profile
+	// spellings holds the keys that are not in upper case, by their folded form. The first release
+	// let several devices share one.
+	spellings map[protocol.DeviceKey][]protocol.DeviceKey
 }
 
 // Open reads the stored fleet.
 func Open(store *wallet.Handle) (*Fleet, error) {
-	f := &Fleet{store: store, profiles: map[protocol.DeviceKey]protocol.Profile{}}
-	err := fleetTable.Each(store, func(_ []byte, profile *protocol.Profile) error {
-		f.profiles[profile.Key()] = *profile
-		return nil
-	})
-	return f, err
+	f := &Fleet{
+		store:     store,
+		profiles:  map[protocol.DeviceKey]protocol.Profile{},
+		removed:   map[protocol.DeviceKey]protocol.Profile{},
+		spellings: map[protocol.DeviceKey][]protocol.DeviceKey{},
+	}
+	return f, errors.Join(
+		fleetTable.Each(store, func(_ []byte, profile *protocol.Profile) error {
+			f.index(*profile)
+			return nil
+		}),
+		removedTable.Each(store, func(_ []byte, profile *protocol.Profile) error {
+			f.removed[profile.Key()] = *profile
+			return nil
+		}),
+	)
 }
 
-// Add stores all the devices or none.
-func (f *Fleet) Add(profiles []protocol.Profile) error {
-	changes := make([]wallet.Change, len(profiles))
-	for i, profile := range profiles {
-		blinded := f.store.Secret("fleet", []byte(profile.Key())...)
-		changes[i] = fleetTable.Put(blinded[:], profile)
+func (f *Fleet) index(profile protocol.Profile) {
+	key := profile.Key()
+	if folded := key.Folded(); folded != key && !slices.Contains(f.spellings[folded], key) {
+		f.spellings[folded] = append(f.spellings[folded], key)
+	}
+	f.profiles[key] = profile
+}
+
+// Add stores all the devices or none. One that the fleet has is replaced.
+func (f *Fleet) Add(profiles []protocol.Profile) error { return f.Change(profiles, nil) }
+
+// Change stores some devices and removes others, in one transaction.
+func (f *Fleet) Change(stored, removed []protocol.Profile) error {
+	changes := make([]wallet.Change, 0, len(stored)+2*len(removed))
+	for _, profile := range stored {
+		slot := f.slotOf(profile)
+		changes = append(changes, fleetTable.Put(slot, profile))
+		if f.wasRemoved(profile.Key()) {
+			changes = append(changes, removedTable.Delete(slot))
+		}
+	}
+	for _, profile := range removed {
+		slot := f.slotOf(profile)
+		changes = append(changes, fleetTable.Delete(slot), removedTable.Put(slot, profile))
 	}
 	if err := f.store.CommitOrDrop(changes...); err != nil {
 		return err
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	for _, profile := range profiles {
-		f.profiles[profile.Key()] = profile
+	for _, profile := range stored {
+		f.index(profile)
+		delete(f.removed, profile.Key())
+	}
+	for _, profile := range removed {
+		delete(f.profiles, profile.Key())
+		f.removed[profile.Key()] = profile
 	}
 	return nil
+}
+
+// slotOf blinds a device's key, since the keystore seals only values.
+func (f *Fleet) slotOf(profile protocol.Profile) []byte {
+	blinded := f.store.Secret("fleet", []byte(profile.Key())...)
+	return blinded[:]
+}
+
+func (f *Fleet) wasRemoved(key protocol.DeviceKey) bool {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	_, removed := f.removed[key]
+	return removed
 }
 
 // Profile returns one device.
@@ -59,9 +113,14 @@ func (f *Fleet) Profile(key protocol.DeviceKey) (protocol.Profile, bool) {
 	return profile, found
 }
 
-// Name is a device's name, or its key if the fleet lacks it.
+// Name is a device's name, removed or not, or else its key.
 func (f *Fleet) Name(key protocol.DeviceKey) string {
-	if profile, found := f.Profile(key); found {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	if profile, found := f.profiles[key]; found {
+		return profile.Name
+	}
+	if profile, found := f.removed[key]; found {
 		return profile.Name
 	}
 	return string(key)
@@ -77,35 +136,22 @@ func (f *Fleet) Size() int {
 // Keys lists the devices, in order.
 func (f *Fleet) Keys() []protocol.DeviceKey {
 	f.mu.RLock()
-	keys := make([]protocol.DeviceKey, 0, len(f.profiles))
-	for key := range f.profiles {
-		keys = append(keys, key)
-	}
+	keys := slices.AppendSeq(make([]protocol.DeviceKey, 0, len(f.profiles)), maps.Keys(f.profiles))
 	f.mu.RUnlock()
 	slices.Sort(keys)
 	return keys
 }
 
-// Find takes a key, a name or a serial, and refuses one that fits two devices.
-func (f *Fleet) Find(text string) (protocol.Profile, error) {
-	if profile, found := f.Profile(protocol.DeviceKey(text)); found {
-		return profile, nil
-	}
+// Profiles lists the devices, in no order.
+func (f *Fleet) Profiles() []protocol.Profile {
 	f.mu.RLock()
 	defer f.mu.RUnlock()
-	for _, same := range []func(a, b string) bool{func(a, b string) bool { return a == b }, strings.EqualFold} {
-		var matches []protocol.Profile
-		for _, profile := range f.profiles {
-			if same(profile.Name, text) || same(profile.Serial, text) {
-				matches = append(matches, profile)
-			}
-		}
-		if len(matches) == 1 {
-			return matches[0], nil
-		}
-		if len(matches) > 1 {
-			return protocol.Profile{}, fmt.Errorf("%.60q fits %d devices: name one as FCC-ID/SERIAL, such as %s", text, len(matches), matches[0].Key())
-		}
-	}
-	return protocol.Profile{}, fmt.Errorf("no device has the name or serial %.60q: see `spexpay device list`", text)
+	return slices.AppendSeq(make([]protocol.Profile, 0, len(f.profiles)), maps.Values(f.profiles))
+}
+
+// Removed lists the devices that were removed and not added again, in no order.
+func (f *Fleet) Removed() []protocol.DeviceKey {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	return slices.Collect(maps.Keys(f.removed))
 }

@@ -20,12 +20,14 @@ import (
 	"spexpay/internal/events"
 	"spexpay/internal/fleet"
 	"spexpay/internal/home"
+	"spexpay/internal/invite"
 	"spexpay/internal/ledger"
 	"spexpay/internal/operate"
 	"spexpay/internal/operators"
 	"spexpay/internal/paging"
 	"spexpay/internal/parties"
 	"spexpay/internal/report"
+	"spexpay/internal/upkeep"
 	"spexpay/roles/protocol"
 )
 
@@ -81,6 +83,8 @@ type Node struct {
 	tasks   tasks
 
 	fleet     *fleet.Fleet
+	keeper    *upkeep.Keeper
+	office    *invite.Office
 	operators *operators.Registry
 	events    *events.Log
 	alerts    *alert.Board
@@ -111,7 +115,7 @@ func Open(ctx context.Context, options Options) (*Node, error) {
 // start closes the home if it fails.
 func start(ctx context.Context, opened *home.Home, options Options) (*Node, error) {
 	n := newNode(opened, options)
-	for _, step := range []func() error{n.connect, n.wire, n.heedRestore} {
+	for _, step := range []func() error{n.connect, n.wire, n.heedRestore, n.resumeFleet} {
 		if err := step(); err != nil {
 			return nil, errors.Join(err, n.Close())
 		}

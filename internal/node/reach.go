@@ -16,20 +16,6 @@ type reach struct {
 	mu sync.Mutex
 	// clients has one for each home that knows who we are anyway.
 	clients map[protocol.Endpoint]*api.Client
-	served  string
-}
-
-// ServedAt is the URL at which this home's own API listens, if it is a usable one.
-func (r *reach) ServedAt() string {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.served
-}
-
-func (r *reach) serveAt(url string) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.served = url
 }
 
 func (r *reach) client(endpoint protocol.Endpoint) *api.Client {

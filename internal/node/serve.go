@@ -15,7 +15,7 @@ type Server func(ctx context.Context, listener net.Listener) error
 func (n *Node) APIServer() (Server, error) {
 	var served api.Parties
 	if n.parties.Regulator != nil {
-		served.Regulator = n.parties.Regulator
+		served.Regulator, served.Inviter = n.parties.Regulator, n.office
 	}
 	if n.parties.Issuer != nil {
 		served.Issuer, served.Relay = n.parties.Issuer, n.parties.Issuer
@@ -34,12 +34,11 @@ func (n *Node) APIServer() (Server, error) {
 	n.listening.Store(new("a port that is opening"))
 	return func(ctx context.Context, listener net.Listener) error {
 		defer listener.Close()
-		if address, ok := listener.Addr().(*net.TCPAddr); ok && !address.IP.IsUnspecified() {
-			n.reach.serveAt("https://" + address.String())
-		}
+		n.office.Ports.SetAPI(listener.Addr())
 		n.listening.Store(new(listener.Addr().String()))
 		defer n.listening.Store(nil)
 		n.changes.Commanded()
+		defer n.announce(ctx)()
 		limits := api.DefaultLimits()
 		return api.Serve(ctx, listener, api.Handler(served, limits, n.log), certificate, limits)
 	}, nil
@@ -58,6 +57,7 @@ func (n *Node) ChainServer() (Server, error) {
 		return nil, errors.New("this home has no embedded chain to share: leave out --chain-rpc")
 	}
 	return func(ctx context.Context, listener net.Listener) error {
+		n.office.Ports.SetChain(listener.Addr())
 		return n.chain.Share(ctx, listener, n.log, n.wakeChain)
 	}, nil
 }

@@ -56,7 +56,7 @@ func (n *Node) planTasks() {
 	}
 	if n.home.Record.Runs(door.DeviceRole) {
 		t.sync = add("sync", n.syncDevices)
-		t.renew = add("licenses", func(ctx context.Context) (time.Time, error) { return n.parties.Devices.Renew(ctx) })
+		t.renew = add("licenses", n.renewLicenses)
 		t.present = add("requests", n.deviceCalls((*device.Fleet).DispatchRequests, (*device.Fleet).Present))
 		t.checkIn = add("check-ins", n.deviceCalls((*device.Fleet).DispatchCheckIns, (*device.Fleet).CheckIn))
 	}

@@ -17,6 +17,7 @@ import (
 	"spexpay/internal/api"
 	"spexpay/internal/config"
 	"spexpay/internal/door"
+	"spexpay/internal/invite"
 	"spexpay/roles/protocol"
 )
 
@@ -34,13 +35,13 @@ func (h *trialHome) refuses(what string, join door.Join, want error) {
 	}
 }
 
-func invitationOf(t *testing.T, join door.Join) api.Invitation {
-	invitation, err := api.ParseInvitation(join.Invitation)
+func invitationOf(t *testing.T, join door.Join) invite.Invitation {
+	invitation, err := invite.Parse(join.Invitation)
 	must(t, err)
 	return invitation
 }
 
-func alteredInvitation(t *testing.T, join door.Join, alter func(*api.Invitation)) door.Join {
+func alteredInvitation(t *testing.T, join door.Join, alter func(*invite.Invitation)) door.Join {
 	invitation := invitationOf(t, join)
 	alter(&invitation)
 	join.Invitation = invitation.Encode()
@@ -79,18 +80,18 @@ func TestInvitationsWorkOnceAndOnlyWhereTheyPoint(t *testing.T) {
 		{"fleet", place, fleet, thief},
 		{"offer", door.Join{Invitation: bandManager.do(door.InviteToOffer{}).Invitation}, issuer, nil},
 	} {
-		c.invited.refuses(c.name+", wrong pin", alteredInvitation(t, c.join, func(i *api.Invitation) { i.Endpoint.Pin[0]++ }), api.ErrWrongPin)
+		c.invited.refuses(c.name+", wrong pin", alteredInvitation(t, c.join, func(i *invite.Invitation) { i.Endpoint.Pin[0]++ }), api.ErrWrongPin)
 		otherRole[c.invited].refuses(c.name+", wrong role", c.join, door.ErrForbidden)
-		if _, err := c.invited.try(alteredInvitation(t, c.join, func(i *api.Invitation) { i.Escrow[0]++ })); err == nil || !strings.Contains(err.Error(), "another network") {
+		if _, err := c.invited.try(alteredInvitation(t, c.join, func(i *invite.Invitation) { i.Escrow[0]++ })); err == nil || !strings.Contains(err.Error(), "another network") {
 			t.Errorf("%s, wrong network: %v", c.name, err)
 		}
 		if c.other == nil {
-			if _, err := c.invited.try(alteredInvitation(t, c.join, func(i *api.Invitation) { i.Party[0]++ })); err == nil {
+			if _, err := c.invited.try(alteredInvitation(t, c.join, func(i *invite.Invitation) { i.Party[0]++ })); err == nil {
 				t.Error("an offer was taken from another account than the invitation's")
 			}
 			continue
 		}
-		c.invited.refuses(c.name+", wrong code", alteredInvitation(t, c.join, func(i *api.Invitation) { i.Code[0]++ }), protocol.UnknownCode)
+		c.invited.refuses(c.name+", wrong code", alteredInvitation(t, c.join, func(i *invite.Invitation) { i.Code[0]++ }), protocol.UnknownCode)
 		c.invited.do(c.join)
 		tr.regulator.halt()
 		tr.regulator.boot()

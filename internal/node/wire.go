@@ -48,6 +48,7 @@ func (n *Node) wire() error {
 	if err := n.loadParties(); err != nil {
 		return err
 	}
+	n.wireFleet()
 	if err := n.wireGateway(); err != nil {
 		return err
 	}
@@ -96,7 +97,7 @@ func (n *Node) wireDesk() {
 	n.desk = operate.NewDesk(operate.Parts{
 		Home: n.home, Parties: &n.parties, Chain: &n.chain, Books: &n.books, Fleet: n.fleet,
 		Operators: n.operators, Events: n.events, Alerts: n.alerts, Changes: &n.changes, Reports: n.reports,
-		Demo: n.demo, Pager: n.pager, Peers: n.reach, Now: n.now, Log: n.log,
+		Demo: n.demo, Pager: n.pager, Keeper: n.keeper, Invitations: n.office, Now: n.now, Log: n.log,
 		Tasks: operate.Tasks{
 			Step:          n.step,
 			Running:       n.running.Load,

@@ -88,7 +88,7 @@ func (c *call) auditFor(command door.Audit) (audit.Audit, error) {
 		question.Books = c.caughtUp(c.bandManager.Observe, c.bandManagerBooks)
 		return question, nil
 	case command.Device != "":
-		profile, err := c.fleet.Find(command.Device)
+		profile, err := c.fleet.FindEver(command.Device)
 		if err != nil {
 			return question, err
 		}

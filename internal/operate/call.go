@@ -8,9 +8,11 @@ import (
 	"spexpay/internal/door"
 	"spexpay/internal/fleet"
 	"spexpay/internal/home"
+	"spexpay/internal/invite"
 	"spexpay/internal/ledger"
 	"spexpay/internal/operators"
 	"spexpay/internal/report"
+	"spexpay/internal/upkeep"
 	"spexpay/internal/words"
 	"spexpay/roles/bandmanager"
 	"spexpay/roles/device"
@@ -41,6 +43,9 @@ type call struct {
 	tasks Tasks
 	now   func() time.Time
 
+	keeper      *upkeep.Keeper
+	invitations *invite.Office
+
 	progress        func(door.Progress)
 	began, reported time.Time
 }
@@ -56,6 +61,7 @@ func (d *Desk) newCall(
 		ctx: ctx, desk: d, access: access, actor: actor, reader: parts.Reports.For(access), progress: progress,
 		regulator: set.Regulator, issuer: set.Issuer, bandManager: set.BandManager, devices: set.Devices,
 		home: parts.Home, chain: parts.Chain, books: parts.Books, fleet: parts.Fleet, tasks: parts.Tasks, now: parts.Now,
+		keeper: parts.Keeper, invitations: parts.Invitations,
 	}
 }
 

@@ -16,31 +16,33 @@ import (
 	"spexpay/internal/events"
 	"spexpay/internal/fleet"
 	"spexpay/internal/home"
+	"spexpay/internal/invite"
 	"spexpay/internal/ledger"
 	"spexpay/internal/operators"
 	"spexpay/internal/paging"
 	"spexpay/internal/parties"
 	"spexpay/internal/report"
-	"spexpay/roles/protocol"
+	"spexpay/internal/upkeep"
 )
 
 // Parts is what commands act on.
 type Parts struct {
-	Home      *home.Home
-	Parties   *parties.Set
-	Chain     *ledger.Chain
-	Books     *ledger.Books
-	Fleet     *fleet.Fleet
-	Operators *operators.Registry
-	Events    *events.Log
-	Alerts    *alert.Board
-	Pager     *paging.Pager
-	Changes   *changes.Feed
-	Reports   *report.Reporter
+	Home        *home.Home
+	Parties     *parties.Set
+	Chain       *ledger.Chain
+	Books       *ledger.Books
+	Fleet       *fleet.Fleet
+	Keeper      *upkeep.Keeper
+	Invitations *invite.Office
+	Operators   *operators.Registry
+	Events      *events.Log
+	Alerts      *alert.Board
+	Pager       *paging.Pager
+	Changes     *changes.Feed
+	Reports     *report.Reporter
 	// Demo is nil on the real clock.
 	Demo  *demo.Cast
 	Tasks Tasks
-	Peers Peers
 	Now   func() time.Time
 	Log   *slog.Logger
 }
@@ -56,13 +58,6 @@ type Tasks struct {
 	// ApplySettings reads the settings file again, and hands it to the parties.
 	ApplySettings func() error
 	ReviewAlerts  func()
-}
-
-// Peers is how a command reaches other homes, and how they reach this one.
-type Peers interface {
-	Regulator(protocol.Endpoint) protocol.Regulator
-	// ServedAt is the URL at which this home's API listens, if that is a usable one.
-	ServedAt() string
 }
 
 // Desk takes the commands of one home.

@@ -1,14 +1,14 @@
 package operate
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
-	"strconv"
+	"strings"
 
 	"spexpay/internal/door"
 	"spexpay/internal/inventory"
-	"spexpay/internal/slice"
 	"spexpay/internal/words"
 	"spexpay/roles/protocol"
 )
@@ -24,16 +24,49 @@ func fleetActions() []declared {
 			draft:   draftDevice,
 			run:     (*call).addDevice,
 		}),
+		declare(action[door.EditDevice]{
+			title:   "Edit the device",
+			summary: "Change a device: only what is given changes",
+			details: "A new tier, category or zone brings a new license, from the device's next session.",
+			example: "spexpay device edit roof --name mast --zone FM18",
+			rights:  by(door.Issuer, door.Regulator, door.DeviceRole),
+			params: func(c *door.EditDevice) []door.Param {
+				list := append(params(oneDevice(&c.Device)), profileParams(&c.Fields)...)
+				for i := range list {
+					list[i].Help, _, _ = strings.Cut(list[i].Help, " (default")
+				}
+				return list
+			},
+			run: func(c *call, command door.EditDevice) (door.Result, error) { return c.keeper.Edit(c.access, command) },
+		}),
+		declare(action[door.RemoveDevice]{
+			title:   "Remove the device",
+			summary: "Take a device out of the fleet, end its service and recover its deposit",
+			details: "Audits and evidence keep its past.",
+			rights:  by(door.Issuer, door.Regulator, door.DeviceRole),
+			params:  func(c *door.RemoveDevice) []door.Param { return params(oneDevice(&c.Device)) },
+			ask:     (*call).askRemove,
+			run:     (*call).removeDevice,
+		}),
+		declare(action[door.ExportDevices]{
+			title:   "Export the fleet",
+			summary: "Write the fleet as CSV that imports again unchanged",
+			details: "It goes to standard output unless FILE is given.",
+			rights:  readBy(door.Issuer, door.Regulator, door.DeviceRole),
+			run:     (*call).exportDevices,
+		}),
 		declare(action[door.Import]{
 			title:   "Import devices",
 			summary: "Add the devices in JSON, CSV, TSV or xlsx files, all or nothing",
 			details: "Every bad row of a [fleet file](import.md) is listed.",
+			example: "spexpay device import --update --dry-run fleet.csv",
 			rights:  by(door.Issuer, door.Regulator, door.DeviceRole),
 			params: func(c *door.Import) []door.Param {
 				return params(
 					fleetFiles(&c.Files),
+					toggle("update", &c.Update, "let a row change the device with its FCC ID and serial"),
 					toggle("skip-invalid", &c.SkipInvalid, "import the good rows, even if some are bad"),
-					toggle("dry-run", &c.DryRun, "check the files, and change nothing"),
+					toggle("dry-run", &c.DryRun, "check the files and show each change, but change nothing"),
 				)
 			},
 			run: (*call).importDevices,
@@ -88,56 +121,53 @@ func fleetFiles(files *[]door.File) door.Param {
 }
 
 func (c *call) addDevice(command door.AddDevice) (door.Result, error) {
-	profile, _, err := fieldsOf(command.Profile).Profile()
+	p, err := c.keeper.Add(command.Profile)
 	if err != nil {
 		return door.Result{}, err
 	}
-	c.fleet.Editing.Lock()
-	defer c.fleet.Editing.Unlock()
-	if known, found := c.fleet.Profile(profile.Key()); found {
-		return door.Result{}, fmt.Errorf("the fleet already has that FCC ID and serial, as %s", known.Name)
-	}
-	result := c.done("added %s, %s category %s in %s", profile.Name, profile.Tier, profile.Category, profile.Zone)
-	result.Devices = []door.Device{{Profile: profile}}
-	return result, c.fleet.Add([]protocol.Profile{profile})
+	return c.withDevices([]door.Device{{Profile: p}}, "added %s, %s category %s in %s", p.Name, p.Tier, p.Category, p.Zone), nil
 }
-
-// fieldsOf lets a profile from any door be checked as a typed one is.
-func fieldsOf(p protocol.Profile) inventory.Fields {
-	fields := inventory.Fields{Name: p.Name, Serial: p.Serial, FCCID: p.FCCID, Category: string(p.Category), Tier: string(p.Tier), Zone: string(p.Zone)}
-	if p.Position != nil {
-		fields.Latitude, fields.Longitude = degrees(p.Position.Latitude), degrees(p.Position.Longitude)
-	}
-	return fields
-}
-
-func degrees(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
 
 func (c *call) importDevices(command door.Import) (door.Result, error) {
-	c.fleet.Editing.Lock()
-	defer c.fleet.Editing.Unlock()
-	files := slice.Map(command.Files, func(f door.File) inventory.File { return inventory.File(f) })
-	profiles, report, err := inventory.Read(c.ctx, files, c.fleet.Profile, func(done, total int) { c.Report("reading rows", done, total) })
+	result, err := c.keeper.Import(c.ctx, c.access, command, c.Report)
+	if err == nil {
+		result.Summary += " (" + c.took() + ")"
+	}
+	return result, err
+}
+
+func (c *call) exportDevices(command door.ExportDevices) (door.Result, error) {
+	page, err := c.reader.Devices(c.ctx, command.Query)
 	if err != nil {
 		return door.Result{}, err
 	}
-	report.DryRun, report.Added = command.DryRun, len(profiles)
-	result := door.Result{Import: &report}
-	switch {
-	case report.Invalid > 0 && !command.SkipInvalid:
-		report.Added = 0
-		return result, fmt.Errorf("nothing was imported, for %s: mend the file, or use --skip-invalid", words.Count(report.Invalid, "bad row"))
-	case command.DryRun:
-		result.Summary = "would add "
-	default:
-		c.Report("saving", 0, 0)
-		if err := c.fleet.Add(profiles); err != nil {
-			report.Added = 0
-			return result, err
-		}
-		result.Summary = "added "
+	var file bytes.Buffer
+	err = inventory.WriteCSV(&file, profilesOf(page.Rows))
+	return door.Result{Summary: "exported " + words.Count(len(page.Rows), "device"), File: file.Bytes()}, err
+}
+
+func (c *call) askRemove(command door.RemoveDevice) (string, error) {
+	profile, err := c.fleet.Find(command.Device)
+	return fmt.Sprintf("Remove %s? It goes off air, and its license and sessions end.", profile.Name), err
+}
+
+func (c *call) removeDevice(command door.RemoveDevice) (door.Result, error) {
+	profile, err := c.keeper.Remove(c.access, command.Device)
+	if err == nil {
+		err = c.invitations.Book.CancelFor([]protocol.DeviceKey{profile.Key()})
 	}
-	result.Summary += fmt.Sprintf("%s; %d already known, %d skipped (%s)", words.Count(len(profiles), "device"), report.Unchanged, report.Invalid, c.took())
+	if err != nil {
+		return door.Result{}, err
+	}
+	if c.issuer == nil {
+		return c.done("removed %s; its issuer takes back what it did not spend", profile.Name), nil
+	}
+	r, err := c.transact(door.Issuer, c.settleIssuer)
+	if err != nil {
+		return door.Result{}, fmt.Errorf("%s is removed, but its sessions are not yet revoked: %w", profile.Name, err)
+	}
+	result := c.done("removed %s; what it did not spend comes back once the band manager has claimed", profile.Name)
+	result.Transactions = r.transactions
 	return result, nil
 }
 

@@ -1,131 +1,121 @@
 package operate
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
+	"time"
 
-	"spexpay/internal/api"
 	"spexpay/internal/door"
+	"spexpay/internal/invite"
 	"spexpay/internal/parse"
-	"spexpay/roles/protocol"
 )
 
+// inviteActions are the invitations that set up a whole machine, and `join`.
 func inviteActions() []declared {
 	return []declared{
-		declare(action[door.InviteIssuer]{
-			title:   "Invite an issuer",
-			summary: "As the regulator, invite an issuer, which is admitted and funded when it joins",
+		declare(action[door.InviteBandManager]{
+			title:   "Invite a band manager",
+			summary: "As the regulator, invite a band manager, which gets the network and gas",
+			details: "If this home has an issuer, the band manager's offer reaches it.",
 			rights:  by(door.Regulator),
-			params: func(c *door.InviteIssuer) []door.Param {
+			params: func(c *door.InviteBandManager) []door.Param {
 				return params(
-					flag("tokens", "AMOUNT", &c.Tokens, parse.Amount, "the SPX to mint for it"),
-					flag("gas", "AMOUNT", &c.Gas, parse.Wei, "the ETH to send it for gas"),
+					flag("gas", "AMOUNT", &c.Gas, parse.Wei, "the ETH to send it (default: enough for its first claims)"),
+					lifeOfInvitation(&c.Life),
 					ownURL(&c.URL),
+					repeated("rpc", "URL", &c.RPC, parse.NonEmpty, "where it reaches the chain (default: as this home does)"),
 				)
 			},
-			ask: (*call).askInviteIssuer,
-			run: (*call).inviteIssuer,
+			ask: func(c *call, command door.InviteBandManager) (string, error) {
+				gas, err := c.invitations.GasFor(c.ctx, command)
+				return fmt.Sprintf("Whoever uses the invitation gets up to %s, and may sell to the fleet. Make it?", gas), err
+			},
+			run: func(c *call, command door.InviteBandManager) (door.Result, error) {
+				return c.invitations.InviteBandManager(c.ctx, command)
+			},
 		}),
-		declare(action[door.InviteToEnrol]{
-			title:   "Invite a device to get its license",
-			summary: "As the regulator, invite a device to get its license",
+		declare(action[door.InviteRadio]{
+			title:   "Invite a radio",
+			summary: "Invite a radio's machine, which gets the network, the license and a place in the fleet",
+			details: "The home must run regulator and issuer. `--all` writes CSV, for each device that has no license.",
+			example: "spexpay invite radio --all > invitations.csv",
 			rights:  by(door.Regulator),
-			params: func(c *door.InviteToEnrol) []door.Param {
+			params: func(c *door.InviteRadio) []door.Param {
+				return params(devicesOrAll(&c.Devices), lifeOfInvitation(&c.Life), ownURL(&c.URL))
+			},
+			run: (*call).inviteRadio,
+		}),
+		declare(action[door.ListInvitations]{
+			title:   "List the invitations",
+			summary: "List the invitations to band managers and radios, without their secrets",
+			rights:  readBy(door.Regulator),
+			run:     func(c *call, _ door.ListInvitations) (door.Result, error) { return c.invitations.List() },
+		}),
+		declare(action[door.CancelInvitation]{
+			title:   "Cancel an invitation",
+			summary: "Cancel an invitation to a band manager or a radio, before it is used",
+			rights:  by(door.Regulator),
+			params: func(c *door.CancelInvitation) []door.Param {
 				return params(
-					oneDevice(&c.Device),
-					ownURL(&c.URL),
+					optional(argument("ID", &c.Pick.One, asTyped, "from the list, or the invitation itself")),
+					toggle("all", &c.Pick.All, "in place of ID: all that are open"),
 				)
 			},
-			run: (*call).inviteToEnrol,
+			run: func(c *call, command door.CancelInvitation) (door.Result, error) {
+				return c.invitations.Cancel(command.Pick)
+			},
 		}),
-		declare(action[door.InviteToFleet]{
-			title:   "Invite a device to the fleet",
-			summary: "As the issuer, invite a device to join the fleet",
-			rights:  by(door.Issuer),
-			params: func(c *door.InviteToFleet) []door.Param {
+		declare(action[door.Join]{
+			title:   "Join another home",
+			summary: "Take up another home's invitation; - reads it from standard input",
+			details: "An invitation to a band manager or a radio makes the home if there is none. " +
+				"Standard input keeps the invitation out of the shell's history.",
+			example: "spexpay join - --url https://band.local:8443",
+			rights:  by(door.Issuer, door.BandManager, door.DeviceRole),
+			params: func(c *door.Join) []door.Param {
 				return params(
-					oneDevice(&c.Device),
-					ownURL(&c.URL),
+					argument("INVITATION", &c.Invitation, asTyped, "paste it here"),
+					flag("device", "DEVICE", &c.Device, parse.NonEmpty, "which device joins a fleet, in a home of several"),
+					flag("url", "URL", &c.URL, parse.NonEmpty, "where a band manager will serve (default: where it listens)"),
+					repeated("rpc", "URL", &c.RPC, parse.NonEmpty, "a new band manager's own node of the chain"),
 				)
 			},
-			run: (*call).inviteToFleet,
-		}),
-		declare(action[door.InviteToOffer]{
-			title:   "Invite issuers to the offer",
-			summary: "As the band manager, invite issuers to make plans on the offer",
-			rights:  by(door.BandManager),
-			params:  func(c *door.InviteToOffer) []door.Param { return params(ownURL(&c.URL)) },
-			run:     (*call).inviteToOffer,
+			run: (*call).join,
 		}),
 	}
 }
 
-func ownURL(url *string) door.Param {
-	return flag("url", "URL", url, parse.NonEmpty,
-		"where others reach this home's API (default: api.address in the settings)")
+func lifeOfInvitation(life *time.Duration) door.Param {
+	return flag("for", "DURATION", life, parse.Duration, "how long it works (default 72h)")
 }
 
-// invitation is for this home's API. draw makes its one-time code, once all else is known to be right.
-func (c *call) invitation(kind api.InvitationKind, url string, draw func() (protocol.Token, error)) (string, error) {
-	url = cmp.Or(url, c.home.Settings.Current().API.Address, c.desk.parts.Peers.ServedAt())
-	if url == "" {
-		return "", errors.New("others need this home's address: give --url https://HOST:PORT, or set api.address in the settings")
-	}
-	if err := api.CheckURL(url); err != nil {
-		return "", err
-	}
-	certificate, err := c.home.Certificate()
-	if err != nil {
-		return "", err
-	}
-	invitation := api.Invitation{
-		Kind: kind, Endpoint: protocol.Endpoint{URL: url}, Party: c.chain.Account(c.actor).Sender.Address(),
-		ChainID: c.home.Record.Network.ChainID, Escrow: c.home.Record.Network.Escrow,
-	}
-	invitation.Endpoint.Pin, err = api.PinOf(certificate)
-	if err == nil && draw != nil {
-		invitation.Code, err = draw()
-	}
-	return invitation.Encode(), err
-}
-
-func (c *call) inviteDevice(kind api.InvitationKind, device, url string, invite func([]protocol.Profile) ([]protocol.Token, error)) (door.Result, error) {
-	profile, err := c.fleet.Find(device)
+func (c *call) inviteRadio(command door.InviteRadio) (door.Result, error) {
+	rows, err := c.pickDevices(command.Devices, func(d door.Device) error {
+		if command.Devices.All && d.State != door.Unlicensed {
+			return errors.New("a license is moved, and a withdrawal undone, only by name")
+		}
+		return nil
+	})
 	if err != nil {
 		return door.Result{}, err
 	}
-	result := c.done("invited %s: give its home the invitation, for `spexpay join`; it works once", profile.Name)
-	result.Invitation, err = c.invitation(kind, url, func() (protocol.Token, error) {
-		codes, err := invite([]protocol.Profile{profile})
-		return codes[0], err
-	})
-	return result, err
+	return c.invitations.InviteRadios(command, profilesOf(rows))
 }
 
-func (c *call) inviteToEnrol(command door.InviteToEnrol) (door.Result, error) {
-	return c.inviteDevice(api.ToEnrol, command.Device, command.URL, c.regulator.Invite)
-}
-
-func (c *call) inviteToFleet(command door.InviteToFleet) (door.Result, error) {
-	return c.inviteDevice(api.ToFleet, command.Device, command.URL, c.issuer.Invite)
-}
-
-func (c *call) askInviteIssuer(command door.InviteIssuer) (string, error) {
-	const question = "Whoever uses the invitation is admitted, and gets up to %s and %s. Make it?"
-	return fmt.Sprintf(question, command.Tokens, command.Gas), nil
-}
-
-func (c *call) inviteIssuer(command door.InviteIssuer) (result door.Result, err error) {
-	result = c.done("invited an issuer, with %s and %s: give its home the invitation, for `spexpay join`; it works once", command.Tokens, command.Gas)
-	result.Invitation, err = c.invitation(api.ToAdmit, command.URL, func() (protocol.Token, error) {
-		return c.regulator.InviteIssuer(command.Tokens, command.Gas)
-	})
-	return result, err
-}
-
-func (c *call) inviteToOffer(command door.InviteToOffer) (result door.Result, err error) {
-	result = c.done("any issuer may `spexpay join` this invitation")
-	result.Invitation, err = c.invitation(api.ToOffer, command.URL, nil)
+func (c *call) join(command door.Join) (door.Result, error) {
+	invitation, err := invite.Parse(command.Invitation)
+	if err != nil {
+		return door.Result{}, err
+	}
+	invited := invitation.Kind.Invited()
+	if !c.access.Sees(invited) {
+		return door.Result{}, fmt.Errorf("%w: the invitation is for the %s, which this home or this operator does not run",
+			door.ErrForbidden, invited)
+	}
+	c.actor = invited
+	result, err := c.invitations.Join(c.ctx, invitation, command)
+	if err == nil {
+		result.Missing = append(result.Missing, c.invitations.Missing(c.tasks.Running(), c.access.Sees)...)
+	}
 	return result, err
 }

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"spexpay/internal/door"
-	"spexpay/internal/slice"
 	"spexpay/roles/protocol"
 )
 
@@ -72,7 +71,7 @@ func (c *call) license(command door.License) (door.Result, error) {
 		c.Report("licensing", done, len(rows))
 		codes, err := c.regulator.Invite(profiles)
 		if err == nil {
-			_, err = c.enrol(protocol.Endpoint{}, codes)
+			_, err = c.invitations.Enrol(c.ctx, protocol.Endpoint{}, codes)
 		}
 		if err = errors.Join(err, c.ctx.Err()); err != nil {
 			return door.Result{}, err
@@ -80,22 +79,6 @@ func (c *call) license(command door.License) (door.Result, error) {
 		done += len(profiles)
 	}
 	return c.withDevices(rows, "licensed %s: credential A issued and verified (%s)", nameDevices(rows), c.took()), nil
-}
-
-// enrol collects licenses, and then places in this home's own fleet, if it has an issuer.
-func (c *call) enrol(regulator protocol.Endpoint, codes []protocol.Token) ([]protocol.Profile, error) {
-	profiles, err := c.devices.Enrol(c.ctx, c.desk.parts.Peers.Regulator(regulator), codes)
-	if len(profiles) > 0 {
-		err = errors.Join(err, c.devices.SetRegulator(regulator))
-	}
-	if err != nil || c.issuer == nil {
-		return profiles, err
-	}
-	codes, err = c.issuer.Invite(profiles)
-	if err != nil {
-		return profiles, err
-	}
-	return profiles, c.devices.Join(c.ctx, protocol.Endpoint{}, slice.Map(profiles, protocol.Profile.Key), codes)
 }
 
 func needsLicense(d door.Device) error {
@@ -115,6 +98,9 @@ func (c *call) askWithdraw(command door.Withdraw) (string, error) {
 
 func (c *call) withdraw(command door.Withdraw) (door.Result, error) {
 	rows, err := c.pickDevices(command.Devices, needsLicense)
+	if err == nil {
+		err = c.invitations.Book.CancelFor(keysOf(rows)) // or using one would undo the withdrawal
+	}
 	if err == nil {
 		err = c.regulator.Withdraw(keysOf(rows))
 	}

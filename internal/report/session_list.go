@@ -23,7 +23,7 @@ func (r Reader) Sessions(_ context.Context, query door.Query) (door.Page[door.Se
 		if !v.knowsDevices() {
 			return door.Page[door.Session]{}, errNoDevices
 		}
-		profile, err := r.from.Fleet.Find(query.Device)
+		profile, err := r.from.Fleet.FindEver(query.Device)
 		if err != nil {
 			return door.Page[door.Session]{}, err
 		}

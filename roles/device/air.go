@@ -44,7 +44,7 @@ func (f *Fleet) Air(device protocol.DeviceKey) (Air, bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	r := f.radios[device]
-	if r == nil {
+	if r == nil || r.Removed {
 		return Air{}, false
 	}
 	now := f.config.Now()

@@ -45,7 +45,7 @@ func (f *Fleet) Enrol(ctx context.Context, regulator protocol.Regulator, codes [
 			r.Member, r.otherLicenses = protocol.Token{}, otherLicenses{}
 		}
 		r.replaceLicense(answer.Credential)
-		r.Profile, r.License, r.Withdrawn = answer.Profile, answer.Credential, false
+		r.Profile, r.License, r.Withdrawn, r.Removed = answer.Profile, answer.Credential, false, false
 		f.saveRadio(r)
 		f.reviewLicense(r)
 		licensed = append(licensed, answer.Profile)
@@ -64,6 +64,7 @@ func (f *Fleet) Join(ctx context.Context, issuer protocol.Endpoint, devices []pr
 	batch.Spread(len(radios), func(i int) {
 		license := f.license(radios[i])
 		j := protocol.Joining{Code: codes[i], Member: f.config.Store.Secret("member", codes[i][:]...), Device: license.Device, License: license.License}
+		j.Key = devices[i]
 		j.Proof, failures[i] = license.ProveIdentity(f.regulator, j.Context(f.config.Network))
 		joinings[i] = j
 	})
@@ -114,7 +115,7 @@ func (f *Fleet) radiosNamed(devices []protocol.DeviceKey) ([]*radio, error) {
 	defer f.mu.Unlock()
 	radios := make([]*radio, len(devices))
 	for i, key := range devices {
-		if radios[i] = f.radios[key]; radios[i] == nil {
+		if radios[i] = f.radios[key]; radios[i] == nil || radios[i].Removed {
 			return nil, fmt.Errorf("%s has no license: license it first", key)
 		}
 	}

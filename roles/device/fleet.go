@@ -63,6 +63,7 @@ type Fleet struct {
 	news    atomic.Bool
 
 	renewing sync.Mutex // held across calls for new licenses
+	reissues atomic.Uint64
 
 	// mu is never held across the disk, the network or a pairing.
 	mu        sync.Mutex
@@ -104,6 +105,8 @@ type storedRadio struct {
 	License   credential.A     `json:"credential"`
 	Withdrawn bool             `json:"withdrawn,omitempty"`
 	Started   bool             `json:"started,omitempty"`
+	// A removed device is kept only for its sessions' sake, and also counts as withdrawn.
+	Removed bool `json:"removed,omitempty"`
 	// Lingers is set while the device is stopped, and its sessions up to this rollover's go on for a while.
 	Lingers time.Time `json:"lingers,omitzero"`
 	otherLicenses
@@ -115,7 +118,10 @@ type storedRadio struct {
 	Plan      protocol.Service  `json:"plan,omitzero"`
 }
 
-func (r *radio) joined() bool { return r.Member != protocol.Token{} }
+// joined stays true of a removed device while it has sessions, which it tidies as it syncs.
+func (r *radio) joined() bool {
+	return r.Member != protocol.Token{} && (!r.Removed || len(r.sessions) > 0)
+}
 
 const (
 	radioTable   wallet.Table[storedRadio]  = "radios"
@@ -199,7 +205,7 @@ func (f *Fleet) Radio(device protocol.DeviceKey) (Radio, bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	r := f.radios[device]
-	if r == nil {
+	if r == nil || r.Removed {
 		return Radio{}, false
 	}
 	view := Radio{
@@ -229,8 +235,11 @@ func (f *Fleet) Count() (devices, started int) {
 		if r.Started {
 			started++
 		}
+		if !r.Removed {
+			devices++
+		}
 	}
-	return len(f.ordered), started
+	return devices, started
 }
 
 // Profiles lists the licensed devices.
@@ -238,9 +247,21 @@ func (f *Fleet) Profiles() (profiles []protocol.Profile) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	for _, r := range f.ordered {
-		profiles = append(profiles, r.Profile)
+		if !r.Removed {
+			profiles = append(profiles, r.Profile)
+		}
 	}
 	return profiles
+}
+
+// Profile returns a licensed device as the regulator described it with its latest license.
+func (f *Fleet) Profile(device protocol.DeviceKey) (protocol.Profile, bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if r := f.radios[device]; r != nil && !r.Removed {
+		return r.Profile, true
+	}
+	return protocol.Profile{}, false
 }
 
 // inService yields the sessions that are not over.

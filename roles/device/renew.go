@@ -49,6 +49,9 @@ func (f *Fleet) Relicense(devices []protocol.DeviceKey) error {
 	return f.config.Store.Commit()
 }
 
+// Reissues counts the licenses that Renew has fetched. Each may have changed a device's profile.
+func (f *Fleet) Reissues() uint64 { return f.reissues.Load() }
+
 func (f *Fleet) outdate(r *radio) {
 	r.Outdated = true
 	f.saveRadio(r)
@@ -251,6 +254,7 @@ func (f *Fleet) takeLicense(r *radio, ask *renewalAsk, lost error, now time.Time
 	switch {
 	case failure == nil:
 		r.renewalProblem = ""
+		f.reissues.Add(1)
 		f.saveRadio(r)
 		return nil
 	case errors.Is(failure, protocol.LicenseWithdrawn):

@@ -130,6 +130,9 @@ func (s *session) offOffer() bool {
 const maxAtOnce = 8
 
 func (f *Fleet) examine(e *exchange) error {
+	if e.Removed {
+		return nil
+	}
 	proposals, tickets := e.answer.Proposals, e.answer.Tickets
 	for _, proposal := range proposals[:min(len(proposals), maxAtOnce)] {
 		root, err := f.rootFor(e, proposal.Session, proposal.Terms)

@@ -27,6 +27,8 @@ type Member struct {
 	Token    common.Hash `json:"token,omitzero"`
 	// NextLicense is the one that the device has fetched for after the changeover, if any.
 	NextLicense credential.License `json:"next_license,omitzero"`
+	// Removed stays set until it joins again.
+	Removed bool `json:"removed,omitempty"`
 }
 
 // Joined reports whether the device has taken up its place.
@@ -106,12 +108,13 @@ func (s *Issuer) Assign(profiles []protocol.Profile, plan string) error {
 }
 
 // Join trades one-time codes for places in the fleet.
-func (s *Issuer) Join(_ context.Context, joinings []protocol.Joining) ([]protocol.Joined, error) {
+func (s *Issuer) Join(ctx context.Context, joinings []protocol.Joining) ([]protocol.Joined, error) {
 	if err := batch.Check(len(joinings)); err != nil {
 		return nil, err
 	}
 	answers := make([]protocol.Joined, len(joinings))
 	batch.Spread(len(joinings), func(i int) { answers[i].Refusal = s.checkJoining(joinings[i]) })
+	s.identify(ctx, joinings, answers)
 	holders := map[credential.DeviceID]*member{}
 	for i, j := range joinings {
 		if answers[i].Refusal == nil {
@@ -167,7 +170,7 @@ func (s *Issuer) join(j protocol.Joining, holders map[credential.DeviceID]*membe
 	delete(s.tokens, m.Token)
 	m.Withdrawn = m.Withdrawn && m.Device == j.Device
 	m.Device, m.License, m.Token, m.CodeUsed = j.Device, j.License, j.Member.Digest(), true
-	m.NextLicense = credential.License{}
+	m.NextLicense, m.Removed = credential.License{}, false
 	s.index(m)
 	s.saveMember(m)
 	return nil

@@ -107,3 +107,23 @@ func (s *Issuer) noteOffer(from protocol.Address, latest quote) {
 	}
 	s.config.News()
 }
+
+// AddBandManager records where a band manager serves, before its offer can be fetched. The first offer
+// counts as accepted. One that is known keeps the prices that were accepted, so moving cannot raise them.
+func (s *Issuer) AddBandManager(address protocol.Address, endpoint protocol.Endpoint) error {
+	s.mu.Lock()
+	known, _ := s.findSeller(address)
+	known.Address, known.Endpoint = address, endpoint
+	s.keepSeller(known)
+	s.mu.Unlock()
+	s.config.News()
+	return s.config.Store.Commit()
+}
+
+// KnowsBandManager reports whether the issuer has joined a band manager. The zero address stands for any.
+func (s *Issuer) KnowsBandManager(address protocol.Address) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	_, known := s.findSeller(address)
+	return known
+}

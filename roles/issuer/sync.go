@@ -44,6 +44,9 @@ func (s *Issuer) sync(wish protocol.Sync, now time.Time) (answer protocol.Synced
 		answer.Refusal = refusal
 		return answer
 	}
+	if m.Removed {
+		return s.farewell(m, wish)
+	}
 	answer.Time, answer.Plan = now, s.service(m)
 	answer.Revision = s.amended[m.Device]
 	s.hearLicenses(m, wish.Licenses, now)

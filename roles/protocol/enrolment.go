@@ -53,6 +53,8 @@ type Joining struct {
 	Device  credential.DeviceID `json:"device_id"`
 	License credential.License  `json:"license"`
 	Proof   hexutil.Bytes       `json:"proof"`
+	// Key is the device's own word on which device it is. The first release sends none.
+	Key DeviceKey `json:"key,omitempty"`
 }
 
 // Joined tells a new member whose credentials to expect.

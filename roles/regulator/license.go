@@ -75,9 +75,20 @@ type withdrawal struct {
 	Expiry time.Time           `json:"expiry"`
 }
 
+func (r *Regulator) registerKey(device protocol.DeviceKey) []byte {
+	blinded := r.config.Store.Secret("register", []byte(device)...)
+	return blinded[:]
+}
+
 func (r *Regulator) put(e *entry) wallet.Change {
-	key := r.config.Store.Secret("register", []byte(e.Profile.Key())...)
-	return registerTable.Put(key[:], *e)
+	return registerTable.Put(r.registerKey(e.Profile.Key()), *e)
+}
+
+// listWithdrawn has issuers told of a license, until it would have expired.
+func (r *Regulator) listWithdrawn(e *entry) wallet.Change {
+	r.withdrawals[e.Device] = e.lastExpiry()
+	blinded := r.config.Store.Secret("withdrawals", e.Device[:]...)
+	return withdrawalTable.Put(blinded[:], withdrawal{e.Device, e.lastExpiry()})
 }
 
 // Invite enters devices in the register, and returns the one-time code with which each
@@ -159,10 +170,8 @@ func (r *Regulator) Withdraw(devices []protocol.DeviceKey) error {
 	for _, key := range devices {
 		e := r.register[key]
 		e.Withdrawn = true
-		r.withdrawals[e.Device] = e.lastExpiry()
 		delete(r.uncollected, e.Device)
-		blinded := r.config.Store.Secret("withdrawals", e.Device[:]...)
-		r.config.Store.Stage(r.put(e), withdrawalTable.Put(blinded[:], withdrawal{e.Device, e.lastExpiry()}))
+		r.config.Store.Stage(r.put(e), r.listWithdrawn(e))
 	}
 	r.mu.Unlock()
 	return r.config.Store.Commit()

@@ -11,7 +11,7 @@ import (
 	"spexpay/roles/protocol"
 )
 
-// welcome is an issuer's invitation, and the funds that come with it.
+// welcome is an issuer's or a band manager's invitation, and the funds that come with it.
 type welcome struct {
 	Code   common.Hash      `json:"code"`
 	Issuer protocol.Address `json:"issuer,omitzero"` // who used it
@@ -30,6 +30,19 @@ func (r *Regulator) InviteIssuer(tokens chain.Amount, gas chain.Wei) (protocol.T
 	r.welcomes[w.Code] = &w
 	r.mu.Unlock()
 	return code, r.config.Store.Commit(change)
+}
+
+// Sponsor has Settle top an account up with gas, once for each code. It admits nobody.
+func (r *Regulator) Sponsor(code protocol.Token, account protocol.Address, gas chain.Wei) error {
+	w := welcome{Code: code.Digest(), Issuer: account, Gas: gas}
+	r.mu.Lock()
+	if r.welcomes[w.Code] == nil {
+		r.welcomes[w.Code] = &w
+		r.config.Store.Stage(welcomeTable.Put(w.Code[:], w))
+	}
+	r.mu.Unlock()
+	defer r.config.Wake()
+	return r.config.Store.Commit()
 }
 
 func (r *Regulator) redeemWelcome(call protocol.IssuerCall) error {
