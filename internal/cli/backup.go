@@ -25,12 +25,13 @@ func (a *app) backupCommand() *cobra.Command {
 		}
 		return a.printSaved(name, "The home is backed up. The backup holds its keys, so keep it as safe as the home.")
 	})
+	cmd.Example = "  spexpay backup home.backup"
 	cmd.Flags().BoolVar(&replace, "force", false, "replace FILE if it exists")
 	return cmd
 }
 
 func (a *app) restoreCommand() *cobra.Command {
-	return hostOnly(command("restore FILE", "Make a home from a backup, and catch up from the chain", func(ctx context.Context, args []string) error {
+	cmd := command("restore FILE", "Make a home from a backup, and catch up from the chain", func(ctx context.Context, args []string) error {
 		options, err := a.nodeOptions(ctx, noLog())
 		if err != nil {
 			return err
@@ -45,5 +46,7 @@ func (a *app) restoreCommand() *cobra.Command {
 			return err
 		}
 		return a.printResult(door.Result{Summary: summary})
-	}))
+	})
+	cmd.Example = "  spexpay restore home.backup --home new-home"
+	return hostOnly(cmd)
 }

@@ -43,6 +43,7 @@ func (a *app) demoCommand() *cobra.Command {
 	})
 	hash := typed(&options.Hash, "keccak256|sha256", readHash)
 	hash.choices = []string{hashchain.Keccak256.String(), hashchain.SHA256.String()}
+	cmd.Example = "  spexpay demo --devices 20 --beats 12"
 	flags := cmd.Flags()
 	flags.Var(typed(&options.Devices, "N", parse.Positive), "devices", fmt.Sprintf("how many devices (default %d)", options.Devices))
 	flags.Var(typed(&options.Beats, "N", parse.Positive), "beats", fmt.Sprintf("how many beats the day lasts (default %d)", options.Beats))

@@ -53,6 +53,9 @@ func (a *app) initCommand() *cobra.Command {
 	cmd.Long = cmd.Short + `. By default it runs all four roles, funded and
 admitted, on the embedded chain, with the demo clock. A home on the real clock
 needs a passphrase. If init is interrupted, run it again and it goes on.`
+	cmd.Example = `  spexpay init
+  spexpay init --clock real --roles regulator,issuer
+  spexpay init --rpc https://rpc.example.org --key-file funded.key`
 	flags := cmd.Flags()
 	flags.Var(choice(&f.clock, "demo|real", demoClock, realClock), "clock", "default demo; --rpc, --join and a part of the roles need real")
 	flags.Var(typed(&f.Roles, "LIST", readRoles), "roles", "some of "+words.Listed(door.Parties())+" (default all)")

@@ -32,6 +32,7 @@ func (a *app) sessionListCommand() *cobra.Command {
 	listing.cells = func(s door.Session) row { return append(firstCells(s), s.Unclaimed(), s.Lost, moment(s.Expiry)) }
 	cmd := listing.listCommand("List the sessions that your roles may see", &query,
 		door.ByName, door.ByZone, door.ByState, door.BySession, door.ByChannel, door.ByBeats, door.ByUnclaimed, door.ByExpiry)
+	cmd.Example = "  spexpay session list --device roof --as issuer"
 	cmd.Flags().Var(typed(&query.Device, "DEVICE", parse.NonEmpty), "device", "keep one device's sessions")
 	return cmd
 }

@@ -43,6 +43,7 @@ func alertActions() []declared {
 		declare(action[door.UnsilenceAlert]{
 			title:   "End an alert's silence",
 			summary: "End a silence early",
+			example: "spexpay alert unsilence off_air",
 			rights:  door.Rights{Anyone: true},
 			params:  func(c *door.UnsilenceAlert) []door.Param { return params(alertArgument(&c.Alert)) },
 			run:     (*call).unsilence,

@@ -22,6 +22,7 @@ func auditActions() []declared {
 			title:   "Audit usage and payments",
 			summary: "Show usage and payments, from the chain",
 			details: "It exits with 1, after the report, if the local books differ.",
+			example: "spexpay audit --from 2027-03-01 --to 2027-04-01 --by device --csv",
 			rights:  readBy(door.Issuer, door.BandManager),
 			params: func(c *door.Audit) []door.Param {
 				return params(

@@ -48,6 +48,7 @@ func demoActions() []declared {
 		declare(action[door.SetClock]{
 			title:   "Set the clock's speed",
 			summary: "Run the demo clock, or pause it",
+			example: "spexpay clock set --speed 60",
 			rights:  onDemoClock,
 			public:  true,
 			params: func(c *door.SetClock) []door.Param {

@@ -25,6 +25,7 @@ func evidenceActions() []declared {
 			title:   "Export a session's evidence",
 			summary: "Disclose which device held one session, as evidence for a dispute",
 			details: "It goes to standard output unless FILE is given, and is logged.",
+			example: "spexpay audit export 0x3fa2c1 evidence.json",
 			rights:  by(door.Issuer),
 			params: func(c *door.Evidence) []door.Param {
 				return params(
@@ -37,6 +38,7 @@ func evidenceActions() []declared {
 		declare(action[door.VerifyEvidence]{
 			title:   "Verify a dispute's evidence",
 			summary: "Check evidence against this home's chain, or with no home against --rpc",
+			example: "spexpay audit verify evidence.json --network network.json --rpc https://rpc.example.org",
 			rights:  readBy(door.Regulator, door.Issuer),
 			params: func(c *door.VerifyEvidence) []door.Param {
 				return params(

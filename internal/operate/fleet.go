@@ -52,6 +52,7 @@ func fleetActions() []declared {
 			title:   "Export the fleet",
 			summary: "Write the fleet as CSV that imports again unchanged",
 			details: "It goes to standard output unless FILE is given.",
+			example: "spexpay device export fleet.csv",
 			rights:  readBy(door.Issuer, door.Regulator, door.DeviceRole),
 			run:     (*call).exportDevices,
 		}),
@@ -74,6 +75,7 @@ func fleetActions() []declared {
 		declare(action[door.AssignPlan]{
 			title:   "Put the device on a plan",
 			summary: "Put a device on a plan, from its next session",
+			example: "spexpay device plan roof wide",
 			rights:  by(door.Issuer),
 			params: func(c *door.AssignPlan) []door.Param {
 				return params(

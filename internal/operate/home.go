@@ -16,6 +16,7 @@ func homeActions() []declared {
 			title:   "Export a party's account",
 			summary: "Save a party's account as Ethereum's keystore JSON",
 			details: "The file has a passphrase of its own.",
+			example: "spexpay account export band-manager account.json",
 			rights:  adminOnly,
 			params: func(c *door.ExportAccount) []door.Param {
 				return params(
@@ -40,6 +41,7 @@ func homeActions() []declared {
 		declare(action[door.SetRPC]{
 			title:   "Replace the chain's endpoints",
 			summary: "Replace an outside chain's endpoints, from the home's next start",
+			example: "spexpay chain rpc https://first.example.org https://second.example.org",
 			rights:  adminOnly,
 			params: func(c *door.SetRPC) []door.Param {
 				return params(

@@ -17,6 +17,7 @@ func inviteActions() []declared {
 			title:   "Invite a band manager",
 			summary: "As the regulator, invite a band manager, which gets the network and gas",
 			details: "If this home has an issuer, the band manager's offer reaches it.",
+			example: "spexpay invite band-manager --url https://office.local:8443",
 			rights:  by(door.Regulator),
 			params: func(c *door.InviteBandManager) []door.Param {
 				return params(
@@ -54,6 +55,7 @@ func inviteActions() []declared {
 		declare(action[door.CancelInvitation]{
 			title:   "Cancel an invitation",
 			summary: "Cancel an invitation to a band manager or a radio, before it is used",
+			example: "spexpay invite cancel --all",
 			rights:  by(door.Regulator),
 			params: func(c *door.CancelInvitation) []door.Param {
 				return params(

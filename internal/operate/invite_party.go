@@ -15,6 +15,7 @@ func partyInviteActions() []declared {
 		declare(action[door.InviteIssuer]{
 			title:   "Invite an issuer",
 			summary: "As the regulator, invite an issuer, which is admitted and funded when it joins",
+			example: "spexpay invite issuer --tokens 500 --gas 0.1 --url https://regulator.local:8443",
 			rights:  by(door.Regulator),
 			params: func(c *door.InviteIssuer) []door.Param {
 				return params(

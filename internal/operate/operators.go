@@ -36,6 +36,7 @@ func operatorActions() []declared {
 		declare(action[door.RemoveOperator]{
 			title:   "Remove an operator",
 			summary: "Take a key away, and end its connections",
+			example: "spexpay operator remove on-call",
 			rights:  adminOnly,
 			params: func(c *door.RemoveOperator) []door.Param {
 				return params(

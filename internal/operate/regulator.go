@@ -18,6 +18,7 @@ func regulatorActions() []declared {
 			title:   "Admit an issuer",
 			summary: "Admit an issuer",
 			details: "Its admission then renews itself, until `regulator dismiss`.",
+			example: "spexpay regulator admit 0x90F79bf6EB2c4f870365E785982E1f101E93b906",
 			rights:  by(door.Regulator),
 			params: func(c *door.Admit) []door.Param {
 				return params(
@@ -45,6 +46,7 @@ func regulatorActions() []declared {
 		declare(action[door.Mint]{
 			title:   "Mint tokens",
 			summary: "Make tokens, in SPX",
+			example: "spexpay regulator mint 500 --to 0x90F79bf6EB2c4f870365E785982E1f101E93b906",
 			rights:  by(door.Regulator),
 			params: func(c *door.Mint) []door.Param {
 				return params(
@@ -58,6 +60,7 @@ func regulatorActions() []declared {
 		declare(action[door.Fund]{
 			title:   "Fund an account with gas",
 			summary: "Send money for gas from the regulator's account, in ETH or gwei",
+			example: "spexpay regulator fund 0.5 --to 0x90F79bf6EB2c4f870365E785982E1f101E93b906",
 			rights:  by(door.Regulator),
 			params: func(c *door.Fund) []door.Param {
 				return params(
