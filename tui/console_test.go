@@ -105,7 +105,7 @@ func (c *console) output() string {
 
 // words is the screen as running text, so that a wrapped sentence can be found.
 func (c *console) words() string {
-	return strings.Join(strings.Fields(strings.ReplaceAll(c.screen(), "│", " ")), " ")
+	return strings.Join(strings.Fields(strings.NewReplacer("│", " ", "┃", " ").Replace(c.screen())), " ")
 }
 
 func (c *console) see(texts ...string) {

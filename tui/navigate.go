@@ -5,6 +5,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
+	"spexpay/internal/door"
 	"spexpay/tui/internal/pane"
 )
 
@@ -37,7 +38,11 @@ func (m *model) tabs(view pane.View) (tabs []pane.Pane) {
 }
 
 // firstPane is where the story's device shows best, or else the first that the operator may see.
+// One who sees only a band manager is on call for it, and gets the overview.
 func (m *model) firstPane() pane.Pane {
+	if m.onCall() {
+		return m.shown(pane.Overview)
+	}
 	order := []pane.ID{pane.Fleet, pane.Meter, pane.Devices, pane.Regulator}
 	if m.shared.Story != "" {
 		order = slices.Insert(order, 0, pane.Devices)
@@ -48,6 +53,11 @@ func (m *model) firstPane() pane.Pane {
 		}
 	}
 	return m.shown(pane.Ledger)
+}
+
+// onCall counts a regulator out, since a band manager that made its own network runs one too.
+func (m *model) onCall() bool {
+	return m.shared.Sees(door.BandManager) && !m.shared.Sees(door.Issuer) && !m.shared.Sees(door.DeviceRole)
 }
 
 func (m *model) turnTo(p pane.Pane) tea.Cmd {
@@ -71,6 +81,9 @@ func (m *model) showView(view pane.View) tea.Cmd {
 	tabs := m.tabs(view)
 	if last := m.lastTab[view]; slices.Contains(tabs, last) {
 		return m.turnTo(last)
+	}
+	if view == pane.BandManagerView {
+		return m.turnTo(m.shown(pane.Meter)) // whoever is on call has opened on the overview
 	}
 	return m.turnTo(tabs[0])
 }

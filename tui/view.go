@@ -180,7 +180,7 @@ func (m *model) drawBanners(body draw.Area) draw.Area {
 	}
 	room := max((m.size.Height-16)/8, 1)
 	for _, alert := range m.shared.Alerts {
-		if room > 0 && alert.AcknowledgedBy == "" {
+		if room > 0 && alert.AcknowledgedBy == "" && !m.front.Tab().ShowsAlerts {
 			room--
 			tone := show.AlertTone(alert)
 			banner(tone, show.Severity(alert), tone.Text(alert.Message)).OnClick(dialog.FollowAlert(alert))

@@ -19,7 +19,7 @@ func tour(term *terminal) {
 	for _, stop := range [][]string{
 		{"1", "[Fleet]", "Plans", "1 of 4"}, {"\t", "[Sessions]", "REFUND", "Escrow 3.00 SPX"}, {"\t", "[Regulator]", "Contracts", "1 of 4"}, {"\t", "[Fleet]"},
 		{"2", "CLAIM BY", "3/300", "Heartbeat chain", "owed 0.03 SPX"}, {"\t", "[Band]", "Zone FM17"}, {"\t", "[Earnings]", "0.12 SPX"},
-		{"\t", "Nothing has been refused"}, {"\t", "CLAIM BY"},
+		{"\t", "Nothing has been refused"}, {"\t", "[Overview]", "4 of 4 on air"}, {"\t", "CLAIM BY"},
 		{"3", "Credential A", "Credential B", "lease left", "latest"}, {"\t", "[Sessions of", "1 of 1"}, {"\t", "[Devices]"},
 		{"4", "the books balance", "escrow 12.00 SPX", "final"},
 	} {
@@ -82,7 +82,8 @@ func TestOperatorsGetTheirOwnViewsAndActions(t *testing.T) {
 	}
 
 	term := as(door.BandManager, false)
-	seeNo(t, term.shows("", "2 Band manager", "c claim", "1 of 2"), "1 Issuer", "3 Device", "next step")
+	term.shows("", "[Overview]", "2 of 2 on air")
+	seeNo(t, term.shows("\t", "2 Band manager", "c claim", "1 of 2"), "1 Issuer", "3 Device", "next step")
 	term.shows("1", "There is no Issuer view here")
 	term.shows("p", "may not do that")
 	term.press(":")

@@ -132,7 +132,7 @@ func TestDrillsAndAlerts(t *testing.T) {
 
 	term.shows("4>27h"+enter, "WARNING", "due for a refund")
 	term.press("a")
-	term.see("Refund due")
+	term.see("refund_due:issuer", "session close --all")
 	term.press("x")
 	term.see("✓ seen by local")
 	screen := term.shows(enter, "[Sessions]", "x close")
@@ -149,7 +149,8 @@ func TestAHomeShowsOnlyItsRoles(t *testing.T) {
 	passphrase := []byte("a long test passphrase")
 	h := newHome(t, node.InitOptions{Roles: []door.Role{door.Regulator, door.BandManager}, Passphrase: passphrase})
 	term := attach(t, h.Door(door.Owner()), large)
-	seeNo(t, term.shows("", "2 Band manager", "No sessions yet"), "3 Device", "DEMO", "next step")
+	seeNo(t, term.shows("", "[Overview]", "unreachable"), "selling")
+	seeNo(t, term.shows("\t", "2 Band manager", "No sessions yet"), "3 Device", "DEMO", "next step")
 	seeNo(t, term.shows("1", "[Regulator]", "No licenses yet"), "Fleet")
 	seeNo(t, term.shows("4", "the books balance", "Earnings"), "Plans")
 

@@ -45,8 +45,10 @@ const (
 // AlertKind names a cause.
 type AlertKind string
 
-// The causes.
+// The kinds that a front end treats in a way of its own. Package alert declares them all.
 const (
+	MoneyLost          AlertKind = "money_lost"
+	OffAir             AlertKind = "off_air"
 	ClaimDeadline      AlertKind = "claim_deadline"
 	ClaimStuck         AlertKind = "claim_stuck"
 	TransactionStuck   AlertKind = "transaction_stuck"

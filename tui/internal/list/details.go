@@ -16,6 +16,10 @@ func sessionDetails(scene *pane.Scene, s *door.Session) (string, []show.Fact) {
 	if s.Crowd > 0 {
 		crowded = show.Labelled("crowd", show.Crowd(s.Crowd))
 	}
+	var lost draw.Text
+	if s.Lost > 0 {
+		lost = show.Money(draw.Bad, s.Lost)
+	}
 	escrow := show.Dotted(
 		show.Labelled("deposit", show.Money(draw.Plain, s.Deposit)),
 		show.Labelled("paid", show.Money(draw.Good, s.Paid)),
@@ -38,6 +42,8 @@ func sessionDetails(scene *pane.Scene, s *door.Session) (string, []show.Fact) {
 		{Label: "beats", Value: show.Plain(beats)},
 		{Label: "price", Value: show.Price(s)},
 		{Label: "escrow", Value: escrow},
+		{Label: "lost", Value: lost},
+		{Label: "silent", Value: show.Moment(s.SilentSince)},
 		{Label: "hash", Value: show.Plain(s.Hash.String())},
 		{Label: "root", Value: show.Plain(s.Root.String())},
 		{Label: "latest", Value: show.Plain(s.LastLink.String())},

@@ -33,6 +33,7 @@ const (
 	Fleet     ID = "fleet"
 	Funds     ID = "funds"
 	Regulator ID = "regulator"
+	Overview  ID = "overview"
 	Meter     ID = "meter"
 	Band      ID = "band"
 	Earnings  ID = "earnings"
@@ -70,6 +71,8 @@ type Tab struct {
 	Summary func(*Scene) []draw.Text
 	// ListsDevices means that its rows are devices, so no other device can be meant by a key.
 	ListsDevices bool
+	// ShowsAlerts means that it needs no banner of alerts above it.
+	ShowsAlerts bool
 }
 
 // DrawTabs writes the view's tabs on a box's upper border, and returns the width that they took.

@@ -23,6 +23,15 @@ func Sheet(scene *pane.Scene, title string, command door.Command, r door.Result,
 	case r.Privacy != nil:
 		lines := func(width int) []draw.Text { return privacyLines(r.Privacy, width) }
 		return &dialog.Sheet{Title: "Privacy: " + r.Privacy.Device, Wide: true, Lines: dialog.Text(lines)}
+	case r.Runbook != nil:
+		lines := func(width int) []draw.Text { return runbookLines(r.Runbook, width) }
+		return &dialog.Sheet{Title: "Runbook: " + string(r.Runbook.Kind), Lines: dialog.Text(lines)}
+	case len(r.Receivers) > 0:
+		body = func(width int) []draw.Text { return receiverLines(r.Receivers, width) }
+	case len(r.Events) > 0:
+		s.Wide, body = true, eventLines(scene, r.Events)
+	case command.Verb() == door.ListIncumbents{}.Verb() && failure == nil:
+		body = func(width int) []draw.Text { return incumbentLines(r.Incumbents, width) }
 	case r.Audit != nil:
 		s.Wide, body = true, func(width int) []draw.Text { return auditLines(r.Audit, width) }
 	case r.Import != nil:

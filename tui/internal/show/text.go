@@ -88,3 +88,15 @@ func IsZero[T comparable](value T) bool {
 
 // Hint is a key and what it does.
 func Hint(key, label string) draw.Text { return Phrase(Keycap(key), Dim(label)) }
+
+// Prose is a sentence in which what stands between backquotes is to be typed.
+func Prose(sentence string) (text draw.Text) {
+	for i, part := range strings.Split(sentence, "`") {
+		tone := draw.Plain
+		if i%2 == 1 {
+			tone = draw.Accent | draw.Bold
+		}
+		text = append(text, tone.Text(part)...)
+	}
+	return text
+}

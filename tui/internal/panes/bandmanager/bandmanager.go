@@ -5,23 +5,40 @@ import (
 	"spexpay/internal/door"
 	"spexpay/tui/internal/draw"
 	"spexpay/tui/internal/pane"
+	"spexpay/tui/internal/panes/overview"
 	"spexpay/tui/internal/show"
 )
 
 // Panes are the view's tabs, in order.
 func Panes() []pane.Pane {
-	return []pane.Pane{sessionsPane(), bandPane(), earningsPane(), refusalsPane()}
+	first := tab(pane.Overview, "Overview")
+	first.ShowsAlerts, first.Summary = true, selling
+	return []pane.Pane{overview.New(first), sessionsPane(), bandPane(), earningsPane(), refusalsPane()}
 }
 
 func tab(id pane.ID, name string) pane.Tab {
 	return pane.Tab{ID: id, View: pane.BandManagerView, Name: name, Party: door.BandManager, Summary: summary}
 }
 
+// selling says whether a device could buy now.
+func selling(scene *pane.Scene) []draw.Text {
+	switch v := scene.BandManager; {
+	case v.Selling:
+		return []draw.Text{(draw.Good | draw.Bold).Text("● selling"), show.Labelled("claimed", show.Money(draw.Good, v.Claimed))}
+	case v.Unreachable:
+		return []draw.Text{(draw.Bad | draw.Bold).Text("✗ unreachable"), show.Dim("its API is off, so nobody can buy")}
+	}
+	return []draw.Text{(draw.Bad | draw.Bold).Text("✗ not selling"), show.Dim("its view of the chain is too old")}
+}
+
 func summary(scene *pane.Scene) []draw.Text {
 	v := scene.BandManager
-	var halted, deadline draw.Text
+	var halted, lost, deadline draw.Text
+	if v.Lost > 0 {
+		lost = show.Labelled("lost", show.Money(draw.Bad|draw.Bold, v.Lost))
+	}
 	if !v.Selling {
-		halted = (draw.Bad | draw.Bold).Text("✗ not selling")
+		halted = selling(scene)[0]
 	}
 	if !v.NextDeadline.IsZero() {
 		deadline = show.Labelled("next deadline", scene.Until(v.NextDeadline))
@@ -32,6 +49,7 @@ func summary(scene *pane.Scene) []draw.Text {
 			show.Tally(draw.Warn, v.Sessions[door.Late]+v.Sessions[door.LeaseExpired], "late"),
 			show.Tally(draw.Warn, v.Sessions[door.Suspended]+v.Sessions[door.Stopping], "stopped")),
 		show.Labelled("unclaimed", show.Money(draw.Warn|draw.Bold, v.Unclaimed)),
+		lost,
 		show.Labelled("claimed", show.Money(draw.Good|draw.Bold, v.Claimed)),
 		deadline,
 	}

@@ -27,6 +27,7 @@ func earningsPane() pane.Pane {
 				return "Earnings", []show.Fact{
 					{Label: "hour from", Value: show.Moment(e.Hour)},
 					{Label: "earned", Value: show.Money(draw.Plain, e.Amount)},
+					{Label: "lost", Value: show.Money(draw.Bad, e.Lost)},
 				}
 			},
 		},
@@ -37,10 +38,10 @@ func earningsPane() pane.Pane {
 	})
 }
 
-// earningRows are the hours that earned something, newest first.
+// earningRows are the hours that earned or lost something, newest first.
 func earningRows(scene *pane.Scene) (rows []door.Earning) {
 	for _, earning := range slices.Backward(scene.BandManager.Earnings) {
-		if earning.Amount > 0 {
+		if earning.Amount+earning.Lost > 0 {
 			rows = append(rows, earning)
 		}
 	}
@@ -55,6 +56,7 @@ func earningColumns(scene *pane.Scene) []draw.Column[*door.Earning] {
 			func(e *door.Earning) draw.Text { return show.Plain(e.Hour.UTC().Format("Mon 2 Jan 15:04")) },
 		),
 		draw.Cells("EARNED", func(e *door.Earning) draw.Text { return show.Money(draw.Plain, e.Amount) }).AtRight(),
+		draw.Cells("LOST", func(e *door.Earning) draw.Text { return show.Money(draw.Bad, e.Lost) }).AtRight(),
 		{Least: 10, Most: 100, Cell: func(e *door.Earning, width int) draw.Text {
 			return show.Bar(draw.Good, width, uint64(e.Amount), uint64(best))
 		}},

@@ -7,7 +7,7 @@ import (
 
 // Bindings are what a band manager does.
 func Bindings() []pane.Binding {
-	one, all := []pane.ID{pane.Meter}, []pane.ID{pane.Meter, pane.Band, pane.Earnings, pane.Refusals}
+	one, all := []pane.ID{pane.Meter}, []pane.ID{pane.Overview, pane.Meter, pane.Band, pane.Earnings, pane.Refusals}
 	return pane.Grouped("Band manager", []pane.Binding{
 		{
 			Key: pane.Hint("claim", "c"), On: one, Title: "Claim the session's beats",

@@ -23,6 +23,9 @@ func sessionsPane() pane.Pane {
 func sessionColumns(scene *pane.Scene) []list.SessionColumn {
 	class := func(s *door.Session) draw.Text { return draw.Plain.Textf("%s %s", s.Tier, s.Category) }
 	claimBy := func(s *door.Session) draw.Text {
+		if s.Lost > 0 {
+			return draw.Bad.Text("✗ lost")
+		}
 		if s.Unclaimed() == 0 {
 			return show.None()
 		}
