@@ -45,7 +45,8 @@ var chainKinds = []Kind{
 		Name:     "clock_skew",
 		Severity: door.Critical,
 		Meaning: "This machine's clock and the chain's differ by more than `alerts.clock_skew`, or this machine's " +
-			"clock has jumped. The chain's time decides expiries, and this clock decides leases.",
+			"clock has jumped. The chain's time decides expiries, and this clock decides leases. A home of " +
+			"devices alone has no chain, and warns when its clock differs so from its issuer's.",
 		Steps: []string{
 			"Run `timedatectl`, and mend time synchronization. A Pi that has just booted may be in the past until" +
 				" it reaches a time server. After a jump the home keeps its own pace, so that nobody is billed across" +
@@ -83,6 +84,12 @@ func findChainBehind(f *Facts, a alarm) {
 func findClockSkew(f *Facts, a alarm) {
 	if f.ChainAhead > f.Settings.Alerts.ClockSkew {
 		a.raise("this machine's clock is %s behind the chain's: set it right", words.Span(f.ChainAhead))
+	}
+	// A home with no chain has only its issuer's clock to go by, and cannot tell which of the two is wrong.
+	if f.Parties.Devices != nil && f.Summary.Chain.Kind == door.NoChain && f.ClockJump == 0 {
+		if lead, _ := f.Parties.Devices.IssuersLead(); lead.Abs() > f.Settings.Alerts.ClockSkew {
+			a.as(door.Warning).raise("this machine's clock is %s from its issuer's: check both", words.Span(lead.Abs()))
+		}
 	}
 	if f.ClockJump == 0 {
 		return

@@ -73,6 +73,9 @@ func findCannotOpen(f *Facts, a alarm) {
 		rollover = clock.Earlier(rollover, plan.NextRollover)
 	}
 	a = a.until(rollover)
+	if f.Summary.Issuer.Dismissed {
+		a.as(door.Critical).raise("the regulator has dismissed this issuer: ask it for `regulator admit`")
+	}
 	trouble := f.Parties.Issuer.Summary().Trouble
 	if trouble.Opening != nil {
 		a.as(door.Critical).raise("sessions cannot be opened: %s", words.FirstLine(trouble.Opening))

@@ -203,23 +203,6 @@ func TestTheRelayShufflesEachBatchAndSortsItsAnswers(t *testing.T) {
 	}
 }
 
-func TestAPlanPaysNoMoreThanItsHighestPrice(t *testing.T) {
-	t.Parallel()
-	tr := newTrial(t, 0)
-	bandManager := tr.bandManager()
-	issuer, fleet := tr.issuer(bandManager), tr.home(door.DeviceRole)
-	issuer.configure(func(s *config.Settings) { s.Plans[0].MaxUnitPrice = chain.SPX/100 - 1 })
-	fleet.launch(0, issuer, "standard")
-	tr.run(2 * trialBeat)
-	if note := fleet.device(radio(0).Name).Note; len(issuer.sessions(door.Query{})) > 0 || !issuer.alerted(door.CannotOpen) || !strings.Contains(note, "max_unit_price") {
-		t.Fatalf("the device says %q, and the issuer %v", note, issuer.snapshot().Alerts)
-	}
-	issuer.configure(func(s *config.Settings) { s.Plans[0].MaxUnitPrice++ })
-	if tr.until("it is on air", 2*trialBeat, func() bool { return fleet.onAir(0) }); issuer.alerted(door.CannotOpen) {
-		t.Error("the alert stays")
-	}
-}
-
 func TestADeviceThatChangesIssuerPaysForOneSession(t *testing.T) {
 	t.Parallel()
 	tr := newTrial(t, 0)

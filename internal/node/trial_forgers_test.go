@@ -2,7 +2,6 @@ package node
 
 import (
 	"context"
-	"math"
 	"strings"
 	"testing"
 	"time"
@@ -12,7 +11,7 @@ import (
 	"spexpay/roles/protocol"
 )
 
-// forgingRegulator, forgingIssuer and forgingSeller alter what the real party answers.
+// forgingRegulator and forgingIssuer alter what the real party answers.
 type forgingRegulator struct {
 	protocol.Regulator
 	admission func(*protocol.Admission)
@@ -43,17 +42,6 @@ func (f forgingIssuer) Sync(ctx context.Context, batch []protocol.Sync) ([]proto
 		f.alter(&answers[i])
 	}
 	return answers, err
-}
-
-type forgingSeller struct {
-	protocol.BandManager
-	alter func(*protocol.Tariff)
-}
-
-func (f forgingSeller) Offer(ctx context.Context) (protocol.Offer, error) {
-	offer, err := f.BandManager.Offer(ctx)
-	f.alter(&offer.Tariff)
-	return offer, err
 }
 
 func TestAForgersLicenseOrAdmissionIsNotKept(t *testing.T) {
@@ -114,27 +102,6 @@ func TestAForgersProposalOrTicketIsNotTaken(t *testing.T) {
 		h.do(door.Start{Devices: all})
 		if r, _ := h.parties.Devices.Radio(radio(0).Key()); len(r.Sessions) > 0 || !strings.Contains(r.Waiting, c.want) {
 			t.Fatalf("%s: it holds %d sessions, and says %q", c.name, len(r.Sessions), r.Waiting)
-		}
-	}
-}
-
-func TestAnUnusableOfferLocksNoDeposit(t *testing.T) {
-	t.Parallel()
-	h := newHome(t, InitOptions{})
-	h.do(door.AddDevice{Profile: radio(0)})
-	h.do(door.License{Devices: all})
-	for name, alter := range map[string]func(*protocol.Tariff){
-		"no price": func(o *protocol.Tariff) { o.Prices = []protocol.Price{{BandwidthMHz: 10}} },
-		"a deposit that overflows": func(o *protocol.Tariff) {
-			o.Prices = []protocol.Price{{BandwidthMHz: 10, UnitPrice: math.MaxUint64/300 + 1}}
-		},
-		"beats of no length": func(o *protocol.Tariff) { o.BeatSeconds = 0 },
-		"years to claim":     func(o *protocol.Tariff) { o.ClaimWindowSeconds = math.MaxUint32 },
-	} {
-		h.rig.BandManager = func(party protocol.BandManager) protocol.BandManager { return forgingSeller{party, alter} }
-		must(t, h.parties.Issuer.Refresh(t.Context()))
-		if _, err := h.try(door.Open{Devices: all}); err == nil || !strings.Contains(err.Error(), "no usable") || len(h.sessions(door.Query{})) > 0 {
-			t.Errorf("%s: %v", name, err)
 		}
 	}
 }

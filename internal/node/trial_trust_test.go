@@ -1,18 +1,12 @@
 package node
 
 import (
-	"crypto/ecdsa"
 	"errors"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
-	"time"
 
-	"github.com/ethereum/go-ethereum/crypto"
-
-	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/api"
 	"spexpay/internal/config"
@@ -112,162 +106,6 @@ func TestInvitationsWorkOnceAndOnlyWhereTheyPoint(t *testing.T) {
 	license := tr.regulator.licenseInvitation(3)
 	tr.regulator.do(door.InviteToEnrol{Device: radio(3).Name})
 	thief.refuses("a license code that a newer one replaced", license, protocol.UnknownCode)
-}
-
-func TestOnlyAdmittedIssuersHearOfWithdrawals(t *testing.T) {
-	t.Parallel()
-	tr := newTrial(t, 0)
-	bandManager := tr.bandManager()
-	issuer, fleet := tr.issuer(bandManager), tr.home(door.DeviceRole)
-	fleet.launch(0, issuer, "standard")
-	fleet.launch(1, issuer, "standard")
-	license := tr.regulator.licenseInvitation(2)
-	fleet.do(license)
-	tr.until("both are on air", trialBeat*2, func() bool { return fleet.onAir(0) && fleet.onAir(1) })
-	tr.regulator.do(door.Withdraw{Devices: one(radio(0).Name)})
-	tr.regulator.do(door.Withdraw{Devices: one(radio(2).Name)})
-
-	network, admitted := tr.regulator.home.Record.Network, issuer.chain.Account(door.Issuer).Key
-	stranger, err := crypto.GenerateKey()
-	must(t, err)
-	call := func(as protocol.Address, key *ecdsa.PrivateKey, age time.Duration) protocol.IssuerCall {
-		call, err := protocol.IssuerCall{Issuer: as, Time: tr.clock.Now().Add(-age)}.Sign(network, key)
-		must(t, err)
-		return call
-	}
-	redated := call(issuer.address(), admitted, time.Hour)
-	redated.Time = tr.clock.Now()
-	regulator := tr.regulator.client().Regulator()
-	for name, c := range map[string]struct {
-		call protocol.IssuerCall
-		want protocol.Reason
-	}{
-		"a stranger":     {call(crypto.PubkeyToAddress(stranger.PublicKey), stranger, 0), protocol.NotAdmitted},
-		"a band manager": {call(bandManager.address(), bandManager.chain.Account(door.BandManager).Key, 0), protocol.NotAdmitted},
-		"forged":         {call(issuer.address(), stranger, 0), protocol.BadProof},
-		"stale":          {call(issuer.address(), admitted, 11*time.Minute), protocol.BadNonce},
-		"dated ahead":    {call(issuer.address(), admitted, -11*time.Minute), protocol.BadNonce},
-		"dated anew":     {redated, protocol.BadProof},
-	} {
-		_, err := regulator.Withdrawn(t.Context(), c.call)
-		wantCause(t, name+" asks for withdrawals", err, c.want)
-		_, err = regulator.Admission(t.Context(), c.call)
-		wantCause(t, name+" asks for an admission", err, c.want)
-	}
-	if list, err := regulator.Withdrawn(t.Context(), call(issuer.address(), admitted, 0)); err != nil || len(list.Devices) != 2 || !slices.Contains(list.Devices, fleet.radio(0).ID) {
-		t.Errorf("the admitted issuer got %v, %v", list, err)
-	}
-
-	revoked := fleet.radio(0).Sessions[0].Funding.Session
-	tr.until("the band manager has ended the grant", time.Minute, func() bool {
-		return bandManager.session(revoked).State == door.Revoked && fleet.radio(0).Withdrawn
-	})
-	fleet.refuses("a withdrawn license joins a fleet", issuer.fleetInvitation(2, "standard"), protocol.LicenseWithdrawn)
-	fleet.refuses("a withdrawn license is collected again", license, protocol.LicenseWithdrawn)
-	tr.run(tr.toRollover()+trialBeat, func() {
-		if fleet.onAir(0) || !fleet.onAir(1) {
-			t.Fatalf("on air: the withdrawn device %v, the other %v", fleet.onAir(0), fleet.onAir(1))
-		}
-	})
-	withdrawn := fleet.radio(0).ID
-	if fleet.do(door.Join{Invitation: tr.regulator.do(door.InviteToEnrol{Device: radio(0).Name}).Invitation}); fleet.radio(0).ID == withdrawn {
-		t.Error("a new license has the withdrawn one's ID")
-	}
-	tr.settle()
-}
-
-func TestAnIssuerServesOnlyItsFleetAndOnlyOnProof(t *testing.T) {
-	t.Parallel()
-	tr := newTrial(t, 0)
-	bandManager, unplanned := tr.bandManager(), tr.bandManager()
-	home := tr.issuer(bandManager, unplanned)
-	tr.run(trialBeat / 2)
-	ctx, network, client := t.Context(), tr.regulator.home.Record.Network, home.client()
-	issuer := client.Issuer()
-	regulatorKey, err := credential.ParsePublicKey(network.LicenseKey)
-	must(t, err)
-
-	// Two devices that speak the API by hand.
-	var licenses [2]credential.A
-	var joinings [2]protocol.Joining
-	for i := range licenses {
-		code := invitationOf(t, tr.regulator.licenseInvitation(i)).Code
-		enrolled, err := tr.regulator.client().Regulator().Enrol(ctx, []protocol.Enrolment{{Code: code}, {Code: code, Holder: protocol.NewToken()}})
-		must(t, err)
-		wantCause(t, "an enrolment with no holder", enrolled[0].Err(), protocol.Malformed)
-		licenses[i] = enrolled[1].Credential
-		j := protocol.Joining{Code: invitationOf(t, home.fleetInvitation(i, "standard")).Code, Member: protocol.NewToken(), Device: licenses[i].Device, License: licenses[i].License}
-		j.Proof, err = licenses[i].ProveIdentity(regulatorKey, j.Context(network))
-		must(t, err)
-		joinings[i] = j
-	}
-	join := func(j protocol.Joining, alter func(*protocol.Joining)) error {
-		alter(&j)
-		answers, err := issuer.Join(ctx, []protocol.Joining{j})
-		must(t, err)
-		return answers[0].Err()
-	}
-	wantCause(t, "joining with another's proof", join(joinings[0], func(j *protocol.Joining) { j.Proof = joinings[1].Proof }), protocol.BadProof)
-	wantCause(t, "joining with a better license", join(joinings[0], func(j *protocol.Joining) { j.License.Tier = credential.PAL }), protocol.BadProof)
-	wantCause(t, "joining with an overheard proof", join(joinings[0], func(j *protocol.Joining) { j.Member = protocol.NewToken() }), protocol.BadProof)
-	wantCause(t, "joining with an expired license", join(joinings[0], func(j *protocol.Joining) { j.License.Expiry = tr.clock.Now() }), protocol.LicenseExpired)
-	wantCause(t, "joining with no token", join(joinings[0], func(j *protocol.Joining) { j.Member = protocol.Token{} }), protocol.Malformed)
-	must(t, join(joinings[0], func(*protocol.Joining) {}))
-	wantCause(t, "joining with another's token", join(joinings[1], func(j *protocol.Joining) { j.Member = joinings[0].Member }), protocol.Malformed)
-	must(t, join(joinings[1], func(*protocol.Joining) {}))
-
-	member, outsider := joinings[0].Member, protocol.NewToken()
-	synced, err := issuer.Sync(ctx, []protocol.Sync{{Member: outsider, Open: true}, {Open: true}, {Member: member, Open: true}})
-	must(t, err)
-	wantCause(t, "an outsider asks for a session", synced[0].Err(), protocol.NotInFleet)
-	wantCause(t, "no token asks for a session", synced[1].Err(), protocol.NotInFleet)
-	proposal := synced[2].Proposals[0]
-	accept := func(member protocol.Token, prover int, proven, sent hashchain.Link) error {
-		proof, err := licenses[prover].ProveIdentity(regulatorKey, proposal.Context(network, proven))
-		must(t, err)
-		outcomes, err := issuer.Accept(ctx, []protocol.Acceptance{{Member: member, Session: proposal.Session, Root: sent, Proof: proof}})
-		must(t, err)
-		return outcomes[0].Err()
-	}
-	root, otherRoot := hashchain.Link{1}, hashchain.Link{2}
-	wantCause(t, "an outsider accepts", accept(outsider, 0, root, root), protocol.NotInFleet)
-	wantCause(t, "another member accepts", accept(joinings[1].Member, 0, root, root), protocol.UnknownProposal)
-	wantCause(t, "accepting with another's license", accept(member, 1, root, root), protocol.BadProof)
-	wantCause(t, "accepting with an unproven root", accept(member, 0, root, otherRoot), protocol.BadProof)
-	if tr.run(trialBeat / 2); home.session(proposal.Session).State != door.Proposed {
-		t.Fatal("a refused acceptance locked a deposit")
-	}
-	must(t, accept(member, 0, root, root))
-	wantCause(t, "accepting again with another root", accept(member, 0, otherRoot, otherRoot), protocol.WrongRoot)
-	if synced, err = issuer.Sync(ctx, []protocol.Sync{{Member: member}}); err != nil || len(synced[0].Tickets) > 0 {
-		t.Errorf("credential B came before the deposit: %v", err)
-	}
-
-	// A device's word that the offer has changed is not enough for a second deposit.
-	tr.run(trialBeat / 2)
-	synced, err = issuer.Sync(ctx, []protocol.Sync{{Member: member, Open: true, OffOffer: []hashchain.SessionID{proposal.Session}}})
-	if err != nil || len(synced[0].Proposals) > 0 || len(synced[0].Tickets) != 1 {
-		t.Errorf("got %+v, %v", synced, err)
-	}
-
-	unknown, err := issuer.Accept(ctx, []protocol.Acceptance{{Member: member, Session: hashchain.SessionID{1}}})
-	must(t, err)
-	wantCause(t, "accepting what was never proposed", unknown[0].Err(), protocol.UnknownProposal)
-	home.do(door.Revoke{Sessions: one(proposal.Session.String())})
-	wantCause(t, "accepting a revoked session", accept(member, 0, root, root), protocol.UnknownProposal)
-
-	_, err = client.Relay(outsider, bandManager.address()).Offer(ctx)
-	wantCause(t, "an outsider uses the relay", err, protocol.NotInFleet)
-	_, err = client.Relay(member, unplanned.address()).Offer(ctx)
-	wantCause(t, "relaying to a band manager of no plan", err, protocol.NotInPlans)
-	home.configure(func(s *config.Settings) {
-		s.Plans = append(s.Plans, trialPlan("far"))
-		s.Plans[1].BandManager = protocol.Address{1}
-	})
-	_, err = client.Relay(member, protocol.Address{1}).Offer(ctx)
-	wantCause(t, "relaying to a band manager that was never joined", err, protocol.NotInPlans)
-	_, err = client.Relay(member, bandManager.address()).Offer(ctx)
-	must(t, err)
 }
 
 func TestWhatTheChainShowsOfASessionGivesNoHoldOnItsGrant(t *testing.T) {

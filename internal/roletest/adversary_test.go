@@ -21,6 +21,8 @@ type adversary struct {
 	random *rand.Rand
 	// held are deliveries that it has put off, or will make again.
 	held []func()
+	// calm means that it only reads, so that what is under way can finish.
+	calm bool
 
 	syncs       tap[protocol.Sync, protocol.Synced]
 	acceptances tap[protocol.Acceptance, protocol.Outcome]
@@ -53,6 +55,9 @@ func carry[Entry, Answer any](ctx context.Context, a *adversary, t *tap[Entry, A
 			t.delivered, t.answers = append(t.delivered, entries...), append(t.answers, answers...)
 		}
 		return answers, err
+	}
+	if a.calm {
+		return deliver(entries)
 	}
 	later := func(entries []Entry) { a.held = append(a.held, func() { _, _ = deliver(entries) }) }
 

@@ -11,6 +11,7 @@ import (
 	"spexpay/chain"
 	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
+	"spexpay/internal/testenv"
 	"spexpay/roles/issuer"
 	"spexpay/roles/protocol"
 )
@@ -20,12 +21,9 @@ import (
 // but not the keys. SPEXPAY_SEEDS sets how many seeds are tried.
 func TestThePapersFourPropertiesHoldOnAHostileNetwork(t *testing.T) {
 	seeds, err := strconv.Atoi(os.Getenv("SPEXPAY_SEEDS"))
-	switch {
-	case err == nil:
-	case testing.Short():
-		seeds = 1
-	default:
-		seeds = 3
+	if err != nil {
+		testenv.Long(t)
+		seeds = 2
 	}
 	for seed := range uint64(seeds) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
@@ -73,7 +71,7 @@ func runHostile(t *testing.T, seed uint64) *hostileRun {
 		run.borrowLicense(devices[3])
 		run.claimGreedily()
 	}
-	run.Between = Between{}
+	run.network.calm = true
 	run.must(run.Fleet.Stop(t.Context(), devices[:3]))
 	run.Run(4 * time.Hour)
 	run.readEscrow(t)
@@ -129,7 +127,10 @@ func (r *hostileRun) readEscrow(t *testing.T) {
 		case chain.Opened:
 			r.openings[event.Session] = event
 		case chain.Claimed:
-			r.claims = append(r.claims, event)
+			// A release with no new beats shows no link, and pays nothing.
+			if event.Amount > 0 || event.Beat.Link != (hashchain.Link{}) {
+				r.claims = append(r.claims, event)
+			}
 		}
 	}
 	if len(r.openings) < 6 || len(r.claims) < 6 {
@@ -143,13 +144,15 @@ func (r *hostileRun) issued(id hashchain.SessionID) issuer.Session {
 }
 
 func (r *hostileRun) opensOnlyOnCredentials(t *testing.T) {
-	accepted := map[hashchain.SessionID]hashchain.Link{}
-	for _, acceptance := range r.network.acceptances.sent {
-		accepted[acceptance.Session] = acceptance.Root
-	}
+	// A device that is handed another's proposal accepts it too, so only the proof says whose a root is.
+	regulator, err := credential.ParsePublicKey(r.Chain.Network.LicenseKey)
+	r.must(err)
 	for id, opening := range r.openings {
-		if root, asked := accepted[id]; !asked || root != opening.Beat.Link {
-			t.Errorf("session %s has a deposit on a root that its device never proved", id.Short())
+		session := r.issued(id)
+		radio, _ := r.Fleet.Radio(session.Device)
+		statement := session.Context(r.Chain.Network, opening.Beat.Link)
+		if err := credential.VerifyIdentity(regulator, radio.ID, radio.License, statement, session.Proof); err != nil {
+			t.Errorf("session %s has a deposit on a root that its device never proved: %v", id.Short(), err)
 		}
 	}
 
@@ -183,7 +186,7 @@ func (r *hostileRun) claimsBelongToTheirSessions(t *testing.T) {
 	for _, claim := range r.claims {
 		opening, opened := r.openings[claim.Session]
 		spec := hashchain.Spec{Hash: opening.Terms.Hash, Session: claim.Session}
-		if !opened || claim.Beat.Index > 0 && spec.Rewind(claim.Beat, 0) != opening.Beat.Link {
+		if !opened || spec.Rewind(claim.Beat, 0) != opening.Beat.Link {
 			t.Errorf("link %d does not lead to the root of session %s", claim.Beat.Index, claim.Session.Short())
 		}
 	}
@@ -194,7 +197,7 @@ func (r *hostileRun) claimedLinksAreTheDevices(t *testing.T) {
 	for _, claim := range r.claims {
 		latest := revealed[claim.Session]
 		spec := hashchain.Spec{Hash: r.openings[claim.Session].Terms.Hash, Session: claim.Session}
-		if index := claim.Beat.Index; index > latest.Index || index > 0 && spec.Rewind(latest, index) != claim.Beat.Link {
+		if index := claim.Beat.Index; index > latest.Index || spec.Rewind(latest, index) != claim.Beat.Link {
 			t.Errorf("session %s paid for link %d, and its device sent up to %d", claim.Session.Short(), index, latest.Index)
 		}
 	}

@@ -45,6 +45,8 @@ func (b *BandManager) screen(r *protocol.AccessRequest, now time.Time) *protocol
 		return protocol.Refuse(protocol.ServiceOver, "service ended at %s", clockTime(funding.Expiry))
 	case r.Start.Sub(now) > protocol.MaxLead(beat)+beat:
 		return protocol.Refuse(protocol.Malformed, "the session starts at %s, too far ahead to hold a channel", clockTime(r.Start))
+	case startsTooSoon(r, inService):
+		return protocol.Refuse(protocol.Malformed, "the session ends at %s, too late for it to start yet", clockTime(funding.Expiry))
 	case r.Admission.Issuer != terms.Issuer || !r.Admission.Expiry.After(now):
 		return protocol.Refuse(protocol.NotAdmitted, "issuer %s shows no admission in force", terms.Issuer)
 	}
@@ -62,6 +64,14 @@ func (b *BandManager) screen(r *protocol.AccessRequest, now time.Time) *protocol
 func startsAsStated(r *protocol.AccessRequest) bool {
 	start, stated := protocol.StartInSalt(r.Salt)
 	return !stated || r.Start.Equal(start)
+}
+
+// startsTooSoon finds tomorrow's credential from an issuer of the first release, which states no
+// start. No session of such an issuer is longer than a day and a beat.
+func startsTooSoon(r *protocol.AccessRequest, inService time.Time) bool {
+	_, stated := protocol.StartInSalt(r.Salt)
+	longest := 24*time.Hour + time.Duration(r.Funding.BeatSeconds)*time.Second
+	return !stated && r.Funding.Expiry.Sub(inService) > longest
 }
 
 // onOffer holds a new session to today's offer, and a known one to what was agreed.

@@ -150,7 +150,10 @@ func (s *Issuer) unservedOutage(m *member, now time.Time) Outage {
 	outage := Outage{
 		Device: m.Profile.Key(), Name: m.Profile.Name, Since: m.unserved, Starting: true,
 		CheckIn: protocol.CheckIn(time.Duration(s.service(m).BeatSeconds) * time.Second),
-		Why:     "it has not asked for a session, or none can be offered",
+		Why:     "it has not asked for a session",
+	}
+	if _, err := s.planFor(m, now); err != nil {
+		outage.Why = err.Error()
 	}
 	for _, session := range m.sessions {
 		if heard := s.relaying.heard[session.Session]; heard != nil && heard.leased && !heard.gaveBack {

@@ -59,7 +59,7 @@ func (r *Regulator) keep(a admission) {
 }
 
 // Dismiss ends an issuer's admission. The issuer learns of it at its next call, and opens no more
-// sessions. If it ignores that, band managers in other homes serve it until the moment returned.
+// sessions. If it ignores that, band managers serve it until the moment returned.
 func (r *Regulator) Dismiss(issuer protocol.Address) (lastExpiry time.Time, _ error) {
 	r.mu.Lock()
 	held, known := r.admissions[issuer]
@@ -72,13 +72,6 @@ func (r *Regulator) Dismiss(issuer protocol.Address) (lastExpiry time.Time, _ er
 		return time.Time{}, fmt.Errorf("issuer %s was never admitted: `spexpay status` lists those that are", issuer)
 	}
 	return held.Expiry, r.config.Store.Commit()
-}
-
-// Dismissed reports whether an issuer was dismissed, and has not been admitted since.
-func (r *Regulator) Dismissed(issuer protocol.Address) bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.admissions[issuer].Dismissed
 }
 
 // Admissions lists the issuers admitted so far, less those dismissed.
