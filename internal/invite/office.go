@@ -73,22 +73,6 @@ func (o *Office) endpointAt(url string) (protocol.Endpoint, error) {
 	return protocol.Endpoint{URL: url, Pin: pin}, err
 }
 
-// FromParty makes an invitation of format 1. draw, if given, makes the party's one-time code, once
-// all else is known to be right.
-func (o *Office) FromParty(party door.Role, kind Kind, url string, draw func() (protocol.Token, error)) (string, error) {
-	invitation, err := o.addressed(kind, url)
-	if err == nil && draw != nil {
-		invitation.Code, err = draw()
-	}
-	if err != nil {
-		return "", err
-	}
-	network := o.Home.Record.Network
-	invitation.Party = o.Chain.Account(party).Sender.Address()
-	invitation.ChainID, invitation.Escrow = network.ChainID, network.Escrow
-	return invitation.Encode(), nil
-}
-
 // issue makes invitations of format 2, all of one kind.
 func (o *Office) issue(kind Kind, url string, life time.Duration, entries []*entry) ([]door.Invitation, error) {
 	invitation, err := o.addressed(kind, url)
@@ -196,7 +180,8 @@ func (o *Office) List() (door.Result, error) {
 }
 
 // Cancel takes an ID, the start of one, or the invitation itself.
-func (o *Office) Cancel(pick door.Pick) (door.Result, error) {
+func (o *Office) Cancel(command door.CancelInvitation) (door.Result, error) {
+	pick := command.Pick
 	if pick.All == (pick.One != "") {
 		return door.Result{}, errors.New("give an ID from `spexpay invite list`, or --all")
 	}

@@ -14,11 +14,13 @@ import (
 
 // wireFleet makes the parts that change the fleet, and that bring other homes in.
 func (n *Node) wireFleet() {
-	n.keeper = &upkeep.Keeper{Fleet: n.fleet, Parties: &n.parties, TellIssuer: n.tasks.refresh.Wake}
+	book := &invite.Book{Store: n.home.Store, Now: n.now}
+	n.keeper = &upkeep.Keeper{
+		Fleet: n.fleet, Parties: &n.parties, TellIssuer: n.tasks.refresh.Wake, CancelInvitations: book.CancelFor,
+	}
 	n.office = &invite.Office{
 		Home: n.home, Parties: &n.parties, Chain: &n.chain, Books: &n.books, Fleet: n.fleet, Events: n.events,
-		Book:      &invite.Book{Store: n.home.Store, Now: n.now},
-		Regulator: n.reach.Regulator, FetchOffers: n.tasks.refresh.Wake,
+		Book: book, Regulator: n.reach.Regulator, FetchOffers: n.tasks.refresh.Wake,
 	}
 }
 

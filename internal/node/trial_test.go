@@ -55,10 +55,11 @@ type trialHome struct {
 	serving    sync.WaitGroup
 }
 
-func newTrial(t *testing.T, seed uint64) *trial {
+// newTrial starts with the regulator's home, which may run more roles.
+func newTrial(t *testing.T, seed uint64, more ...door.Role) *trial {
 	start := time.Now().Truncate(time.Hour).Add(time.Hour + time.Second)
 	tr := &trial{t: t, clock: clock.NewDemo(start), random: rand.New(rand.NewPCG(seed, 6))}
-	tr.regulator = tr.home(door.Regulator)
+	tr.regulator = tr.home(door.Regulator, more...)
 	return tr
 }
 
@@ -81,11 +82,12 @@ func trialPlan(name string) config.Plan {
 	return plan
 }
 
-// home makes and starts a home of one role.
-func (tr *trial) home(role door.Role) *trialHome {
+// home makes and starts a home of one role, or of more.
+func (tr *trial) home(role door.Role, more ...door.Role) *trialHome {
 	t := tr.t
 	h := &trialHome{trial: tr, role: role, apiPort: tr.port()}
 	options := InitOptions{Home: t.TempDir(), Roles: []door.Role{role}, Passphrase: []byte("unused"), Rig: h.wire.rig(Rig{Clock: tr.clock, Chance: tr.chance})}
+	options.Roles = append(options.Roles, more...)
 	if role == door.Regulator {
 		h.chainPort = tr.port()
 	} else {

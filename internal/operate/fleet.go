@@ -10,7 +10,6 @@ import (
 	"spexpay/internal/door"
 	"spexpay/internal/inventory"
 	"spexpay/internal/words"
-	"spexpay/roles/protocol"
 )
 
 func fleetActions() []declared {
@@ -22,7 +21,7 @@ func fleetActions() []declared {
 			example: "spexpay device add roof --fcc-id 2AG32 --serial 0042 --category B --lat 37.54 --long -77.43",
 			rights:  by(door.Issuer, door.Regulator, door.DeviceRole),
 			draft:   draftDevice,
-			run:     (*call).addDevice,
+			run:     func(c *call, command door.AddDevice) (door.Result, error) { return c.keeper.Add(command) },
 		}),
 		declare(action[door.EditDevice]{
 			title:   "Edit the device",
@@ -122,14 +121,6 @@ func fleetFiles(files *[]door.File) door.Param {
 	return param
 }
 
-func (c *call) addDevice(command door.AddDevice) (door.Result, error) {
-	p, err := c.keeper.Add(command.Profile)
-	if err != nil {
-		return door.Result{}, err
-	}
-	return c.withDevices([]door.Device{{Profile: p}}, "added %s, %s category %s in %s", p.Name, p.Tier, p.Category, p.Zone), nil
-}
-
 func (c *call) importDevices(command door.Import) (door.Result, error) {
 	result, err := c.keeper.Import(c.ctx, c.access, command, c.Report)
 	if err == nil {
@@ -155,9 +146,6 @@ func (c *call) askRemove(command door.RemoveDevice) (string, error) {
 
 func (c *call) removeDevice(command door.RemoveDevice) (door.Result, error) {
 	profile, err := c.keeper.Remove(c.access, command.Device)
-	if err == nil {
-		err = c.invitations.Book.CancelFor([]protocol.DeviceKey{profile.Key()})
-	}
 	if err != nil {
 		return door.Result{}, err
 	}

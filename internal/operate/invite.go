@@ -63,9 +63,7 @@ func inviteActions() []declared {
 					toggle("all", &c.Pick.All, "in place of ID: all that are open"),
 				)
 			},
-			run: func(c *call, command door.CancelInvitation) (door.Result, error) {
-				return c.invitations.Cancel(command.Pick)
-			},
+			run: byOffice((*invite.Office).Cancel),
 		}),
 		declare(action[door.Join]{
 			title:   "Join another home",

@@ -54,7 +54,7 @@ func (c *call) license(command door.License) (door.Result, error) {
 		if command.Devices.All {
 			return door.Result{}, errors.New("this home runs no devices, and each needs its own invitation: run `spexpay invite license DEVICE`")
 		}
-		return c.inviteToEnrol(door.InviteToEnrol{Device: command.Devices.One})
+		return c.invitations.InviteToEnrol(door.InviteToEnrol{Device: command.Devices.One})
 	}
 	rows, err := c.pickDevices(command.Devices, func(d door.Device) error {
 		if d.State == door.Withdrawn && command.Devices.All {

@@ -13,17 +13,21 @@ import (
 )
 
 // Add checks a profile from any door as a typed one is checked, and stores it.
-func (k *Keeper) Add(profile protocol.Profile) (protocol.Profile, error) {
-	profile, _, err := inventory.FieldsOf(profile).Profile()
+func (k *Keeper) Add(command door.AddDevice) (door.Result, error) {
+	p, _, err := inventory.FieldsOf(command.Profile).Profile()
 	if err != nil {
-		return profile, err
+		return door.Result{}, err
 	}
 	k.Fleet.Editing.Lock()
 	defer k.Fleet.Editing.Unlock()
-	if known, found := k.Fleet.Known(profile.Key()); found {
-		return profile, errTaken(known)
+	if known, found := k.Fleet.Known(p.Key()); found {
+		return door.Result{}, errTaken(known)
 	}
-	return profile, k.change([]protocol.Profile{profile}, nil, nil)
+	if err := k.change([]protocol.Profile{p}, nil, nil); err != nil {
+		return door.Result{}, err
+	}
+	summary := fmt.Sprintf("added %s, %s category %s in %s", p.Name, p.Tier, p.Category, p.Zone)
+	return door.Result{Summary: summary, Devices: []door.Device{{Profile: p}}}, nil
 }
 
 func errTaken(holder protocol.Profile) error {
@@ -59,6 +63,9 @@ func (k *Keeper) Edit(access operators.Access, command door.EditDevice) (door.Re
 	}
 	if err != nil {
 		return door.Result{}, err
+	}
+	if _, ambiguous := k.Fleet.Find(after.Name); ambiguous != nil {
+		result.Warnings = append(result.Warnings, ambiguous.Error())
 	}
 	described := strings.Join(slice.Map(changes, inventory.Change.String), "; ")
 	result.Summary = fmt.Sprintf("changed %s: %s%s", before.Name, described, k.licenseNote(relicensed))

@@ -19,6 +19,8 @@ type Keeper struct {
 	Parties *parties.Set
 	// TellIssuer has the home's issuer ask its regulator for news.
 	TellIssuer func()
+	// CancelInvitations ends the open invitations of some devices.
+	CancelInvitations func([]protocol.DeviceKey) error
 
 	// reissues is the devices' count of new licenses, as of the last FollowLicenses.
 	reissues atomic.Uint64
@@ -53,6 +55,9 @@ func (k *Keeper) change(added, edited, removed []protocol.Profile) error {
 // follow changes nothing that is already in step.
 func (k *Keeper) follow(profiles []protocol.Profile, removed []protocol.DeviceKey) error {
 	var failures []error
+	if len(removed) > 0 {
+		failures = append(failures, k.CancelInvitations(removed))
+	}
 	if devices := k.Parties.Devices; devices != nil {
 		failures = append(failures, devices.Remove(removed))
 	}

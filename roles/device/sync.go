@@ -70,6 +70,8 @@ type exchange struct {
 	tickets     []protocol.Ticket
 	acceptances []protocol.Acceptance
 	failure     error
+	// canRenew is false once a renewal has failed, so that a regulator that is down takes nobody off air.
+	canRenew bool
 	// The issuer answered at some moment between asked and heard.
 	asked, heard time.Time
 }
@@ -81,6 +83,7 @@ func (f *Fleet) sync(ctx context.Context, issuer protocol.Issuer, radios []*radi
 	for i, r := range radios {
 		wishes[i] = r.wish(now)
 		exchanges[i] = exchange{radio: r, storedRadio: r.storedRadio, issuerKey: r.issuerKey, wish: wishes[i]}
+		exchanges[i].canRenew = r.renewalProblem == ""
 	}
 	f.mu.Unlock()
 
@@ -129,11 +132,19 @@ func (s *session) offOffer() bool {
 // maxAtOnce bounds the work that one answer can ask of a device.
 const maxAtOnce = 8
 
+// awaitsLicense reports whether the proposals must wait for a changed license, which their sessions are to show.
+func (e *exchange) awaitsLicense() bool {
+	return len(e.answer.Proposals) > 0 && e.canRenew && (e.Outdated || e.answer.Revision > e.Revision)
+}
+
 func (f *Fleet) examine(e *exchange) error {
 	if e.Removed {
 		return nil
 	}
 	proposals, tickets := e.answer.Proposals, e.answer.Tickets
+	if e.awaitsLicense() {
+		proposals = nil
+	}
 	for _, proposal := range proposals[:min(len(proposals), maxAtOnce)] {
 		root, err := f.rootFor(e, proposal.Session, proposal.Terms)
 		if err != nil {
@@ -247,7 +258,7 @@ func (f *Fleet) conclude(e *exchange, lost error, now time.Time) {
 	} else {
 		f.noteLicenses(r, e.answer, now)
 	}
-	if !r.Endpoint.Local() && (len(e.acceptances) > 0 || r.wantsOpen) {
+	if e.awaitsLicense() || !r.Endpoint.Local() && (len(e.acceptances) > 0 || r.wantsOpen) {
 		pace = min(pace, eagerSync)
 	}
 	// The issuer's clock may lag ours, so its time is never taken as "at once".

@@ -40,11 +40,23 @@ func (s *Issuer) hearLicenses(m *member, said protocol.Licenses, now time.Time) 
 	m.License, m.NextLicense = said.Current, said.Next
 	s.saveMember(m)
 	for _, session := range m.sessions {
-		if !session.Accepted() && session.live(now) && session.DeviceID == m.Device {
-			session.License = m.licenseFor(session, now)
+		license := m.licenseFor(session, now)
+		switch {
+		case !session.live(now) || session.DeviceID != m.Device:
+		case !session.Accepted():
+			session.License = license
+			s.save(session)
+		case session.Start.After(now) && !describesAlike(session.License, license) && m.shelved(session.End) < maxShelved:
+			// The next session was prepared before the device changed, so another takes its place.
+			session.Shelved = true
 			s.save(session)
 		}
 	}
+}
+
+// describesAlike reports whether two licenses differ in their expiry at most.
+func describesAlike(a, b credential.License) bool {
+	return a.Tier == b.Tier && a.Category == b.Category && a.Zone == b.Zone
 }
 
 // plausible reports whether a regulator could have signed a license.
