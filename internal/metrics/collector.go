@@ -2,6 +2,7 @@ package metrics
 
 import (
 	"context"
+	"maps"
 	"time"
 
 	"github.com/ethereum/go-ethereum/params"
@@ -10,9 +11,11 @@ import (
 	"spexpay/chain"
 	"spexpay/internal/alert"
 	"spexpay/internal/door"
+	"spexpay/roles/protocol"
 )
 
-// collector turns one snapshot into each scrape, so that its figures agree with each other.
+// collector turns one snapshot into each scrape, so that its figures agree with each other. A series
+// with nothing to count reads 0, since a rule cannot fire on one that has vanished.
 type collector struct{ door door.Door }
 
 // Describe says nothing, since the metrics depend on the home's roles.
@@ -28,6 +31,7 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 		return
 	}
 	out.alerts(snapshot.Alerts)
+	out.paging(snapshot.Receivers)
 	out.gauge("clock_timestamp_seconds", "The home's time, which may be a demo clock's.", seconds(snapshot.Clock.Now), nil)
 	if snapshot.Chain.Kind != door.NoChain {
 		out.chain(snapshot.Chain)
@@ -76,12 +80,21 @@ func (out scrape) alerts(alerts []door.Alert) {
 	}
 }
 
+func (out scrape) paging(receivers []door.Receiver) {
+	var failing, waiting float64
+	for _, receiver := range receivers {
+		failing += truth(receiver.Problem != "")
+		waiting += float64(receiver.Waiting)
+	}
+	out.gauge("receivers_failing", "Receivers that refuse pages or cannot be reached.", failing, nil)
+	out.gauge("pages_waiting", "Pages that a receiver has not taken yet.", waiting, nil)
+}
+
 func (out scrape) chain(view door.Chain) {
 	out.gauge("chain_block", "The latest block that the home has seen.", float64(view.Block), nil)
 	out.gauge("chain_stale", "Whether the view of the chain is too old to trust.", truth(view.Stale), nil)
-	if !view.AsOf.IsZero() {
-		out.gauge("chain_view_timestamp_seconds", "The moment up to which the view of the chain is current.", seconds(view.AsOf), nil)
-	}
+	out.gauge("chain_view_timestamp_seconds", "The moment up to which the view of the chain is current, or 0.",
+		seconds(view.AsOf), nil)
 }
 
 func (out scrape) ledger(ledger door.Ledger) {
@@ -121,25 +134,39 @@ func (out scrape) bandManager(view *door.BandManagerView) {
 	out.gauge("claimed_spx", "What the band manager has been paid.", spx(view.Claimed), nil)
 	out.gauge("selling", "Whether the band manager sells beats.", truth(view.Selling), nil)
 	out.gauge("incumbents", "Incumbents in the band.", float64(len(view.Incumbents)), nil)
-	if !view.NextDeadline.IsZero() {
-		out.gauge("claim_deadline_timestamp_seconds", "The earliest expiry of a session with unclaimed beats.", seconds(view.NextDeadline), nil)
-	}
+	out.gauge("lost_spx", "What the band manager has sold and can no longer claim.", spx(view.Lost), nil)
+	out.gauge("sessions_silent", "Paying sessions that went off air with no word.", float64(view.Silent.Sessions), nil)
+	out.gauge("claim_deadline_timestamp_seconds", "The earliest expiry of a session with unclaimed beats, or 0.",
+		seconds(view.NextDeadline), nil)
 	out.counter("beats_verified_total", "Beats that the band manager has verified.", view.BeatsVerified, nil)
 	out.counter("grants_total", "Grants that the band manager has made.", view.GrantsMade, nil)
-	for reason, count := range view.Refused {
-		out.counter("refusals_total", "Requests and links that the band manager has refused.", count, labels{"reason": string(reason)})
+	for reason, count := range withZeros(view.Refused, protocol.BandManagerReasons()) {
+		out.counter("refusals_total", "Requests and links that the band manager has refused.", count,
+			labels{"reason": string(reason)})
 	}
 }
 
 func (out scrape) sessions(role door.Role, counts map[door.SessionState]int) {
-	for state, count := range counts {
-		out.gauge("sessions", "Sessions, as one party sees them.", float64(count), labels{"role": string(role), "state": string(state)})
+	for state, count := range withZeros(counts, door.SessionStates()) {
+		out.gauge("sessions", "Sessions, as one party sees them.", float64(count),
+			labels{"role": string(role), "state": string(state)})
 	}
+}
+
+// withZeros copies counts, and adds a zero for each key that has none.
+func withZeros[Key comparable, Count int | uint64](counts map[Key]Count, keys []Key) map[Key]Count {
+	all := map[Key]Count{}
+	for _, key := range keys {
+		all[key] = 0
+	}
+	maps.Copy(all, counts)
+	return all
 }
 
 func spx(amount chain.Amount) float64 { return float64(amount) / float64(chain.SPX) }
 
-func seconds(moment time.Time) float64 { return float64(moment.Unix()) }
+// seconds is 0 for the zero time.
+func seconds(moment time.Time) float64 { return float64(max(moment.Unix(), 0)) }
 
 func truth(holds bool) float64 {
 	if holds {

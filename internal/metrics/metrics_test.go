@@ -37,7 +37,7 @@ func busyHome(severity door.Severity) fakeDoor {
 		Regulator: &door.RegulatorView{},
 		Issuer:    &door.IssuerView{Sessions: map[door.SessionState]int{door.Opened: 2}},
 		BandManager: &door.BandManagerView{
-			Sessions: map[door.SessionState]int{door.OnAir: 11}, Unclaimed: 4_120_000, BeatsVerified: 141,
+			Sessions: map[door.SessionState]int{door.OnAir: 11}, Unclaimed: 4_120_000, Lost: 30_000, BeatsVerified: 141,
 			NextDeadline: time.Unix(2, 0), Refused: map[protocol.Reason]uint64{protocol.ForgedLink: 3},
 		},
 		Device: &door.DeviceView{},
@@ -85,6 +85,7 @@ func TestScrape(t *testing.T) {
 		`spexpay_alerts{kind="gas_low",severity="warning"} 0`,
 		`spexpay_sessions{role="band-manager",state="on_air"} 11`,
 		`spexpay_unclaimed_spx 4.12`,
+		`spexpay_lost_spx 0.03`,
 		`spexpay_balance_spx{role="issuer"} 1.5`,
 		`spexpay_beats_verified_total 141`,
 		`spexpay_refusals_total{reason="forged_link"} 3`,
@@ -102,6 +103,24 @@ func TestScrape(t *testing.T) {
 			if !slices.Contains([]string{"kind", "severity", "role", "state", "reason"}, label[1]) {
 				t.Errorf("%s has the label %s, whose values may be unbounded", series[1], label[1])
 			}
+		}
+	}
+}
+
+func TestNoSeriesVanishesWhenThereIsNothingToCount(t *testing.T) {
+	busy, idle := busyHome(door.Critical), busyHome(door.Critical)
+	idle.snapshot.Alerts, idle.snapshot.Chain.AsOf = nil, time.Time{}
+	idle.snapshot.Issuer, idle.snapshot.BandManager = &door.IssuerView{}, &door.BandManagerView{}
+	_, before := get(t, busy, "/metrics")
+	_, after := get(t, idle, "/metrics")
+	for _, series := range regexp.MustCompile(`(?m)^spexpay_\S+ `).FindAllString(before, -1) {
+		if !strings.Contains(after, "\n"+series) {
+			t.Errorf("%s has vanished", series)
+		}
+	}
+	for _, series := range []string{`sessions{role="band-manager",state="on_air"}`, "claim_deadline_timestamp_seconds"} {
+		if !strings.Contains(after, "\nspexpay_"+series+" 0\n") {
+			t.Errorf("%s does not read 0", series)
 		}
 	}
 }

@@ -72,6 +72,15 @@ const (
 	ServiceOver  Reason = "service_over"
 )
 
+// BandManagerReasons lists every reason for which a band manager refuses.
+func BandManagerReasons() []Reason {
+	return []Reason{
+		NotAdmitted, Malformed, BadNonce, Replayed, BadProof, BadBinding, TermsMismatch, OtherBandManager, OffOffer,
+		LicenseExpired, WrongZone, WrongWidth, Unfunded, WrongRoot, NoChannel, ChainStale, Busy, UnknownGrant,
+		GrantLapsed, ForgedLink, PastLimit, Unpaid, Suspended, Revoked, Released, Terminated, ServiceOver,
+	}
+}
+
 func (r Reason) code() Code {
 	switch r {
 	case NotAdmitted, NotInFleet, LicenseWithdrawn, LicenseExpired, NotRegistered, Dismissed:
