@@ -73,7 +73,7 @@ func (b *Board) Acknowledge(name string, access operators.Access) (Answered, err
 	}
 	for _, key := range keys {
 		p := b.posted[key.id()]
-		if key.kind == moneyLost {
+		if key.kind == door.MoneyLost { // a fact and not a condition, so nothing else ends it
 			b.acceptLoss()
 			delete(b.posted, key.id()) // so that a later loss is a new alert
 			continue
@@ -88,7 +88,7 @@ func (b *Board) Acknowledge(name string, access operators.Access) (Answered, err
 // acceptLoss takes as seen the amount that the alert showed, and none that was lost since.
 func (b *Board) acceptLoss() {
 	for _, alert := range b.standing {
-		if alert.Kind == moneyLost {
+		if alert.Kind == door.MoneyLost {
 			b.lossSeen += alert.Amount
 		}
 	}

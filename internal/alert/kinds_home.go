@@ -4,7 +4,6 @@ import (
 	"strings"
 
 	"spexpay/internal/door"
-	"spexpay/internal/paging"
 	"spexpay/internal/words"
 )
 
@@ -38,7 +37,7 @@ var homeKinds = []Kind{
 		check: findBadSettings,
 	},
 	{
-		Name:     paging.FailedAlert,
+		Name:     "paging_failed",
 		Severity: door.Warning,
 		Stake:    "every page to that receiver, until it takes them again; they wait in its outbox",
 		Action:   "Correct its [[notify]] in spexpay.toml, then run `spexpay alert test`.",

@@ -7,12 +7,9 @@ import (
 
 const unclaimedStake = "{amount} unclaimed, which is lost unless it is claimed by {deadline}"
 
-// moneyLost is a fact and not a condition, so it stands until someone acknowledges it.
-const moneyLost door.AlertKind = "money_lost"
-
 var moneyKinds = []Kind{
 	{
-		Name:     moneyLost,
+		Name:     "money_lost",
 		Severity: door.Critical,
 		For:      []door.Role{door.BandManager},
 		Stake:    "{amount}, which is gone for good; no deadline is left to meet",

@@ -130,7 +130,8 @@ func TestNoLinkLeavesIfItCannotBeNoted(t *testing.T) {
 func TestALostCallIsRepeatedSoonAndWithJitter(t *testing.T) {
 	b := newBench(t, 20, time.Hour)
 	b.answer = func([]protocol.Heartbeat) ([]protocol.HeartbeatAnswer, error) { return nil, errors.New("lost") }
-	for _, longest := range []time.Duration{time.Minute / 16, time.Minute / 8, time.Minute / 4, time.Minute / 2, time.Minute, time.Minute} {
+	for _, part := range []time.Duration{16, 8, 4, 2, 1, 1} {
+		longest := longestRedial / part
 		if _, err := b.CheckIn(t.Context()); err == nil {
 			t.Fatal("the loss was not reported")
 		}
