@@ -25,7 +25,13 @@ var (
 type migration func(*bolt.Tx, sealer) error
 
 // migrations lists them in order: the first leads from version 1 to 2. Entries are only ever added.
-func migrations() []migration { return nil }
+func migrations() []migration {
+	return []migration{
+		// Format 2 has logs, and the parties' shelves of settled sessions. Each party moves its own records
+		// there, a few at a time, so this step only keeps out a program that would not find them.
+		func(*bolt.Tx, sealer) error { return nil },
+	}
+}
 
 func formatVersion() uint32 { return uint32(len(migrations())) + 1 }
 

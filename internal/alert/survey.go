@@ -94,7 +94,7 @@ func survey(f *Facts, kinds []Kind) findings {
 		}
 	})
 	if f.Parties.Issuer != nil {
-		f.Parties.Issuer.Each(func(session *issuer.Session) {
+		f.Parties.Issuer.EachLive(func(session *issuer.Session) {
 			for i := range kinds {
 				if kind := &kinds[i]; kind.issued != nil {
 					kind.issued(f, kind.alarm(found).of(door.Issuer), session)
@@ -103,7 +103,7 @@ func survey(f *Facts, kinds []Kind) findings {
 		})
 	}
 	if f.Parties.Devices != nil {
-		f.Parties.Devices.Each(func(session *device.Session) {
+		f.Parties.Devices.EachLive(func(session *device.Session) {
 			for i := range kinds {
 				if kind := &kinds[i]; kind.held != nil {
 					kind.held(f, kind.alarm(found).of(door.DeviceRole), session)

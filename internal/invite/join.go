@@ -102,7 +102,7 @@ func (o *Office) joiner(device string) (protocol.Profile, error) {
 	}
 	licensed := o.Parties.Devices.Profiles()
 	unjoined := slices.DeleteFunc(slices.Clone(licensed), func(profile protocol.Profile) bool {
-		radio, _ := o.Parties.Devices.Radio(profile.Key())
+		radio, _ := o.Parties.Devices.LiveRadio(profile.Key())
 		return radio.Joined
 	})
 	switch {

@@ -128,7 +128,7 @@ func (o *Office) missingDevices() []string {
 		return []string{"no device is licensed: run `spexpay device license --all`, or `spexpay invite radio DEVICE`"}
 	}
 	for _, profile := range set.Devices.Profiles() {
-		if radio, _ := set.Devices.Radio(profile.Key()); radio.Joined {
+		if radio, _ := set.Devices.LiveRadio(profile.Key()); radio.Joined {
 			return []string{"no device is started: run `spexpay device start --all`"}
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"spexpay/internal/parties"
 	"spexpay/roles/bandmanager"
 	"spexpay/roles/issuer"
+	"spexpay/roles/protocol"
 )
 
 const shownTransactions = 200
@@ -109,16 +110,22 @@ func (b *Books) booked(head chain.Head) (sum chain.Amount, block uint64) {
 			sum += terms.Deposit - chain.Amount(state.Index)*terms.UnitPrice
 		}
 	}
+	var settled []protocol.SettledSum
 	switch {
 	case b.Parties.Issuer != nil:
-		head = b.Parties.Issuer.Each(func(s *issuer.Session) { add(&s.Terms, s.Escrow) })
+		head, _ = b.Parties.Issuer.EachLive(func(s *issuer.Session) { add(&s.Terms, s.Escrow) })
 	case b.Parties.BandManager != nil:
 		// One granted since that block may have been opened since, too.
-		head = b.Parties.BandManager.Each(func(s *bandmanager.Session) {
+		head, settled = b.Parties.BandManager.EachLive(func(s *bandmanager.Session) {
 			if s.Escrow.Index > 0 || s.Since.Before(head.AsOf.Add(-b.PollEvery()*2)) {
 				add(&s.Terms, s.Escrow)
 			}
 		})
+	}
+	for _, some := range settled {
+		if !some.Ending.Closed {
+			sum += some.Deposited - some.Paid
+		}
 	}
 	return sum, head.Confirmed
 }

@@ -180,7 +180,7 @@ func TestAGrantThatACrashCutShortIsMadeAfresh(t *testing.T) {
 	t.Parallel()
 	f := newForger(newHome(t, InitOptions{})).open()
 	f.granted()
-	must(t, f.home.StoreOf(door.BandManager).Commit(wallet.RawTable("meters").Delete(f.funding.Session[:])))
+	must(t, f.home.StoreOf(door.BandManager).Commit(wallet.RawTable("meter-log").Delete(make([]byte, 8))))
 	f.reopen()
 	f.do(door.Suspend{Sessions: all})
 	f.do(door.Resume{Sessions: all})

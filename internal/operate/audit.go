@@ -136,7 +136,10 @@ func (c *call) issuerBooks() (books audit.Books, err error) {
 
 // eachIssued visits the issuer's whole private map. A session may come twice, if it is archived meanwhile.
 func (c *call) eachIssued(visit func(*issuer.Session)) (chain.Head, error) {
-	head := c.issuer.Each(visit)
+	head, err := c.issuer.ReadAll(visit)
+	if err != nil {
+		return head, err
+	}
 	// A session leaves the list before its place in the archive is on disk.
 	if err := c.home.StoreOf(door.Issuer).Commit(); err != nil {
 		return head, err
@@ -147,12 +150,13 @@ func (c *call) eachIssued(visit func(*issuer.Session)) (chain.Head, error) {
 func (c *call) bandManagerBooks() (audit.Books, error) {
 	books := audit.Books{Sessions: map[hashchain.SessionID]*audit.Entry{}, Tariff: c.home.Settings.Current().Offer}
 	now := c.now()
-	books.Head = c.bandManager.Each(func(s *bandmanager.Session) {
+	var err error
+	books.Head, err = c.bandManager.ReadAll(func(s *bandmanager.Session) {
 		books.Sessions[s.ID] = &audit.Entry{
 			Verified: s.Last.Index, Lost: s.Lost(now), BeatSeconds: s.BeatSeconds, End: s.End, Root: s.Root, Escrow: s.Escrow,
 		}
 	})
 	summary := c.bandManager.Summary()
 	books.Pruned, books.Lost = summary.Pruned, summary.Lost
-	return books, nil
+	return books, err
 }

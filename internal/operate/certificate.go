@@ -79,7 +79,7 @@ func (c *call) gateway() *gateway.Gateway { return c.desk.parts.Parties.Gateway 
 
 // runsHere passes a device that is not licensed yet, which may come to run here.
 func (c *call) runsHere(d door.Device) error {
-	if _, held := c.devices.Radio(d.Key()); d.Licensed && !held {
+	if _, held := c.devices.LiveRadio(d.Key()); d.Licensed && !held {
 		return errors.New("it runs in another home")
 	}
 	return nil

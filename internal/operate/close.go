@@ -36,7 +36,7 @@ func closeActions() []declared {
 
 func (c *call) closing() sessionStep {
 	closable := map[hashchain.SessionID]bool{}
-	c.issuer.Each(func(s *issuer.Session) { closable[s.Session] = s.Closable(c.now()) })
+	c.issuer.EachLive(func(s *issuer.Session) { closable[s.Session] = s.Closable(c.now()) })
 	return sessionStep{door.Issuer, func(row *door.Session) error {
 		switch {
 		case closable[row.ID]:

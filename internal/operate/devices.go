@@ -60,7 +60,7 @@ func (c *call) start(command door.Start) (door.Result, error) {
 
 func (c *call) stop(command door.Stop) (door.Result, error) {
 	rows, err := c.pickDevices(command.Devices, func(d door.Device) error {
-		if radio, _ := c.devices.Radio(d.Key()); !radio.Started && !c.gateway().Wants(d.Key()) {
+		if radio, _ := c.devices.LiveRadio(d.Key()); !radio.Started && !c.gateway().Wants(d.Key()) {
 			return errors.New("it is not started")
 		}
 		return nil

@@ -41,7 +41,7 @@ func grantActions() []declared {
 
 func (c *call) grantStep(hindrance func(bandmanager.Phase) error) sessionStep {
 	phases := map[hashchain.SessionID]bandmanager.Phase{}
-	c.bandManager.Each(func(s *bandmanager.Session) { phases[s.ID] = s.Phase })
+	c.bandManager.EachLive(func(s *bandmanager.Session) { phases[s.ID] = s.Phase })
 	return sessionStep{door.BandManager, func(row *door.Session) error {
 		if row.State.Over() || phases[row.ID] == bandmanager.Finished {
 			return errors.New("its service is already over")

@@ -40,7 +40,7 @@ func (c *call) hinderLicense(d door.Device) error {
 	}
 	// A crash may have come between the license and the place in the fleet.
 	if c.devices != nil {
-		radio, held := c.devices.Radio(d.Key())
+		radio, held := c.devices.LiveRadio(d.Key())
 		if c.issuer != nil && held && !radio.Joined || !held && c.home.Record.Demo {
 			return nil
 		}

@@ -33,7 +33,7 @@ const answerTime = 90 * time.Second
 // serving returns the session that a device has for now, if it has one.
 func (c *call) serving(d door.Device) (door.Session, bool) {
 	v := c.view("")
-	for _, row := range v.SessionsOf(d.Key()) {
+	for _, row := range v.LiveSessionsOf(d.Key()) {
 		if !row.State.Over() && row.State != door.Stopping && row.State != door.Proposed && row.State != door.Opening &&
 			!row.Start.After(c.now()) && !c.desk.parts.Parties.OffOffer(row.ID) {
 			return row, true
@@ -101,7 +101,7 @@ func (c *call) awaitOpened(ids []hashchain.SessionID) error {
 			if !s.Escrow.Opened || c.devices == nil {
 				return s.Escrow.Opened
 			}
-			_, local := c.devices.Radio(s.Device)
+			_, local := c.devices.LiveRadio(s.Device)
 			_, held := c.devices.Session(id)
 			return held || !local
 		})
@@ -134,7 +134,7 @@ func (c *call) askToOpen(rows []door.Device) (door.Result, error) {
 		result.Sessions = nil
 		for _, lacking = range rows {
 			row, found := c.serving(lacking)
-			if radio, _ := c.devices.Radio(lacking.Key()); !radio.Joined || radio.Withdrawn {
+			if radio, _ := c.devices.LiveRadio(lacking.Key()); !radio.Joined || radio.Withdrawn {
 				return false, fmt.Errorf("%s: %s", lacking.Name, cmp.Or(radio.Waiting, "it is in no issuer's fleet: run `spexpay join` with an invitation"))
 			} else if !found {
 				return false, nil
@@ -144,7 +144,7 @@ func (c *call) askToOpen(rows []door.Device) (door.Result, error) {
 		return true, nil
 	})
 	if err == nil && !timely {
-		radio, _ := c.devices.Radio(lacking.Key())
+		radio, _ := c.devices.LiveRadio(lacking.Key())
 		err = fmt.Errorf("%s has no session yet: %s", lacking.Name, cmp.Or(radio.Waiting, "its issuer has not confirmed one: try again"))
 	}
 	result.Summary = fmt.Sprintf("the issuer opened %s for %s: credential B verified", nameSessions(result.Sessions), nameDevices(rows))

@@ -56,14 +56,14 @@ func (r Radios) Device(key protocol.DeviceKey) (gateway.Device, bool) {
 
 // find allows for an FCC ID that a radio writes in another case than its operator did.
 func (r Radios) find(key protocol.DeviceKey) (device.Radio, bool) {
-	if radio, found := r.Devices.Radio(key); found {
+	if radio, found := r.Devices.LiveRadio(key); found {
 		return radio, true
 	}
-	if radio, found := r.Devices.Radio(key.Folded()); found {
+	if radio, found := r.Devices.LiveRadio(key.Folded()); found {
 		return radio, true
 	}
 	fccID, serial, _ := strings.Cut(string(key), "/")
-	return r.Devices.Radio(protocol.Profile{FCCID: strings.ToLower(fccID), Serial: serial}.Key())
+	return r.Devices.LiveRadio(protocol.Profile{FCCID: strings.ToLower(fccID), Serial: serial}.Key())
 }
 
 // inService returns the session that holds the lease. Off air it is one whose service includes now, or nil.

@@ -27,7 +27,8 @@ func (r Reader) Devices(_ context.Context, query door.Query) (door.Page[door.Dev
 		}
 		list = order[protocol.DeviceKey]{[]protocol.DeviceKey{profile.Key()}, 1}
 	} else {
-		list = cached(v, &r.from.lists.devices, query, func() order[protocol.DeviceKey] { return v.orderDevices(query) })
+		kept := keptFor(v, &r.from.lists.devices, query)
+		list = kept.Get(r.from.version(), func() order[protocol.DeviceKey] { return v.orderDevices(query) })
 	}
 	return page(list, query, protocol.DeviceKey(query.Around), v.DeviceByKey), nil
 }

@@ -77,7 +77,9 @@ func (v View) deviceAtIssuer(row *door.Device) (withdrawn bool) {
 	row.LicenseExpiry, row.Started = member.License.Expiry, member.Started
 	row.Plan = cmp.Or(member.Plan, v.from.Home.Settings.Current().Plans[0].Name)
 	var chosen rank
-	for _, s := range v.parties.Issuer.SessionsOf(row.Key()) {
+	sessions, settled := v.parties.Issuer.LiveSessionsOf(row.Key())
+	row.Spent = settled.Spent
+	for _, s := range sessions {
 		row.Spent += s.Paid()
 		state := s.Escrow
 		if v.better(s.Start, s.End, state.Opened && !state.Revoked && !state.Released && !s.Shelved, &chosen) {
@@ -96,7 +98,7 @@ func (v View) deviceAtIssuer(row *door.Device) (withdrawn bool) {
 }
 
 func (v View) deviceItself(row *door.Device) (withdrawn bool) {
-	radio, licensed := v.parties.Devices.Radio(row.Key())
+	radio, licensed := v.parties.Devices.LiveRadio(row.Key())
 	if !licensed {
 		return false
 	}
@@ -110,7 +112,7 @@ func (v View) deviceItself(row *door.Device) (withdrawn bool) {
 		row.CrowdNote = slowNote
 	}
 	var chosen rank
-	var spent chain.Amount
+	spent := radio.Settled.Spent
 	for _, s := range radio.Sessions {
 		spent += chain.Amount(s.Last.Index) * s.Terms.UnitPrice
 		if !v.better(s.Start, s.End, !s.Over, &chosen) {

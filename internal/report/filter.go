@@ -2,33 +2,10 @@ package report
 
 import (
 	"bytes"
-	"encoding/hex"
-	"strconv"
 	"strings"
 
 	"spexpay/crypto/hashchain"
-	"spexpay/internal/door"
 )
-
-// sessionText is what a filter searches: only what the row itself holds. The ID is cut
-// to what is shown, or any few digits would match by chance.
-func sessionText(text []byte, row *door.Session) []byte {
-	text = hex.AppendEncode(append(text[:0], "0x"...), row.ID[:4])
-	for _, field := range [...]string{string(row.State), string(row.Zone), string(row.Tier), row.Device, string(row.DeviceKey), row.Plan} {
-		text = appendFolded(text, field)
-	}
-	if row.Lost > 0 {
-		text = append(text, " lost"...)
-	}
-	if !row.SilentSince.IsZero() {
-		text = append(text, " silent"...)
-	}
-	if row.Channel.Low > 0 {
-		text = strconv.AppendUint(append(text, ' '), uint64(row.Channel.Low), 10)
-		text = strconv.AppendUint(append(text, '-'), uint64(row.Channel.High), 10)
-	}
-	return text
-}
 
 func appendFolded(text []byte, field string) []byte {
 	text = append(text, ' ')

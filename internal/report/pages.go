@@ -5,14 +5,13 @@ import (
 	"slices"
 	"sync"
 
-	"spexpay/crypto/hashchain"
 	"spexpay/internal/changes"
 	"spexpay/internal/door"
 	"spexpay/roles/protocol"
 )
 
-// A list is worked out as an order of keys, which is kept for the next page. Only the
-// rows of a page are made in full, so moving costs the same however long the list is.
+// A list's order is kept for the next page. Only the rows of a page are made in full, so
+// moving costs the same however long the list is.
 
 const (
 	maxCachedLists = 16
@@ -21,7 +20,7 @@ const (
 
 type listCache struct {
 	mu       sync.Mutex
-	sessions map[listKey]*changes.Memo[order[hashchain.SessionID]]
+	sessions map[listKey]*sessionList
 	devices  map[listKey]*changes.Memo[order[protocol.DeviceKey]]
 }
 
@@ -35,19 +34,19 @@ type order[Key comparable] struct {
 	total int
 }
 
-func cached[Key comparable](v View, lists *map[listKey]*changes.Memo[order[Key]], query door.Query, work func() order[Key]) order[Key] {
+// keptFor returns what is kept of a query's list, which is empty at first.
+func keptFor[List any](v View, lists *map[listKey]*List, query door.Query) *List {
 	query.As, query.Around, query.Offset, query.Limit = "", "", 0, 0
 	key := listKey{v.sides, query}
 	v.from.lists.mu.Lock()
+	defer v.from.lists.mu.Unlock()
 	if (*lists)[key] == nil {
 		if *lists == nil || len(*lists) >= maxCachedLists {
-			*lists = map[listKey]*changes.Memo[order[Key]]{}
+			*lists = map[listKey]*List{}
 		}
-		(*lists)[key] = new(changes.Memo[order[Key]])
+		(*lists)[key] = new(List)
 	}
-	list := (*lists)[key]
-	v.from.lists.mu.Unlock()
-	return list.Get(v.from.version(), work)
+	return (*lists)[key]
 }
 
 // page cuts an order to what a query asks, around a key if that is listed.

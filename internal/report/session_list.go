@@ -1,16 +1,21 @@
 package report
 
 import (
-	"cmp"
 	"context"
-	"encoding/binary"
 	"math"
-	"slices"
-	"strings"
+	"sync"
 
 	"spexpay/crypto/hashchain"
+	"spexpay/internal/changes"
 	"spexpay/internal/door"
 	"spexpay/roles/protocol"
+)
+
+const (
+	// margin is how many lines a window keeps on each side of the page that it was made for.
+	margin = 1024
+	// longestStep bounds the lines that are kept on the way to a page far from any that is known.
+	longestStep = 1 << 17
 )
 
 // Sessions returns a page of sessions.
@@ -29,98 +34,161 @@ func (r Reader) Sessions(_ context.Context, query door.Query) (door.Page[door.Se
 		}
 		query.Device = string(profile.Key())
 	}
-	var list order[hashchain.SessionID]
 	if query.Session != "" {
 		id, err := v.FindSession(query.Session)
 		if err != nil {
 			return door.Page[door.Session]{}, err
 		}
-		list = order[hashchain.SessionID]{[]hashchain.SessionID{id}, 1}
-	} else {
-		list = cached(v, &r.from.lists.sessions, query, func() order[hashchain.SessionID] { return v.orderSessions(query) })
+		return page(order[hashchain.SessionID]{[]hashchain.SessionID{id}, 1}, query, id, v.Session), nil
 	}
-	var around hashchain.SessionID
-	_ = around.UnmarshalText([]byte(query.Around)) // a bad key is simply not listed
-	return page(list, query, around, v.Session), nil
+	return keptFor(v, &r.from.lists.sessions, query).page(v, query)
 }
 
-func (v View) orderSessions(query door.Query) (list order[hashchain.SessionID]) {
-	// A line is small and holds no pointer, which makes it quick to sort.
-	type line struct {
-		rank, tie uint64
-		at        int
-	}
-	var names []string
-	expected := 0
-	if v.bandManager && query.Device == "" {
-		expected = v.parties.BandManager.Count()
-	}
-	lines, ids := make([]line, 0, expected), make([]hashchain.SessionID, 0, expected)
-	words, text := filterWords(query.Filter), make([]byte, 0, 256)
-	visit := func(row *door.Session) {
-		list.total++
-		if len(words) > 0 && !holdsAll(sessionText(text, row), words) {
-			return
-		}
-		if query.Sort == door.ByName {
-			names = append(names, strings.ToLower(row.Device))
-		}
-		lines = append(lines, line{sessionRank(row, query.Sort), binary.BigEndian.Uint64(row.ID[:]), len(ids)})
-		ids = append(ids, row.ID)
-	}
-	if query.Device == "" {
-		v.EachSession(visit)
-	} else {
-		for _, row := range v.SessionsOf(protocol.DeviceKey(query.Device)) {
-			visit(&row)
-		}
-	}
-	slices.SortFunc(lines, func(a, b line) int {
-		switch {
-		case names != nil && names[a.at] != names[b.at]:
-			return strings.Compare(names[a.at], names[b.at])
-		case a.rank != b.rank:
-			return cmp.Compare(a.rank, b.rank)
-		}
-		return cmp.Compare(a.tie, b.tie)
+// sessionList keeps the latest window of one list, for the next page.
+type sessionList struct {
+	mu     sync.Mutex
+	fresh  changes.Memo[struct{}]
+	window window
+}
+
+func (list *sessionList) page(v View, query door.Query) (door.Page[door.Session], error) {
+	list.mu.Lock()
+	s := seeker{View: v, query: query, ordering: ordering{query.Sort, query.Descending}, window: list.window}
+	list.fresh.Get(v.from.version(), func() struct{} {
+		s.look(s.firstAim())
+		return struct{}{}
 	})
-	if query.Descending {
-		slices.Reverse(lines)
+	offset, size := s.seek()
+	list.window = s.window
+	if s.err != nil || len(s.window.lines) > longestStep {
+		list.window, list.fresh = window{}, changes.Memo[struct{}]{}
 	}
-	list.keys = make([]hashchain.SessionID, len(lines))
-	for i, l := range lines {
-		list.keys[i] = ids[l.at]
+	list.mu.Unlock()
+	if s.err != nil {
+		return door.Page[door.Session]{}, s.err
 	}
-	return list
+
+	w := &s.window
+	result := door.Page[door.Session]{Rows: make([]door.Session, 0, size), Offset: offset, Matches: w.matches, Total: w.total}
+	for _, l := range w.lines[offset-w.offset:][:size] {
+		if row, found := v.sessionAt(&l); found {
+			result.Rows = append(result.Rows, row)
+		}
+	}
+	return result, nil
 }
 
-func sessionRank(row *door.Session, column door.Column) uint64 {
-	switch column {
-	case door.BySession:
-		return 0
-	case door.ByZone:
-		return leading(string(row.Zone))
-	case door.ByState:
-		return leading(string(row.State))
-	case door.ByChannel:
-		return uint64(row.Channel.Low)
-	case door.ByBeats:
-		return uint64(row.Beats)
-	case door.ByUnclaimed:
-		return uint64(row.Unclaimed())
-	case door.ByExpiry:
-		return uint64(row.Expiry.Unix())
+func (v View) sessionAt(l *line) (door.Session, bool) {
+	if !l.settled {
+		return v.Session(l.id)
 	}
-	// Those in service come first, the nearest to its end on top; then the rest, latest first.
-	if row.State.Over() {
-		return math.MaxUint64 - uint64(row.End.Unix())
+	if id, found := v.settledID(l.key()); found {
+		return v.Session(id)
 	}
-	return uint64(row.End.Unix())
+	return door.Session{}, false
 }
 
-// leading orders short words without comparing strings.
-func leading(word string) uint64 {
-	var first [8]byte
-	copy(first[:], word)
-	return binary.BigEndian.Uint64(first[:])
+// seeker moves a window until it covers the page that a query asks for.
+type seeker struct {
+	View
+	ordering
+	query  door.Query
+	window window
+	// lookedAround means that a window has been made round the query's Around.
+	lookedAround bool
+	err          error
+}
+
+// reach is enough for a page and its margin.
+func (s *seeker) reach() int {
+	if s.query.Limit <= 0 || s.query.Limit > math.MaxInt32-margin {
+		return math.MaxInt32
+	}
+	return s.query.Limit + margin
+}
+
+func (s *seeker) around() (id hashchain.SessionID, named bool) {
+	err := id.UnmarshalText([]byte(s.query.Around))
+	return id, err == nil // a bad key is simply not listed
+}
+
+// firstAim guesses where the page is, from the query and from the window before.
+func (s *seeker) firstAim() aim {
+	s.lookedAround = true
+	if id, named := s.around(); named {
+		if row, found := s.Session(id); found {
+			var l listed
+			l.fromRow(&row)
+			round := new(line)
+			s.place(round, &l)
+			return aim{round: round, reach: s.reach()}
+		}
+	}
+	return s.aimAt(s.query.Offset)
+}
+
+// aimAt starts from whichever is nearest to an offset: the list's start, its end, or the window.
+func (s *seeker) aimAt(offset int) aim {
+	w := &s.window
+	best, distance := aim{}, max(offset, 0)
+	if fromEnd := max(w.matches-offset, 0); fromEnd < distance {
+		best, distance = aim{end: true}, fromEnd
+	}
+	if len(w.lines) > 0 {
+		at := min(max(offset-w.offset, 0), len(w.lines)-1)
+		if apart := max(offset-w.offset-at, w.offset+at-offset); apart < distance {
+			best, distance = aim{round: &w.lines[at]}, apart
+		}
+	}
+	best.reach = min(s.reach(), math.MaxInt32-longestStep) + min(distance, longestStep)
+	return best
+}
+
+// seek returns the page's place in the list, which the window then covers.
+func (s *seeker) seek() (offset, size int) {
+	id, named := s.around()
+	if _, inWindow := s.window.find(id); named && !inWindow && !s.lookedAround {
+		s.look(s.firstAim())
+	}
+	for s.err == nil {
+		w := &s.window
+		size = w.matches
+		if s.query.Limit > 0 {
+			size = min(size, s.query.Limit)
+		}
+		offset = s.query.Offset
+		if at, inWindow := w.find(id); named && inWindow {
+			offset = at - size/2
+		}
+		offset = max(min(offset, w.matches-size), 0)
+		if w.covers(offset, size) {
+			break
+		}
+		s.look(s.aimAt(offset))
+	}
+	return offset, size
+}
+
+// look makes a new window, in one pass over the list.
+func (s *seeker) look(at aim) {
+	finder, filter := newViewfinder(s.ordering, at), newSessionFilter(s.query.Filter)
+	var l line
+	total := 0
+	visit := func(row *listed) {
+		total++
+		if filter.passes(row) {
+			s.place(&l, row)
+			finder.offer(&l)
+		}
+	}
+	if s.query.Device == "" {
+		s.err = s.eachListed(visit)
+	} else {
+		var one listed
+		for _, row := range s.SessionsOf(protocol.DeviceKey(s.query.Device)) {
+			one.fromRow(&row)
+			visit(&one)
+		}
+	}
+	s.window = finder.window(total)
 }

@@ -67,7 +67,7 @@ func (v View) issuerSummary() *door.IssuerView {
 		}
 		summary.Plans = append(summary.Plans, plan)
 	}
-	v.parties.Issuer.Each(func(session *issuer.Session) {
+	_, settled := v.parties.Issuer.EachLive(func(session *issuer.Session) {
 		var row door.Session
 		v.fromIssuer(&row, session)
 		summary.Sessions[row.State]++
@@ -82,6 +82,14 @@ func (v View) issuerSummary() *door.IssuerView {
 			summary.Revocations++
 		}
 	})
+	for _, sum := range settled {
+		summary.Sessions[door.Closed] += sum.Sessions
+		summary.Spent += sum.Paid
+		summary.Refunded += sum.Deposited - sum.Paid
+		if sum.Ending.Revoked {
+			summary.Revocations += sum.Sessions
+		}
+	}
 	return summary
 }
 
@@ -100,7 +108,7 @@ func (v View) bandManagerSummary() *door.BandManagerView {
 	slices.Reverse(summary.Refusals)
 	summary.Selling = !summary.StaleView && !summary.Unreachable
 	var silent []silentSession
-	v.EachGranted(func(row *door.Session, _ *bandmanager.Session) {
+	settled := v.EachGranted(func(row *door.Session, _ *bandmanager.Session) {
 		summary.Sessions[row.State]++
 		summary.Claimed += row.Paid
 		if !row.SilentSince.IsZero() {
@@ -111,6 +119,10 @@ func (v View) bandManagerSummary() *door.BandManagerView {
 		}
 	})
 	summary.Silent = v.sumSilent(silent, books.Outages)
+	for _, sum := range settled {
+		summary.Sessions[settledState(sum.Ending, sum.Expiry, v.now)] += sum.Sessions
+		summary.Claimed += sum.Paid
+	}
 	return summary
 }
 
@@ -137,11 +149,14 @@ func hourly(earnings []bandmanager.Earning, now time.Time) []door.Earning {
 func (v View) devicesSummary() *door.DeviceView {
 	summary := &door.DeviceView{Radios: v.parties.Gateway.Count()}
 	summary.Devices, summary.Started = v.parties.Devices.Count()
-	v.parties.Devices.Each(func(session *device.Session) {
+	settled := v.parties.Devices.EachLive(func(session *device.Session) {
 		summary.Spent += chain.Amount(session.Last.Index) * session.Terms.UnitPrice
 		if session.OnAir(v.now) {
 			summary.OnAir++
 		}
 	})
+	for _, sum := range settled {
+		summary.Spent += sum.Paid
+	}
 	return summary
 }

@@ -67,18 +67,18 @@ func (v View) Session(id hashchain.SessionID) (row door.Session, found bool) {
 	return row, found
 }
 
-// EachSession visits every row, in no order. visit must be quick and keep nothing.
+// EachSession visits the row of every session that is not settled, in no order. visit must be quick and keep nothing.
 func (v View) EachSession(visit func(*door.Session)) {
 	var row door.Session
-	switch only := (sides{issuer: v.issuer, bandManager: v.bandManager, device: v.sides.device}); only {
+	switch v.sessionSides() {
 	case sides{bandManager: true}:
-		v.parties.BandManager.Each(func(s *bandmanager.Session) { row = door.Session{}; v.fromBandManager(&row, s); visit(&row) })
+		v.parties.BandManager.EachLive(func(s *bandmanager.Session) { row = door.Session{}; v.fromBandManager(&row, s); visit(&row) })
 	case sides{issuer: true}:
-		v.parties.Issuer.Each(func(s *issuer.Session) { row = door.Session{}; v.fromIssuer(&row, s); visit(&row) })
+		v.parties.Issuer.EachLive(func(s *issuer.Session) { row = door.Session{}; v.fromIssuer(&row, s); visit(&row) })
 	case sides{device: true}:
-		v.parties.Devices.Each(func(s *device.Session) { row = door.Session{}; v.fromDevice(&row, s); visit(&row) })
+		v.parties.Devices.EachLive(func(s *device.Session) { row = door.Session{}; v.fromDevice(&row, s); visit(&row) })
 	default:
-		for id := range v.sessionIDs() {
+		for id := range v.liveIDs() {
 			if row, found := v.Session(id); found {
 				visit(&row)
 			}
@@ -86,33 +86,53 @@ func (v View) EachSession(visit func(*door.Session)) {
 	}
 }
 
-func (v View) sessionIDs() map[hashchain.SessionID]struct{} {
+func (v View) liveIDs() map[hashchain.SessionID]struct{} {
 	ids := map[hashchain.SessionID]struct{}{}
 	if v.issuer {
-		v.parties.Issuer.Each(func(s *issuer.Session) { ids[s.Session] = struct{}{} })
+		v.parties.Issuer.EachLive(func(s *issuer.Session) { ids[s.Session] = struct{}{} })
 	}
 	if v.bandManager {
-		v.parties.BandManager.Each(func(s *bandmanager.Session) { ids[s.ID] = struct{}{} })
+		v.parties.BandManager.EachLive(func(s *bandmanager.Session) { ids[s.ID] = struct{}{} })
 	}
 	if v.sides.device {
-		v.parties.Devices.Each(func(s *device.Session) { ids[s.Funding.Session] = struct{}{} })
+		v.parties.Devices.EachLive(func(s *device.Session) { ids[s.Funding.Session] = struct{}{} })
 	}
 	return ids
 }
 
-// SessionsOf returns one device's rows, oldest first.
-func (v View) SessionsOf(device protocol.DeviceKey) (rows []door.Session) {
-	ids := map[hashchain.SessionID]bool{}
+// SessionsOf returns one device's rows, oldest first. It reads the settled ones from the disk.
+func (v View) SessionsOf(key protocol.DeviceKey) []door.Session {
+	var issued []issuer.Session
+	var radio device.Radio
 	if v.issuer {
-		for _, s := range v.parties.Issuer.SessionsOf(device) {
-			ids[s.Session] = true
-		}
+		issued = v.parties.Issuer.SessionsOf(key)
 	}
 	if v.sides.device {
-		radio, _ := v.parties.Devices.Radio(device)
-		for _, s := range radio.Sessions {
-			ids[s.Funding.Session] = true
-		}
+		radio, _ = v.parties.Devices.Radio(key)
+	}
+	return v.rowsOf(issued, radio.Sessions)
+}
+
+// LiveSessionsOf is SessionsOf without the settled ones.
+func (v View) LiveSessionsOf(key protocol.DeviceKey) []door.Session {
+	var issued []issuer.Session
+	var radio device.Radio
+	if v.issuer {
+		issued, _ = v.parties.Issuer.LiveSessionsOf(key)
+	}
+	if v.sides.device {
+		radio, _ = v.parties.Devices.LiveRadio(key)
+	}
+	return v.rowsOf(issued, radio.Sessions)
+}
+
+func (v View) rowsOf(issued []issuer.Session, held []device.Session) (rows []door.Session) {
+	ids := map[hashchain.SessionID]bool{}
+	for _, s := range issued {
+		ids[s.Session] = true
+	}
+	for _, s := range held {
+		ids[s.Funding.Session] = true
 	}
 	for id := range ids {
 		if row, found := v.Session(id); found {
@@ -136,12 +156,10 @@ func (v View) FindSession(text string) (id hashchain.SessionID, _ error) {
 			matches = 1
 		}
 	} else {
-		var digits [2 * len(id)]byte
-		for candidate := range v.sessionIDs() {
-			hex.Encode(digits[:], candidate[:])
-			if string(digits[:len(prefix)]) == prefix {
-				id, matches = candidate, matches+1
-			}
+		var err error
+		id, matches, err = v.sessionsStarting(prefix)
+		if err != nil {
+			return id, err
 		}
 	}
 	switch matches {
@@ -153,14 +171,40 @@ func (v View) FindSession(text string) (id hashchain.SessionID, _ error) {
 	return id, fmt.Errorf("%d sessions' IDs start with %s: give more digits", matches, prefix)
 }
 
-// EachGranted visits the band manager's sessions with their rows. visit must be quick and keep nothing.
-func (v View) EachGranted(visit func(*door.Session, *bandmanager.Session)) {
+// sessionsStarting counts the sessions whose IDs start with some hex digits, and returns one of them.
+func (v View) sessionsStarting(prefix string) (id hashchain.SessionID, matches int, _ error) {
+	var digits [2 * len(id)]byte
+	starts := func(known []byte) bool {
+		length := min(hex.Encode(digits[:], known), len(prefix))
+		return string(digits[:length]) == prefix[:length]
+	}
+	var match listed
+	err := v.eachListed(func(row *listed) {
+		if starts(row.id[:1]) && starts(row.id[:12]) {
+			match = *row
+			matches++
+		}
+	})
+	id = match.id
+	if match.settled {
+		id, _ = v.settledID(protocol.BriefKey{Expiry: match.expiry, Prefix: [12]byte(id[:])})
+	}
+	if !starts(id[:]) {
+		matches = 0
+	}
+	return id, matches, err
+}
+
+// EachGranted visits the band manager's live sessions with their rows, and returns the sums of the
+// settled ones. visit must be quick and keep nothing.
+func (v View) EachGranted(visit func(*door.Session, *bandmanager.Session)) []protocol.SettledSum {
 	if !v.bandManager {
-		return
+		return nil
 	}
 	var row door.Session
-	v.parties.BandManager.Each(func(session *bandmanager.Session) {
+	_, settled := v.parties.BandManager.EachLive(func(session *bandmanager.Session) {
 		v.fromBandManager(&row, session)
 		visit(&row, session)
 	})
+	return settled
 }

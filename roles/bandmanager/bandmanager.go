@@ -11,6 +11,7 @@ import (
 	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
 	"spexpay/roles/internal/batch"
+	"spexpay/roles/internal/shelf"
 	"spexpay/roles/internal/watch"
 	"spexpay/roles/protocol"
 	"spexpay/wallet"
@@ -48,11 +49,13 @@ type BandManager struct {
 
 	settling sync.Mutex // held across requests to the chain, and guards watch
 	watch    *watch.Watch
+	shelf    *shelf.Shelf[session] // changed only under settling
 
 	// mu is never held across the disk, the chain or a pairing.
 	mu        sync.Mutex
 	policy    Policy
 	sessions  roster
+	meters    meterFile
 	band      band
 	books     books
 	head      chain.Head
@@ -61,6 +64,7 @@ type BandManager struct {
 	// sinceRestore holds sessions seen to open after a restore, which cannot have lost beats.
 	sinceRestore map[hashchain.SessionID]bool
 	tally        Tally
+	serviceOver  serviceOver
 }
 
 // books is what outlives the sessions.
@@ -87,12 +91,13 @@ func New(config Config) (*BandManager, error) {
 		tally: Tally{Refused: map[protocol.Reason]uint64{}},
 	}
 	var view watch.View
-	var failures [5]error
+	var failures [6]error
 	b.regulator, failures[0] = credential.ParsePublicKey(b.network.LicenseKey)
 	b.watch, view, failures[1] = watch.New(config.Client, config.Store)
 	b.books, failures[2] = booksCell.Get(config.Store)
 	b.band.incumbents, failures[3] = incumbentsCell.Get(config.Store)
 	b.head.AsOf, failures[4] = view.AsOf, b.load()
+	b.shelf, failures[5] = shelf.Open(config.Store, settledCodec())
 	if err := errors.Join(failures[:]...); err != nil {
 		return b, err
 	}
@@ -113,40 +118,12 @@ func (b *BandManager) Restored() error {
 	b.mu.Lock()
 	b.books.Restored = b.config.Now()
 	b.config.Store.Stage(booksCell.Put(b.books))
-	for _, s := range b.sessions.all {
+	b.mu.Unlock()
+	b.walk(func(s *session) {
 		s.doubted = true
 		b.saveMeter(s)
-	}
-	b.mu.Unlock()
+	})
 	return b.config.Store.Commit()
-}
-
-// Session returns one session.
-func (b *BandManager) Session(id hashchain.SessionID) (Session, bool) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if s := b.sessions.byID[id]; s != nil {
-		return s.Session, true
-	}
-	return Session{}, false
-}
-
-// Count is the number of sessions kept.
-func (b *BandManager) Count() int {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return len(b.sessions.all)
-}
-
-// Each shows every session, in no order, and returns the Head as of which they are
-// current. Metering waits meanwhile, so visit must be quick, and must neither change nor keep one.
-func (b *BandManager) Each(visit func(*Session)) chain.Head {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	for _, s := range b.sessions.all {
-		visit(&s.Session)
-	}
-	return b.head
 }
 
 // oldestView bounds the age of the view that beats are sold on, however long the claim window:

@@ -8,6 +8,7 @@ import (
 	"spexpay/chain"
 	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
+	"spexpay/roles/internal/shelf"
 	"spexpay/roles/protocol"
 	"spexpay/wallet"
 )
@@ -49,6 +50,10 @@ func newBare(t *testing.T, window time.Duration) *bare {
 			Retention: time.Hour,
 		},
 		tally: Tally{Refused: map[protocol.Reason]uint64{}},
+	}
+	b.shelf, err = shelf.Open(b.config.Store, settledCodec())
+	if err != nil {
+		t.Fatal(err)
 	}
 	b.wait(0)
 	return b
@@ -101,5 +106,7 @@ func (b *bare) pay(s *session, beats uint32) protocol.HeartbeatAnswer {
 // finish does what Settle does short of sending.
 func (b *bare) finish(sessions ...*session) {
 	b.prepare(sessions, false, b.now)
-	b.prune(b.now)
+	if err := b.tidy(); err != nil {
+		b.t.Fatal(err)
+	}
 }

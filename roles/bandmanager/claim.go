@@ -1,7 +1,6 @@
 package bandmanager
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"slices"
@@ -13,7 +12,7 @@ import (
 	"spexpay/roles/protocol"
 )
 
-// Settle follows the chain, claims what is due, and prunes what is long settled. It
+// Settle follows the chain, claims what is due, and moves what is settled to the disk. It
 // returns the next end of service, by when it should run again.
 func (b *BandManager) Settle(ctx context.Context) (time.Time, error) {
 	b.settling.Lock()
@@ -23,19 +22,18 @@ func (b *BandManager) Settle(ctx context.Context) (time.Time, error) {
 
 	b.mu.Lock()
 	now := b.config.Now()
+	b.nextEnd = time.Time{} // a session that is granted during the walk sets it
+	b.mu.Unlock()
 	var due []*session
 	var next time.Time
-	b.prune(now)
-	for _, s := range b.sessions.all {
+	b.walk(func(s *session) {
 		if b.over(&s.Session, now) != nil || b.overThreshold(s) {
 			due = append(due, s)
 		} else {
 			next = batch.Earlier(next, s.End)
 		}
-	}
+	})
 	claims, deadline := b.prepare(due, false, now)
-	b.nextEnd = next
-	b.mu.Unlock()
 
 	sent, err := b.send(ctx, claims, deadline)
 	if len(sent) > 0 {
@@ -43,8 +41,10 @@ func (b *BandManager) Settle(ctx context.Context) (time.Time, error) {
 	}
 	b.mu.Lock()
 	b.tally.ClaimTrouble = err
+	next = batch.Earlier(next, b.nextEnd)
+	b.nextEnd = next
 	b.mu.Unlock()
-	return next, errors.Join(unseen, err)
+	return next, errors.Join(unseen, err, b.tidy())
 }
 
 // Claim is step 4, by hand. A final claim ends the session, as any claim does once service is over.
@@ -59,8 +59,8 @@ func (b *BandManager) Claim(ctx context.Context, ids []hashchain.SessionID, fina
 			chosen = append(chosen, s)
 		}
 	}
-	claims, deadline := b.prepare(chosen, final, b.config.Now())
 	b.mu.Unlock()
+	claims, deadline := b.prepare(chosen, final, b.config.Now())
 	return b.send(ctx, claims, deadline)
 }
 
@@ -71,7 +71,8 @@ func (b *BandManager) overThreshold(s *session) bool {
 // prepare makes the claims of sessions, and finishes each whose claim is final. They go
 // in the order of their IDs, which are hashes and so say nothing of any other day.
 func (b *BandManager) prepare(sessions []*session, final bool, now time.Time) (claims []chain.Claim, deadline time.Time) {
-	sessions = slices.DeleteFunc(sessions, func(s *session) bool {
+	slices.SortFunc(sessions, compareIDs)
+	b.walkAmong(sessions, func(s *session) {
 		cause := b.over(&s.Session, now)
 		if cause == nil && final {
 			cause = protocol.Refuse(protocol.Terminated, "ended by a final claim")
@@ -83,13 +84,11 @@ func (b *BandManager) prepare(sessions []*session, final bool, now time.Time) (c
 			}
 			b.enter(s, Finished, cause, now)
 		}
-		return !b.claimable(s) || s.Phase != Finished && s.Unclaimed() == 0
+		if b.claimable(s) && (s.Phase == Finished || s.Unclaimed() > 0) {
+			claims = append(claims, chain.Claim{Terms: s.Terms, Beat: s.Last, Final: s.Phase == Finished})
+			deadline = batch.Earlier(deadline, s.Terms.Expiry)
+		}
 	})
-	slices.SortFunc(sessions, func(x, y *session) int { return bytes.Compare(x.ID[:], y.ID[:]) })
-	for _, s := range sessions {
-		claims = append(claims, chain.Claim{Terms: s.Terms, Beat: s.Last, Final: s.Phase == Finished})
-		deadline = batch.Earlier(deadline, s.Terms.Expiry)
-	}
 	return claims, deadline
 }
 
@@ -103,17 +102,4 @@ func (b *BandManager) send(ctx context.Context, claims []chain.Claim, deadline t
 		return nil, err
 	}
 	return b.config.Sender.Claim(ctx, claims, deadline)
-}
-
-func (b *BandManager) prune(now time.Time) {
-	b.sessions.drop(func(s *session) bool {
-		if now.Sub(s.Terms.Expiry) <= b.policy.Retention || !b.head.AsOf.After(s.Terms.Expiry) {
-			return false
-		}
-		b.band.count(s, -1)
-		b.bookLoss(s, now)
-		b.books.Pruned += chain.Amount(s.Escrow.Index) * s.Terms.UnitPrice
-		b.config.Store.Stage(dealTable.Delete(s.ID[:]), meterTable.Delete(s.ID[:]), booksCell.Put(b.books))
-		return true
-	})
 }

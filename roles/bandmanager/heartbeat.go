@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"spexpay/chain"
@@ -15,11 +16,12 @@ import (
 
 // takings is what one batch of heartbeats brought.
 type takings struct {
-	links      int
-	earned     chain.Amount
-	latest     *session
-	claimDue   bool
-	palStarted bool
+	links    int
+	earned   chain.Amount
+	latest   *session
+	claimDue bool
+	// palZones are where a PAL grant has started on a channel that GAA grants hold.
+	palZones []credential.Zone
 }
 
 // Heartbeat is step 3. A new link is on disk before it is acknowledged; a mere
@@ -36,8 +38,8 @@ func (b *BandManager) Heartbeat(_ context.Context, heartbeats []protocol.Heartbe
 		answers[i] = b.answer(h, now, &took)
 		b.noteRefusal(h.Session, answers[i].Refusal, now)
 	}
-	if took.palStarted {
-		b.review(now)
+	for _, zone := range took.palZones {
+		b.reviewZone(zone, now)
 	}
 	note := b.book(took, now)
 	b.mu.Unlock()
@@ -128,9 +130,10 @@ func (b *BandManager) meter(s *session, next hashchain.Beat, now time.Time, took
 		if s.doubted {
 			beats, s.doubted = 1, false
 		}
-		if s.Last = next; s.Phase == Running {
+		s.Last = next
+		if s.Phase == Running {
 			s.PaidUntil = batch.Later(s.PaidUntil, now).Add(time.Duration(beats) * s.beat())
-			b.saveMeter(s)
+			b.saveBeat(s)
 		} else {
 			s.Banked += time.Duration(beats) * s.beat()
 		}
@@ -140,7 +143,10 @@ func (b *BandManager) meter(s *session, next hashchain.Beat, now time.Time, took
 		return protocol.Refuse(protocol.Unpaid, "no air time is paid for: send link %d", s.index()+1)
 	}
 	if s.Phase != Running {
-		took.palStarted = took.palStarted || s.License.Tier == credential.PAL && b.band.sharedWithGAA(s, now)
+		zone := s.License.Zone
+		if s.License.Tier == credential.PAL && b.band.sharedWithGAA(s, now) && !slices.Contains(took.palZones, zone) {
+			took.palZones = append(took.palZones, zone)
+		}
 		b.enter(s, Running, nil, now)
 	}
 	return nil

@@ -89,7 +89,7 @@ func (b *BandManager) ScheduleIncumbent(in Incumbent) (added Incumbent, suspende
 		b.band.incumbents = append(b.band.incumbents, in)
 		b.numberIncumbents()
 		added = b.band.incumbents[len(b.band.incumbents)-1]
-		suspended = b.review(now)
+		suspended = b.reviewZone(in.Zone, now)
 	}
 	b.mu.Unlock()
 	return added, suspended, errors.Join(err, b.config.Store.Commit())
@@ -121,7 +121,7 @@ func (b *BandManager) RemoveIncumbent(id uint64) (removed Incumbent, err error) 
 	removed = b.band.incumbents[at]
 	b.band.incumbents = slices.Delete(b.band.incumbents, at, at+1)
 	b.config.Store.Stage(incumbentsCell.Put(b.band.incumbents))
-	b.review(b.config.Now())
+	b.reviewZone(removed.Zone, b.config.Now())
 	b.mu.Unlock()
 	return removed, b.config.Store.Commit()
 }

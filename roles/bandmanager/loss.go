@@ -17,29 +17,30 @@ func (s *Session) Lost(now time.Time) chain.Amount {
 	return chain.Amount(s.Last.Index-s.Escrow.Index) * s.Terms.UnitPrice
 }
 
-// bookLoss moves a session's loss into the books, which outlive it. It is called once, as the session
+// bookLoss moves a session's loss into the books, which outlive it, as the session first
 // leaves memory. Until then a loss is worked out afresh each time, since a claim that was mined in
 // time may still come to light.
 func (b *BandManager) bookLoss(s *session, now time.Time) {
 	lost := s.Lost(b.horizon(now))
-	if lost == 0 {
+	if lost == 0 || s.lossBooked {
 		return
 	}
 	b.books.Lost += lost
 	writeOff(b.books.Earnings, s, lost, now)
-	b.config.Store.Stage(booksCell.Put(b.books))
 }
 
 // losses returns all that was ever lost, and the earnings with the losses taken out.
 func (b *BandManager) losses(now time.Time) (total chain.Amount, earnings []Earning) {
+	b.mu.Lock()
 	total, earnings = b.books.Lost, slices.Clone(b.books.Earnings)
 	horizon := b.horizon(now)
-	for _, s := range b.sessions.all {
-		if lost := s.Lost(horizon); lost > 0 {
+	b.mu.Unlock()
+	b.walk(func(s *session) {
+		if lost := s.Lost(horizon); lost > 0 && !s.lossBooked {
 			total += lost
 			writeOff(earnings, s, lost, now)
 		}
-	}
+	})
 	return total, earnings
 }
 

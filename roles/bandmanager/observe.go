@@ -25,6 +25,15 @@ func (b *BandManager) observe(ctx context.Context) error {
 type observer struct{ *BandManager }
 
 func (b observer) Concerns(event chain.Event) bool {
+	if b.concernsLive(event) {
+		return true
+	}
+	unclosed, err := b.shelf.IsUnclosed(event.Session)
+	b.unreadable(err)
+	return unclosed
+}
+
+func (b observer) concernsLive(event chain.Event) bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	caughtUp, end := b.head.Latest > 0, event.Terms.Expiry.Add(-b.policy.Tariff.ClaimWindow())
@@ -36,29 +45,30 @@ func (b observer) Concerns(event chain.Event) bool {
 
 func (b observer) Awaited() []hashchain.SessionID {
 	b.mu.Lock()
-	defer b.mu.Unlock()
 	ids := b.unchecked
 	b.unchecked = nil
-	for _, s := range b.sessions.all {
+	b.mu.Unlock()
+	b.walk(func(s *session) {
 		if b.claimable(s) && (s.Phase == Finished || b.overThreshold(s)) || !s.Escrow.Opened {
 			ids = append(ids, s.ID)
 		}
-	}
+	})
 	return ids
 }
 
-func (b observer) Unsettled() (ids []hashchain.SessionID) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	for _, s := range b.sessions.all {
+func (b observer) Unsettled() []hashchain.SessionID {
+	ids, err := b.shelf.Unclosed()
+	b.unreadable(err)
+	b.walk(func(s *session) {
 		if !s.Escrow.Closed || b.head.AsOf.Before(s.Terms.Expiry) {
 			ids = append(ids, s.ID)
 		}
-	}
+	})
 	return ids
 }
 
 func (b observer) Record(stretch watch.Stretch) (changed bool) {
+	b.unreadable(b.recall(stretch.States))
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	now := b.config.Now()

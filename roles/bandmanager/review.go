@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
 	"spexpay/roles/internal/batch"
 	"spexpay/roles/protocol"
@@ -20,7 +21,10 @@ func (b *BandManager) Review() (time.Time, error) {
 	if len(b.band.incumbents) < before {
 		b.config.Store.Stage(incumbentsCell.Put(b.band.incumbents))
 	}
-	b.review(now)
+	b.mu.Unlock()
+	b.walk(func(s *session) { b.update(s, now) })
+
+	b.mu.Lock()
 	b.endOutages(func(o Outage) bool { return now.Sub(o.Ended) >= keptOutage })
 	next := now.Add(protocol.CheckIn(b.policy.Tariff.Beat()))
 	for _, in := range b.band.incumbents {
@@ -33,11 +37,12 @@ func (b *BandManager) Review() (time.Time, error) {
 	return next, b.config.Store.Commit()
 }
 
-// review returns how many grants it suspended.
-func (b *BandManager) review(now time.Time) (displaced int) {
-	for _, s := range b.sessions.all {
+// reviewZone returns how many grants it suspended.
+func (b *BandManager) reviewZone(zone credential.Zone, now time.Time) (displaced int) {
+	for _, s := range b.sessions.byZone[zone] {
 		before := s.Phase
-		if b.update(s, now); s.Phase == Displaced && before != Displaced {
+		b.update(s, now)
+		if s.Phase == Displaced && before != Displaced {
 			displaced++
 		}
 	}

@@ -64,6 +64,10 @@ type session struct {
 	token protocol.Token
 	// doubted means that beats may have been used and forgotten, in a restore.
 	doubted bool
+	// lossBooked means that the books have what it lost, since it has been on the shelf.
+	lossBooked bool
+	// gone means that it has left the roster.
+	gone bool
 	// waryUntil, in Unix seconds, follows a forged link.
 	waryUntil int64
 }
@@ -144,9 +148,22 @@ func (b *BandManager) over(s *Session, now time.Time) *protocol.Refusal {
 	case s.Escrow.Released || s.Escrow.Closed:
 		return protocol.Refuse(protocol.Released, "the session's deposit has been released")
 	case !b.horizon(now).Before(s.End):
-		return protocol.Refuse(protocol.ServiceOver, "service ended at %s", clockTime(s.End))
+		return b.serviceOver.at(s.End)
 	}
 	return nil
+}
+
+// serviceOver keeps the latest refusal of its kind, which all the sessions of a day can share.
+type serviceOver struct {
+	end     time.Time
+	refusal *protocol.Refusal
+}
+
+func (o *serviceOver) at(end time.Time) *protocol.Refusal {
+	if o.refusal == nil || !o.end.Equal(end) {
+		o.end, o.refusal = end, protocol.Refuse(protocol.ServiceOver, "service ended at %s", clockTime(end))
+	}
+	return o.refusal
 }
 
 func clockTime(t time.Time) string { return t.UTC().Format("2006-01-02 15:04 UTC") }

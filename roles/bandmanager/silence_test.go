@@ -36,7 +36,7 @@ func TestASessionIsSilentOnlyIfNobodyAskedForIt(t *testing.T) {
 		}
 		for _, after := range []time.Duration{2 * protocol.CheckIn(bareBeat), time.Hour} {
 			b.wait(lease.Add(after).Sub(b.now))
-			b.review(b.now)
+			b.reviewZone(bareZone, b.now)
 			if since := s.SilentSince(b.now); since.Equal(lease) != test.silent || since.IsZero() == test.silent {
 				t.Errorf("%s: %s after its lease, it is silent since %s", name, after, since)
 			}

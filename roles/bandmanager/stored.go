@@ -13,12 +13,11 @@ import (
 	"spexpay/wallet"
 )
 
-// Deals and meters are stored as RLP, by session ID. At a third of the size of JSON, 100,000
-// sessions fit a Pi's memory. The order of the fields is the format: add only optional ones, at the end.
-const (
-	dealTable  wallet.RawTable = "deals"
-	meterTable wallet.RawTable = "meters"
-)
+// dealTable has the live sessions' deals, by session ID.
+//
+// Deals and meters are stored as RLP, which is a third of the size of JSON. The order of the
+// fields is the format: add only optional ones, at the end.
+const dealTable wallet.RawTable = "deals"
 
 type dealRecord struct {
 	Issuer, BandManager protocol.Address
@@ -52,25 +51,37 @@ type meterRecord struct {
 
 	Token   protocol.Token
 	Doubted bool
+
+	LossBooked bool `rlp:"optional"`
 }
 
-func (b *BandManager) saveDeal(s *session) {
+func (b *BandManager) saveDeal(s *session) { b.config.Store.Stage(s.dealChange()) }
+
+func (s *session) dealChange() wallet.Change {
+	record := s.dealRecord()
+	return dealTable.Put(s.ID[:], encode(&record))
+}
+
+func (s *session) dealRecord() dealRecord {
 	t, l, e := s.Terms, s.License, s.Escrow
-	b.config.Store.Stage(dealTable.Put(s.ID[:], encode(&dealRecord{
-		t.Issuer, t.BandManager, t.Limit, t.UnitPrice, t.Deposit, t.Hash, t.Binding, l.Tier, l.Category, l.Zone, s.Root, s.BandwidthMHz, s.BeatSeconds,
-		seconds(t.Expiry), seconds(l.Expiry), seconds(s.Start), seconds(s.End), e.Opened, e.Revoked, e.Released, e.Closed, e.Index, e.Tip,
-	})))
+	return dealRecord{
+		t.Issuer, t.BandManager, t.Limit, t.UnitPrice, t.Deposit, t.Hash, t.Binding,
+		l.Tier, l.Category, l.Zone, s.Root, s.BandwidthMHz, s.BeatSeconds,
+		seconds(t.Expiry), seconds(l.Expiry), seconds(s.Start), seconds(s.End),
+		e.Opened, e.Revoked, e.Released, e.Closed, e.Index, e.Tip,
+	}
 }
 
-func (b *BandManager) saveMeter(s *session) {
+func (s *session) meterRecord() meterRecord {
 	r := meterRecord{
-		Index: s.Last.Index, Link: s.Last.Link, Low: s.Channel.Low, High: s.Channel.High, Phase: s.Phase, Token: s.token, Doubted: s.doubted,
-		Since: nanoseconds(s.Since), PaidUntil: nanoseconds(s.PaidUntil), LeaseEnds: nanoseconds(s.LeaseEnds), Banked: uint64(s.Banked),
+		Index: s.Last.Index, Link: s.Last.Link, Low: s.Channel.Low, High: s.Channel.High, Phase: s.Phase,
+		Since: nanoseconds(s.Since), PaidUntil: nanoseconds(s.PaidUntil), LeaseEnds: nanoseconds(s.LeaseEnds),
+		Banked: uint64(s.Banked), Token: s.token, Doubted: s.doubted, LossBooked: s.lossBooked,
 	}
 	if s.Cause != nil {
 		r.Reason, r.Message = s.Cause.Reason, s.Cause.Message
 	}
-	b.config.Store.Stage(meterTable.Put(s.ID[:], encode(&r)))
+	return r
 }
 
 func encode[Record dealRecord | meterRecord](record *Record) []byte {
@@ -79,9 +90,9 @@ func encode[Record dealRecord | meterRecord](record *Record) []byte {
 }
 
 func (b *BandManager) load() error {
-	err := dealTable.Each(b.config.Store, func(key, value []byte) error {
-		var r dealRecord
-		if len(key) != len(hashchain.SessionID{}) || rlp.DecodeBytes(value, &r) != nil {
+	var r dealRecord
+	err := dealTable.Scan(b.config.Store, nil, func(key, value []byte) error {
+		if len(key) != idSize || rlp.DecodeBytes(value, &r) != nil {
 			return wallet.ErrDamaged
 		}
 		b.sessions.add(&session{Session: Session{ID: hashchain.SessionID(key), Deal: r.deal()}})
@@ -90,24 +101,24 @@ func (b *BandManager) load() error {
 	if err != nil {
 		return err
 	}
+	if err := b.loadMeters(); err != nil {
+		return err
+	}
 	now := b.config.Now()
-	err = meterTable.Each(b.config.Store, func(key, value []byte) error {
-		var r meterRecord
-		if len(key) != len(hashchain.SessionID{}) || b.sessions.byID[hashchain.SessionID(key)] == nil || rlp.DecodeBytes(value, &r) != nil {
-			return wallet.ErrDamaged
-		}
-		s := b.sessions.byID[hashchain.SessionID(key)]
-		s.Meter, s.token, s.doubted = r.meter(), r.Token, r.Doubted
-		if s.Phase == Running {
+	for _, s := range b.sessions.all {
+		switch s.Phase {
+		case "":
+			// A crash can leave a deal without its meter. That grant was never sent.
+			b.sessions.remove(s)
+			b.config.Store.Stage(dealTable.Delete(s.ID[:]))
+		case Running:
 			// Check-ins write nothing, so assume the longest lease that may be out.
 			s.LeaseEnds = s.leaseFrom(now)
 		}
 		b.band.count(s, +1)
-		return nil
-	})
-	// A crash can leave a deal without its meter. That grant was never sent.
-	b.sessions.drop(func(s *session) bool { return s.Phase == "" })
-	return err
+	}
+	b.sessions.sweep()
+	return nil
 }
 
 func (r dealRecord) deal() Deal {
@@ -116,19 +127,26 @@ func (r dealRecord) deal() Deal {
 			Issuer: r.Issuer, BandManager: r.BandManager, Limit: r.Limit, UnitPrice: r.UnitPrice, Deposit: r.Deposit,
 			Expiry: fromSeconds(r.Expiry), Hash: r.Hash, Binding: r.Binding,
 		},
-		License: credential.License{Tier: shared(r.Tier), Category: shared(r.Category), Zone: shared(r.Zone), Expiry: fromSeconds(r.LicenseExpiry)},
-		Root:    r.Root, BandwidthMHz: r.BandwidthMHz, BeatSeconds: r.BeatSeconds, Start: fromSeconds(r.Start), End: fromSeconds(r.End),
-		Escrow: chain.State{Opened: r.Opened, Revoked: r.Revoked, Released: r.Released, Closed: r.Closed, Index: r.Index, Tip: r.Tip},
+		License: credential.License{
+			Tier: shared(r.Tier), Category: shared(r.Category), Zone: shared(r.Zone), Expiry: fromSeconds(r.LicenseExpiry),
+		},
+		Root: r.Root, BandwidthMHz: r.BandwidthMHz, BeatSeconds: r.BeatSeconds,
+		Start: fromSeconds(r.Start), End: fromSeconds(r.End),
+		Escrow: chain.State{
+			Opened: r.Opened, Revoked: r.Revoked, Released: r.Released, Closed: r.Closed, Index: r.Index, Tip: r.Tip,
+		},
 	}
 }
 
 func (r meterRecord) meter() Meter {
 	m := Meter{
-		Last: hashchain.Beat{Index: r.Index, Link: r.Link}, Channel: protocol.Channel{Low: r.Low, High: r.High}, Phase: shared(r.Phase),
-		Since: fromNanoseconds(r.Since), PaidUntil: fromNanoseconds(r.PaidUntil), LeaseEnds: fromNanoseconds(r.LeaseEnds), Banked: time.Duration(r.Banked),
+		Last: hashchain.Beat{Index: r.Index, Link: r.Link}, Channel: protocol.Channel{Low: r.Low, High: r.High},
+		Phase: shared(r.Phase), Since: fromNanoseconds(r.Since), PaidUntil: fromNanoseconds(r.PaidUntil),
+		LeaseEnds: fromNanoseconds(r.LeaseEnds), Banked: time.Duration(r.Banked),
 	}
 	if r.Reason != "" {
-		m.Cause = protocol.Refuse(r.Reason, "%s", r.Message)
+		m.Cause = protocol.Refuse(shared(r.Reason), "")
+		m.Cause.Message = shared(r.Message)
 	}
 	return m
 }

@@ -54,12 +54,13 @@ type Refusal struct {
 
 // Summary returns the band manager's standing.
 func (b *BandManager) Summary() Summary {
+	defer b.shelf.Hold()()
+	now := b.config.Now()
+	lost, earnings := b.losses(now)
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	now := b.config.Now()
 	tally := b.tally
 	tally.Refused, tally.Refusals = maps.Clone(tally.Refused), slices.Clone(tally.Refusals)
-	lost, earnings := b.losses(now)
 	return Summary{
 		Offer: b.offer(now), Incumbents: b.incumbents(now), Earnings: earnings, Pruned: b.books.Pruned,
 		Lost: lost, Outages: slices.Clone(b.books.Outages), Selling: b.selling(now), Tally: tally,

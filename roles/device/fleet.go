@@ -20,6 +20,7 @@ import (
 	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
 	"spexpay/roles/internal/batch"
+	"spexpay/roles/internal/shelf"
 	"spexpay/roles/protocol"
 	"spexpay/wallet"
 )
@@ -61,6 +62,7 @@ type Fleet struct {
 
 	syncing sync.Mutex // held across calls to the issuers
 	news    atomic.Bool
+	shelf   *shelf.Shelf[Session] // changed only under syncing
 
 	renewing sync.Mutex // held across calls for new licenses
 	reissues atomic.Uint64
@@ -84,7 +86,8 @@ type Fleet struct {
 type radio struct {
 	storedRadio
 	issuerKey *credential.PublicKey
-	sessions  []*session // by end of service
+	sessions  []*session // the live ones, by end of service
+	settled   protocol.Past
 	crowd     int
 	waiting   string // why it has no session, in the issuer's words or the network's
 	wantsOpen bool
@@ -136,7 +139,7 @@ func New(config Config) (*Fleet, error) {
 		radios: map[protocol.DeviceKey]*radio{}, sessions: map[hashchain.SessionID]*session{},
 	}
 	now := config.Now()
-	var failures [4]error
+	var failures [5]error
 	f.regulator, failures[0] = credential.ParsePublicKey(config.Network.LicenseKey)
 	failures[1] = radioTable.Each(config.Store, func(_ []byte, stored *storedRadio) error {
 		f.add(&radio{storedRadio: *stored, wanted: now})
@@ -160,6 +163,7 @@ func New(config Config) (*Fleet, error) {
 		}
 		return nil
 	})
+	failures[4] = f.openShelf()
 	return f, errors.Join(failures[:]...)
 }
 
@@ -198,10 +202,12 @@ type Radio struct {
 	// Waiting says why it lacks a session that it wants.
 	Waiting  string
 	Sessions []Session // by end of service
+	// Settled sums up its settled sessions.
+	Settled protocol.Past
 }
 
-// Radio looks a device up.
-func (f *Fleet) Radio(device protocol.DeviceKey) (Radio, bool) {
+// LiveRadio looks a device up. Its Sessions leave out the settled ones, but never its latest.
+func (f *Fleet) LiveRadio(device protocol.DeviceKey) (Radio, bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	r := f.radios[device]
@@ -211,6 +217,7 @@ func (f *Fleet) Radio(device protocol.DeviceKey) (Radio, bool) {
 	view := Radio{
 		Profile: r.Profile, ID: r.License.Device, License: r.shown(),
 		Joined: r.joined(), Started: r.Started, Withdrawn: r.Withdrawn, Crowd: r.crowd, Waiting: r.waiting,
+		Settled: r.settled,
 	}
 	for _, s := range r.sessions {
 		view.Sessions = append(view.Sessions, s.view())

@@ -81,6 +81,9 @@ func (f *Fleet) hold(r *radio, ticket storedTicket) *session {
 }
 
 func (f *Fleet) save(s *session) {
+	if f.sessions[s.id] != s {
+		return // a call has outlasted its session
+	}
 	s.savedLeased = s.leased()
 	f.config.Store.Stage(accountTable.Put(s.id[:], s.progress))
 }
@@ -166,26 +169,7 @@ func (s *session) restore(stored progress, now time.Time) {
 	}
 }
 
-// tidy lets go of what sessions past their end hold, and prunes the oldest.
-func (f *Fleet) tidy(r *radio, now time.Time) {
-	r.sessions = slices.DeleteFunc(r.sessions, func(s *session) bool {
-		if s.End.After(now) {
-			return false
-		}
-		if s.links = nil; s.hangUp != nil {
-			s.hangUp()
-			s.direct, s.hangUp = nil, nil
-		}
-		if f.retention == 0 || now.Sub(s.Terms.Expiry) <= f.retention {
-			return false
-		}
-		delete(f.sessions, s.id)
-		f.config.Store.Stage(ticketTable.Delete(s.id[:]), accountTable.Delete(s.id[:]))
-		return true
-	})
-}
-
-// Session is what a device knows of one session, less its secrets.
+// Session is what a device knows of one session, less its secrets. A settled one is stored as its JSON.
 type Session struct {
 	Device     protocol.DeviceKey
 	Terms      chain.Terms
@@ -231,25 +215,4 @@ func (s *session) view() Session {
 		}
 	}
 	return view
-}
-
-// Session returns one session.
-func (f *Fleet) Session(id hashchain.SessionID) (Session, bool) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if s := f.sessions[id]; s != nil {
-		return s.view(), true
-	}
-	return Session{}, false
-}
-
-// Each shows every session, in no order. visit must be quick.
-func (f *Fleet) Each(visit func(*Session)) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	var view Session
-	for _, s := range f.sessions {
-		view = s.view()
-		visit(&view)
-	}
 }

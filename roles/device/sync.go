@@ -38,7 +38,6 @@ func (f *Fleet) Sync(ctx context.Context) (next time.Time, _ error) {
 	now := f.config.Now()
 	for _, r := range f.ordered {
 		if r.joined() && (!r.sync.due.After(now) || news && r.Endpoint.Local()) {
-			f.tidy(r, now)
 			due[r.Endpoint] = append(due[r.Endpoint], r)
 		}
 	}
@@ -57,7 +56,7 @@ func (f *Fleet) Sync(ctx context.Context) (next time.Time, _ error) {
 		}
 	}
 	f.mu.Unlock()
-	return next, errors.Join(append(failures, f.config.Store.Commit())...)
+	return next, errors.Join(append(failures, f.tidy(), f.config.Store.Commit())...)
 }
 
 // exchange is one device's turn with its issuer. It holds copies, so that its pairings need no lock.

@@ -36,7 +36,8 @@ func (m Member) Joined() bool { return m.Token != common.Hash{} }
 
 type member struct {
 	Member
-	sessions []*Session
+	sessions []*Session // the live ones
+	settled  protocol.Past
 	// unserved is since when it has been seen started and with no session in service.
 	unserved time.Time
 }

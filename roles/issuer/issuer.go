@@ -15,6 +15,7 @@ import (
 	"spexpay/chain"
 	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
+	"spexpay/roles/internal/shelf"
 	"spexpay/roles/internal/watch"
 	"spexpay/roles/protocol"
 	"spexpay/wallet"
@@ -61,6 +62,7 @@ type Issuer struct {
 
 	settling sync.Mutex // held across requests to the chain, and guards watch
 	watch    *watch.Watch
+	shelf    *shelf.Shelf[Session] // changed only under settling
 
 	// mu is never held across the disk, the network or a pairing.
 	mu       sync.Mutex
@@ -80,6 +82,8 @@ type Issuer struct {
 	amended  map[credential.DeviceID]uint32
 	trouble  Trouble
 	relaying relaying
+	// settledExpiries counts the sessions on the shelf by their expiry, in Unix seconds.
+	settledExpiries map[int64]int
 }
 
 // books is what outlives the sessions.
@@ -128,7 +132,7 @@ func New(config Config) (*Issuer, error) {
 		sessions: map[hashchain.SessionID]*Session{}, crowds: map[crowd]map[protocol.DeviceKey]struct{}{},
 		offers: map[protocol.Address]quote{},
 	}
-	var failures [5]error
+	var failures [6]error
 	s.regulator, failures[0] = credential.ParsePublicKey(s.network.LicenseKey)
 	s.watch, _, failures[1] = watch.New(config.Client, config.Store)
 	s.books, failures[2] = booksCell.Get(config.Store)
@@ -140,6 +144,7 @@ func New(config Config) (*Issuer, error) {
 		s.add(session)
 		return nil
 	})
+	failures[5] = s.openShelf()
 	return s, errors.Join(failures[:]...)
 }
 

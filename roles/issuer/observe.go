@@ -32,8 +32,7 @@ func (s *observer) Concerns(event chain.Event) bool {
 	listed := s.sessions[event.Session] != nil
 	s.mu.Unlock()
 	if !listed && event.Kind == chain.Opened && event.Terms.Issuer == s.address {
-		_, archived, _ := archiveTable.Get(s.config.Store, event.Session[:])
-		s.found[event.Session] = !archived
+		s.found[event.Session] = !s.stored(event.Session)
 	}
 	return listed || s.found[event.Session]
 }
@@ -50,7 +49,7 @@ func (s *observer) Unsettled() []hashchain.SessionID {
 }
 
 func (s *observer) listed(keep func(*Session) bool) (ids []hashchain.SessionID) {
-	s.Each(func(session *Session) {
+	s.eachLive(func(session *Session) {
 		if keep(session) {
 			ids = append(ids, session.Session)
 		}
@@ -59,6 +58,7 @@ func (s *observer) listed(keep func(*Session) bool) (ids []hashchain.SessionID) 
 }
 
 func (s *observer) Record(stretch watch.Stretch) bool {
+	s.unreadable(s.recall(stretch.States))
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	changed := map[*Session]bool{}

@@ -21,11 +21,20 @@ func (s *Issuer) saltSecret(m *member, plan string, expiry time.Time, counter ui
 
 // unusedSecret is the secret of the first counter that none of the device's sessions has.
 func (s *Issuer) unusedSecret(m *member, plan string, expiry time.Time) common.Hash {
-	for counter := uint32(0); ; counter++ {
+	for counter := slices.Max(s.firstCounters(expiry)); ; counter++ {
 		if secret := s.saltSecret(m, plan, expiry, counter); !m.hasSecret(secret) {
 			return secret
 		}
 	}
+}
+
+// firstCounters says where an expiry's counters may start. After the claim window has been cut, a new
+// session can share its expiry with a settled one, whose salt is no longer in memory and must not be used again.
+func (s *Issuer) firstCounters(expiry time.Time) []uint32 {
+	if s.settledExpiries[expiry.Unix()] > 0 {
+		return []uint32{0, 1 << 16}
+	}
+	return []uint32{0}
 }
 
 // hasSecret compares the half of a salt that stating a start leaves as it is.
@@ -51,7 +60,9 @@ func (s *Issuer) adoptStrays() bool {
 		for _, expiry := range expiries {
 			for _, m := range s.members {
 				if priced.Problem == nil && m.Joined() {
-					s.adopt(m, priced, expiry, byBinding)
+					for _, first := range s.firstCounters(expiry) {
+						s.adopt(m, priced, expiry, first, byBinding)
+					}
 				}
 			}
 		}
@@ -59,11 +70,11 @@ func (s *Issuer) adoptStrays() bool {
 	return len(byBinding) > 0
 }
 
-func (s *Issuer) adopt(m *member, plan PricedPlan, expiry time.Time, byBinding map[common.Hash]*Session) {
+func (s *Issuer) adopt(m *member, plan PricedPlan, expiry time.Time, first uint32, byBinding map[common.Hash]*Session) {
 	const gap = 3 // counters whose proposals never reached the chain
 	key := s.key.Public().Bytes()
 	rollover := expiry.Add(-plan.Tariff.ClaimWindow() - plan.Period)
-	for counter, misses := uint32(0), 0; misses < gap; counter, misses = counter+1, misses+1 {
+	for counter, misses := first, 0; misses < gap; counter, misses = counter+1, misses+1 {
 		secret := s.saltSecret(m, plan.Name, expiry, counter)
 		// The session was opened ahead, or at once, or by the first release, which stated no start.
 		salts := []common.Hash{protocol.SaltWithStart(secret, rollover), protocol.SaltWithStart(secret, time.Time{}), secret}

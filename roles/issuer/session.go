@@ -45,6 +45,8 @@ type Session struct {
 	Escrow   chain.State    `json:"escrow"`
 	Claimed  hashchain.Beat `json:"claimed,omitzero"`
 	ClosedAt time.Time      `json:"closed_at,omitzero"`
+	// Crowd is how many devices' sessions looked like it. It is set once its service is over.
+	Crowd int `json:"crowd,omitempty"`
 }
 
 // Accepted reports whether the device has answered the proposal.
@@ -82,7 +84,7 @@ func (s *Issuer) crowdOf(session *Session) int {
 	if !session.Relayed {
 		return 1
 	}
-	return len(s.crowds[session.crowd()])
+	return max(session.Crowd, len(s.crowds[session.crowd()]))
 }
 
 func (s *Issuer) add(session *Session) {
@@ -122,45 +124,4 @@ func (s *Issuer) forget(session *Session) {
 
 func (s *Issuer) save(session *Session) {
 	s.config.Store.Stage(sessionTable.Put(session.Session[:], *session))
-}
-
-// Session returns a listed session, and how many devices' sessions look like it that day.
-func (s *Issuer) Session(id hashchain.SessionID) (session Session, crowd int, found bool) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if listed := s.sessions[id]; listed != nil {
-		return *listed, s.crowdOf(listed), true
-	}
-	return Session{}, 0, false
-}
-
-// SessionsOf returns a device's listed sessions, in no order.
-func (s *Issuer) SessionsOf(device protocol.DeviceKey) (sessions []Session) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if m := s.members[device]; m != nil {
-		for _, session := range m.sessions {
-			sessions = append(sessions, *session)
-		}
-	}
-	return sessions
-}
-
-// Each shows every listed session, in no order, and returns the chain's end as of which
-// they are current. visit must be quick, and must neither change nor keep the session.
-func (s *Issuer) Each(visit func(*Session)) chain.Head {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, session := range s.sessions {
-		visit(session)
-	}
-	return s.head
-}
-
-// EachArchived reads the sessions that are no longer listed. They are kept for good.
-func (s *Issuer) EachArchived(visit func(*Session)) error {
-	return archiveTable.Each(s.config.Store, func(_ []byte, session *Session) error {
-		visit(session)
-		return nil
-	})
 }

@@ -20,8 +20,8 @@ type chores struct {
 	next                time.Time
 }
 
-// Settle follows the chain, then revokes, closes and opens what is due, and archives
-// what is long closed. It returns when more falls due.
+// Settle follows the chain, then revokes, closes and opens what is due, and moves
+// what is settled to the disk. It returns when more falls due.
 func (s *Issuer) Settle(ctx context.Context) (time.Time, error) {
 	s.settling.Lock()
 	defer s.settling.Unlock()
@@ -45,10 +45,11 @@ func (s *Issuer) Settle(ctx context.Context) (time.Time, error) {
 		closing = nil // the chain's time has yet to reach ours
 	}
 	opening := s.note("opening ")(s.config.Sender.Open(ctx, openings, deadline))
+	untidy := s.tidy()
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.trouble.Opening, s.trouble.Closing = opening, errors.Join(revoking, closing)
-	return due.next, errors.Join(revoking, closing, opening)
+	return due.next, errors.Join(revoking, closing, opening, untidy)
 }
 
 func (s *Issuer) note(doing string) func([]chain.Transaction, error) error {
@@ -60,15 +61,12 @@ func (s *Issuer) note(doing string) func([]chain.Transaction, error) error {
 	}
 }
 
-// chores also drops and archives sessions, if no transaction of ours could still change them.
+// chores also drops the sessions that were never opened, if no transaction of ours could still open them.
 func (s *Issuer) chores(now time.Time, quiet bool) (due chores) {
 	for _, session := range s.sessions {
 		state := session.Escrow
 		switch {
 		case state.Closed:
-			if quiet && now.Sub(session.ClosedAt) > s.policy.Retention && now.After(session.Terms.Expiry) {
-				s.archive(session)
-			}
 		case !state.Opened && s.head.AsOf.After(session.Terms.Expiry):
 			if quiet {
 				s.forget(session) // it can never be opened now
@@ -116,17 +114,6 @@ func termsOf(sessions []*Session) (terms []chain.Terms) {
 		terms = append(terms, session.Terms)
 	}
 	return terms
-}
-
-func (s *Issuer) archive(session *Session) {
-	s.forget(session)
-	sums := &s.books.Archived
-	sums.Spent, sums.Refunded = sums.Spent+session.Paid(), sums.Refunded+session.Terms.Deposit-session.Paid()
-	if session.Escrow.Revoked {
-		sums.Revocations++
-	}
-	id := session.Session[:]
-	s.config.Store.Stage(archiveTable.Put(id, *session), sessionTable.Delete(id), booksCell.Put(s.books))
 }
 
 // Close is step 5, by hand.
