@@ -132,7 +132,8 @@ func readHostName(typed string) (string, error) {
 	}
 	name := strings.TrimSuffix(strings.ToLower(typed), ".")
 	if len(name) > 253 || !hostName.MatchString(name) {
-		return "", fmt.Errorf("%.80q is no host name or IP address: write it like pi.local, with no https:// or port", typed)
+		return "", fmt.Errorf("%.80q is no host name or IP address: write it like pi.local, with no https:// or port",
+			typed)
 	}
 	return name, nil
 }

@@ -36,7 +36,8 @@ func (r *rig) raw(request string, answers int) (got []string) {
 var registrationBody = string(sastest.Body("registration", sastest.Registration("ACME", "S0")))
 
 func post(path, headers string) string {
-	return fmt.Sprintf("POST %s HTTP/1.1\r\n%sContent-Length: %d\r\n\r\n%s", path, headers, len(registrationBody), registrationBody)
+	return fmt.Sprintf("POST %s HTTP/1.1\r\n%sContent-Length: %d\r\n\r\n%s",
+		path, headers, len(registrationBody), registrationBody)
 }
 
 // The body has no location, which is Nokia's habit.
@@ -49,8 +50,8 @@ func TestRequestsAsRealClientsWriteThem(t *testing.T) {
 		"a trailing slash":        post("/v1.2/registration/", host),
 		"a whole URL":             post("https://sas/v1.2/registration", host),
 		"a line after the body":   post("/v1.2/registration", host) + "\r\n",
-		"chunks": fmt.Sprintf("POST /v1.2/registration HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n%x\r\n%s\r\n0\r\n\r\n",
-			len(registrationBody), registrationBody),
+		"chunks": "POST /v1.2/registration HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n" +
+			fmt.Sprintf("%x\r\n%s\r\n0\r\n\r\n", len(registrationBody), registrationBody),
 	} {
 		for _, answer := range r.raw(request+request, 2) {
 			if !strings.HasPrefix(answer, "200 ") || !strings.Contains(answer, `"responseCode":0`) {
@@ -58,13 +59,15 @@ func TestRequestsAsRealClientsWriteThem(t *testing.T) {
 			}
 		}
 	}
-	if got := r.raw(post("/v1.2/registration", "Expect: 100-continue\r\n"), 2); got[0] != "100 " || got[1][:3] != "200" {
+	got := r.raw(post("/v1.2/registration", "Expect: 100-continue\r\n"), 2)
+	if got[0] != "100 " || got[1][:3] != "200" {
 		t.Errorf("a client that waits for leave to send: %q", got)
 	}
 
 	floats := `{"grantRequest":[{"cbsdId":"` + r.register() + `","operationParam":{"maxEirp":10.0,
 		"operationFrequencyRange":{"lowFrequency":3.62e9,"highFrequency":3630000000.0}}}]}`
-	if _, answer, _ := r.radio.Post("/v1.2/grant", []byte(floats)); !bytes.Contains(answer, []byte(`"responseCode":0`)) {
+	_, answer, _ := r.radio.Post("/v1.2/grant", []byte(floats))
+	if !bytes.Contains(answer, []byte(`"responseCode":0`)) {
 		t.Errorf("frequencies as floats: %s", answer)
 	}
 }
@@ -77,7 +80,9 @@ func TestEveryAnswerHasAMessageAndEveryRefusalData(t *testing.T) {
 		method string
 		entry  sastest.Entry
 	}{
-		{"spectrumInquiry", sastest.Entry{"cbsdId": granted.CBSD, "inquiredSpectrum": []sastest.Entry{sastest.Range(3550, 3700)}}},
+		{"spectrumInquiry", sastest.Entry{
+			"cbsdId": granted.CBSD, "inquiredSpectrum": []sastest.Entry{sastest.Range(3550, 3700)},
+		}},
 		{"heartbeat", sastest.Heartbeat(granted)},
 		{"relinquishment", sastest.Relinquishment(granted)},
 		{"grant", sastest.Grant(granted.CBSD, 3620, 3630)},
@@ -86,7 +91,8 @@ func TestEveryAnswerHasAMessageAndEveryRefusalData(t *testing.T) {
 		{"registration", sastest.Registration("ACME", "S0")},
 	} {
 		for _, answer := range r.radio.Batch(call.method, call.entry, sastest.Entry{}) {
-			if response := answer.Response; response.Message == "" || response.Code != sas.Success && response.Data == nil {
+			response := answer.Response
+			if response.Message == "" || response.Code != sas.Success && response.Data == nil {
 				t.Errorf("%s: %+v", call.method, response)
 			}
 		}
@@ -109,7 +115,8 @@ func TestARepeatedRequestForATakenChannelCostsLittle(t *testing.T) {
 		}
 		r.pass(time.Minute)
 	}
-	if outages := r.Outages(); r.fleet.starts != 1 || paying != 2 || len(outages) != 1 || !strings.Contains(outages[0].Why, "3660") {
+	outages := r.Outages()
+	if r.fleet.starts != 1 || paying != 2 || len(outages) != 1 || !strings.Contains(outages[0].Why, "3660") {
 		t.Errorf("%d starts, %d minutes paid, and outages %+v", r.fleet.starts, paying, outages)
 	}
 	if times := r.logged("was refused a grant"); times > 3 {
@@ -151,7 +158,8 @@ func TestBadRequestsChangeNothing(t *testing.T) {
 		{"/v1.2/deregistration", leaving + strings.Repeat(" ", sas.MaxBodyBytes), 413, "bytes"},
 		{"/admin/reset", leaving, 404, "/v1.2/"},
 		{"/deregistration", leaving, 404, "/v1.2/"},
-		{"/v2.0/deregistration", leaving, 200, `{"responseCode":100,"responseMessage":"only v1.2 is served","responseData":["v1.2"]}`},
+		{"/v2.0/deregistration", leaving, 200,
+			`{"responseCode":100,"responseMessage":"only v1.2 is served","responseData":["v1.2"]}`},
 	} {
 		status, answer, err := r.radio.Post(c.path, []byte(c.body))
 		if err != nil || status != c.status || !strings.Contains(string(answer), c.words) {

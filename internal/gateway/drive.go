@@ -99,7 +99,8 @@ func (g *Gateway) plan(radios []*radio) (start, stop []protocol.DeviceKey, notes
 			if ranOut && r.Lost.IsZero() && !r.Held && !device.Withdrawn {
 				r.lose(now)
 				g.save(r)
-				notes = append(notes, protocol.Note{Failed: true, Text: device.Name + " has stopped paying: " + r.whyLost(now)})
+				text := device.Name + " has stopped paying: " + r.whyLost(now)
+				notes = append(notes, protocol.Note{Text: text, Failed: true})
 			}
 		}
 	}

@@ -24,7 +24,8 @@ func TestRegistrationIsCheckedAgainstTheLicense(t *testing.T) {
 
 	r.expect(register(own.With("cbsdCategory", "B")), sas.InvalidValue, "license is for category A")
 	r.expect(register(at(40.7, -74)), sas.InvalidValue, "in zone FN30, and its license is for zone FM18")
-	if row := r.Radio(device0[0]); row.State != door.RadioUnregistered || !strings.Contains(row.LastRefusal.Message, "FN30") {
+	row := r.Radio(device0[0])
+	if row.State != door.RadioUnregistered || !strings.Contains(row.LastRefusal.Message, "FN30") {
 		t.Errorf("%+v", row)
 	}
 	r.expect(register(at(38.9, -77.1).With("fccId", "acme")), sas.Success, "")
@@ -40,11 +41,13 @@ func TestRegistrationIsCheckedAgainstTheLicense(t *testing.T) {
 
 func TestACertificateSpeaksOnlyForItsOwnRadios(t *testing.T) {
 	r := newRig(t, proxiedSize+1)
-	other := r.proxy.Must("grant", sastest.Grant(r.proxy.Must("registration", sastest.Registration("ACME", "S1")).CBSD, 3620, 3630))
+	registered := r.proxy.Must("registration", sastest.Registration("ACME", "S1"))
+	other := r.proxy.Must("grant", sastest.Grant(registered.CBSD, 3620, 3630))
 
 	// A device that exists and one that does not are refused in the same words.
 	for _, serial := range []string{"S1", "nobody"} {
-		r.expect(r.radio.Call("registration", sastest.Registration("ACME", serial)), sas.CertificateError, "does not speak")
+		answer := r.radio.Call("registration", sastest.Registration("ACME", serial))
+		r.expect(answer, sas.CertificateError, "does not speak")
 	}
 	r.expect(r.proxy.Call("registration", sastest.Registration("ACME", "S3")), sas.CertificateError, "does not speak")
 	for method, entry := range map[string]sastest.Entry{
@@ -69,10 +72,12 @@ func TestAGrantStartsTheDeviceAndGivingBackTheLastStopsIt(t *testing.T) {
 	grants := r.radio.Batch("grant",
 		sastest.Grant(cbsd, 3620, 3630), sastest.Grant(cbsd, 3630, 3640), sastest.Grant(cbsd, 3625, 3630))
 	r.expectStarted(true)
-	if g := grants[0]; g.HeartbeatSeconds != 30 || g.ChannelType != "GAA" || g.GrantExpires != sas.Time(start.Add(time.Hour)) {
+	inAnHour := sas.Time(start.Add(time.Hour))
+	if g := grants[0]; g.HeartbeatSeconds != 30 || g.ChannelType != "GAA" || g.GrantExpires != inAnHour {
 		t.Errorf("%+v", g)
 	}
-	if r.expect(grants[2], sas.GrantConflict, ""); grants[2].Response.Data[0] != grants[0].Grant || grants[2].Grant != "" {
+	r.expect(grants[2], sas.GrantConflict, "")
+	if grants[2].Response.Data[0] != grants[0].Grant || grants[2].Grant != "" {
 		t.Errorf("%+v", grants[2])
 	}
 	r.radio.Must("relinquishment", sastest.Relinquishment(grants[0]))
@@ -127,7 +132,8 @@ func TestAnInquiryListsWhatAGrantWouldGet(t *testing.T) {
 	expect := func(want string, ranges ...sastest.Entry) {
 		t.Helper()
 		var got []string
-		for _, c := range r.radio.Must("spectrumInquiry", sastest.Entry{"cbsdId": cbsd, "inquiredSpectrum": ranges}).Available {
+		answer := r.radio.Must("spectrumInquiry", sastest.Entry{"cbsdId": cbsd, "inquiredSpectrum": ranges})
+		for _, c := range answer.Available {
 			got = append(got, c.Range.String())
 		}
 		if strings.Join(got, ", ") != want {
@@ -175,16 +181,18 @@ func TestEachCauseReachesTheRadioWithTheStandardsCode(t *testing.T) {
 		cause func(*Device)
 		code  sas.Code
 	}{
-		"revoked":         {refused(protocol.Revoked), sas.Terminated},
-		"terminated":      {refused(protocol.Terminated), sas.Terminated},
-		"released":        {refused(protocol.Released), sas.Terminated},
-		"suspended":       {refused(protocol.Suspended), sas.Suspended},
-		"service_over":    {refused(protocol.ServiceOver), sas.Suspended},
-		"grant_lapsed":    {refused(protocol.GrantLapsed), sas.Suspended},
-		"unknown_grant":   {refused(protocol.UnknownGrant), sas.Suspended},
-		"not_admitted":    {refused(protocol.NotAdmitted), sas.Suspended},
-		"no_channel":      {refused(protocol.NoChannel), sas.Suspended},
-		"funds are spent": {func(d *Device) { d.Session.LeaseEnds, d.Session.Spent = time.Time{}, true }, sas.Suspended},
+		"revoked":       {refused(protocol.Revoked), sas.Terminated},
+		"terminated":    {refused(protocol.Terminated), sas.Terminated},
+		"released":      {refused(protocol.Released), sas.Terminated},
+		"suspended":     {refused(protocol.Suspended), sas.Suspended},
+		"service_over":  {refused(protocol.ServiceOver), sas.Suspended},
+		"grant_lapsed":  {refused(protocol.GrantLapsed), sas.Suspended},
+		"unknown_grant": {refused(protocol.UnknownGrant), sas.Suspended},
+		"not_admitted":  {refused(protocol.NotAdmitted), sas.Suspended},
+		"no_channel":    {refused(protocol.NoChannel), sas.Suspended},
+		"funds are spent": {func(d *Device) {
+			d.Session.LeaseEnds, d.Session.Spent = time.Time{}, true
+		}, sas.Suspended},
 		"no paid lease":   {func(d *Device) { d.Session.LeaseEnds = time.Time{} }, sas.Suspended},
 		"whole seconds":   {func(d *Device) { d.Session.LeaseEnds = start.Add(time.Second / 2) }, sas.Suspended},
 		"no offer":        {func(d *Device) { d.Session, d.Waiting = Session{}, "no offer" }, sas.Suspended},
@@ -226,7 +234,9 @@ func TestAnIncumbentMovesTheRadioWithoutRestartingItsDevice(t *testing.T) {
 	r.expectSuggestion(suspended, 3660, 3670)
 
 	r.change(func(d *Device) {
-		d.Session = Session{Channel: second, MaxEIRP: 20, Zone: "FM18", LeaseEnds: start.Add(time.Minute), MovedBy: incumbent}
+		d.Session = Session{
+			Channel: second, MaxEIRP: 20, Zone: "FM18", LeaseEnds: start.Add(time.Minute), MovedBy: incumbent,
+		}
 	})
 	for range 2 {
 		ended := r.radio.Call("heartbeat", sastest.Heartbeat(granted))
@@ -270,7 +280,8 @@ func TestASilentRadioStopsPayingAndIsAnOutageUntilItIsBack(t *testing.T) {
 
 	// One that has rebooted meanwhile asks afresh, for two carriers.
 	r.pass(5 * time.Minute)
-	for _, fresh := range r.radio.Batch("grant", sastest.Grant(granted.CBSD, 3620, 3630), sastest.Grant(granted.CBSD, 3630, 3640)) {
+	both := []sastest.Entry{sastest.Grant(granted.CBSD, 3620, 3630), sastest.Grant(granted.CBSD, 3630, 3640)}
+	for _, fresh := range r.radio.Batch("grant", both...) {
 		r.expect(fresh, sas.Success, "")
 		r.radio.Must("heartbeat", sastest.Heartbeat(fresh))
 	}
@@ -313,7 +324,8 @@ func TestRegistrationsAndGrantsSurviveACrash(t *testing.T) {
 	r := newRig(t, 1)
 	granted := r.onAir()
 	r.clock.MoveTo(start.Add(30 * time.Minute))
-	r.change(func(d *Device) { d.Started, d.Session.LeaseEnds = false, start.Add(time.Hour) }) // as if the start was lost
+	// The crash came before the device's start was on disk.
+	r.change(func(d *Device) { d.Started, d.Session.LeaseEnds = false, start.Add(time.Hour) })
 	r.crash()
 	r.pass(time.Minute)
 	r.radio.Must("heartbeat", sastest.Heartbeat(granted).With("operationState", "AUTHORIZED"))

@@ -130,7 +130,8 @@ func (b *batch) confirm(first sas.Answer) sas.Answer {
 	}
 	made := s.grant(first.Grant)
 	if made == nil {
-		return b.refuse(s, answer, sas.Refuse(sas.Interference, "the radio registered again while it waited for this grant"))
+		refusal := sas.Refuse(sas.Interference, "the radio registered again while it waited for this grant")
+		return b.refuse(s, answer, refusal)
 	}
 	if refusal, elsewhere := s.obstacle(made, b.now); refusal != nil && refusal.Code == sas.Terminated {
 		answer.Grant = ""
@@ -162,7 +163,9 @@ func (b *batch) retract(unsent sas.Answer) sas.Answer {
 }
 
 // Relinquish takes grants back. With its last one, a radio's device stops.
-func (g *Gateway) Relinquish(_ context.Context, caller sas.Caller, requests []sas.Relinquishment) ([]sas.Answer, error) {
+func (g *Gateway) Relinquish(
+	_ context.Context, caller sas.Caller, requests []sas.Relinquishment,
+) ([]sas.Answer, error) {
 	return decide(g, caller, "relinquishment", requests, (*batch).relinquish)
 }
 

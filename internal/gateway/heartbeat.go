@@ -61,7 +61,8 @@ func (b *batch) heartbeat(request sas.Heartbeat) sas.Answer {
 		g.Authorized = true
 		b.gateway.save(s.radio)
 	}
-	g.transmitUntil = earliest(s.device.Session.LeaseEnds, g.Expires, b.now.Add(protocol.MaxLease)).Truncate(time.Second)
+	until := earliest(s.device.Session.LeaseEnds, g.Expires, b.now.Add(protocol.MaxLease))
+	g.transmitUntil = until.Truncate(time.Second)
 	s.runFor(g.transmitUntil)
 	s.redirected, s.foundUntil = false, time.Time{}
 	answer.TransmitExpires = sas.Time(g.transmitUntil)
@@ -138,7 +139,7 @@ func (s subject) obstacle(g *grant, now time.Time) (refusal *sas.Response, elsew
 	case earliest(session.LeaseEnds, g.Expires).Truncate(time.Second).After(now):
 		return nil, false
 	case session.LeaseEnds.After(now):
-		return sas.Refuse(sas.Suspended, "the paid lease ends within this second, and a radio's times are whole seconds"), false
+		return sas.Refuse(sas.Suspended, "the lease ends within this second, and a radio counts whole seconds"), false
 	}
 	return device.noLease(now), session.moving()
 }
@@ -157,7 +158,8 @@ func (d Device) noLease(now time.Time) *sas.Response {
 	case !d.License.Expiry.After(now):
 		return sas.Refuse(sas.Suspended, "the device's license has expired")
 	case session.Spent && reason != protocol.Suspended:
-		return sas.Refuse(sas.Suspended, "the session's funds are spent: the next session begins at %s", clockTime(session.End))
+		return sas.Refuse(sas.Suspended, "the session's funds are spent: the next session begins at %s",
+			clockTime(session.End))
 	case session.Refusal != nil:
 		return sas.Refuse(sas.Suspended, "%s", session.Refusal.Message)
 	}

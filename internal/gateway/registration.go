@@ -46,14 +46,14 @@ func (b *batch) register(request sas.Registration) sas.Answer {
 // deviceOf asks the certificate first, so that no caller learns which other devices the home has.
 func (b *batch) deviceOf(request sas.Registration) (Device, *sas.Response) {
 	if !b.caller.SpeaksFor(request.FCCID, request.Serial) {
-		return Device{}, sas.Refuse(sas.CertificateError, "the certificate does not speak for this FCC ID and serial number").
-			About("fccId", "cbsdSerialNumber")
+		refusal := sas.Refuse(sas.CertificateError, "the certificate does not speak for this FCC ID and serial number")
+		return Device{}, refusal.About("fccId", "cbsdSerialNumber")
 	}
 	key := protocol.Profile{FCCID: request.FCCID, Serial: request.Serial}.Key()
 	device, licensed := b.gateway.config.Fleet.Device(key)
 	if !licensed || !b.speaksFor(device.Key) {
-		return Device{}, sas.Refuse(sas.InvalidValue, "no licensed device of this home has this FCC ID and serial number").
-			About("fccId", "cbsdSerialNumber")
+		refusal := sas.Refuse(sas.InvalidValue, "no licensed device of this home has this FCC ID and serial number")
+		return Device{}, refusal.About("fccId", "cbsdSerialNumber")
 	}
 	return device, nil
 }
@@ -72,21 +72,24 @@ func checkRegistration(request sas.Registration, device Device, now time.Time) *
 	if at := request.Position; at != nil {
 		zone, _ := credential.ZoneAt(at.Latitude, at.Longitude) // the parser has checked both
 		if zone != license.Zone {
-			return sas.Refuse(sas.InvalidValue, "the radio is in zone %s, and its license is for zone %s", zone, license.Zone).
-				About("latitude", "longitude")
+			return sas.Refuse(sas.InvalidValue, "the radio is in zone %s, and its license is for zone %s",
+				zone, license.Zone).About("latitude", "longitude")
 		}
 	}
 	switch {
 	case !license.Expiry.After(now):
 		return sas.Refuse(sas.Pending, "the device's license has expired")
 	case !device.Joined:
-		return sas.Refuse(sas.Pending, "the device is in no issuer's fleet: run `spexpay join` with an issuer's invitation")
+		return sas.Refuse(sas.Pending,
+			"the device is in no issuer's fleet: run `spexpay join` with an issuer's invitation")
 	}
 	return request.Installation.Check(string(license.Category))
 }
 
 // Deregister forgets each radio's registration and grants, and stops its device.
-func (g *Gateway) Deregister(_ context.Context, caller sas.Caller, requests []sas.Deregistration) ([]sas.Answer, error) {
+func (g *Gateway) Deregister(
+	_ context.Context, caller sas.Caller, requests []sas.Deregistration,
+) ([]sas.Answer, error) {
 	return decide(g, caller, "deregistration", requests, (*batch).deregister)
 }
 

@@ -216,7 +216,8 @@ func (r *rig) expect(answer sas.Answer, code sas.Code, words string) {
 
 func (r *rig) expectSuggestion(answer sas.Answer, low, high sas.Hz) {
 	r.t.Helper()
-	if want := (sas.Range{Low: low * sas.MHz, High: high * sas.MHz}); answer.Suggested == nil || answer.Suggested.Range != want {
+	want := sas.Range{Low: low * sas.MHz, High: high * sas.MHz}
+	if answer.Suggested == nil || answer.Suggested.Range != want {
 		r.t.Fatalf("suggested %+v, want %v", answer.Suggested, want)
 	}
 }

@@ -68,7 +68,9 @@ func (d Device) within(ranges []protocol.Channel) (channels []protocol.Channel) 
 }
 
 func holds(channels []protocol.Channel, asked sas.Range) bool {
-	return slices.ContainsFunc(channels, func(channel protocol.Channel) bool { return rangeOf(channel).Contains(asked) })
+	return slices.ContainsFunc(channels, func(channel protocol.Channel) bool {
+		return rangeOf(channel).Contains(asked)
+	})
 }
 
 func listed(channels []protocol.Channel) string {

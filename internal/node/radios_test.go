@@ -92,7 +92,9 @@ func TestARadioKeepsItsChannelThroughRolloversAndARestart(t *testing.T) {
 		calls++
 		return send(ctx)
 	}
-	r.issuer.wire.requested = func(request protocol.AccessRequest, _ *protocol.AccessAnswer) { _ = overheard.Encode(request) }
+	r.issuer.wire.requested = func(request protocol.AccessRequest, _ *protocol.AccessAnswer) {
+		_ = overheard.Encode(request)
+	}
 	r.issuer.wire.sending = func(heartbeat *protocol.Heartbeat) { _ = overheard.Encode(heartbeat) }
 
 	outside := r.client.Call("grant", sastest.Grant(r.cbsd, 3550, 3560))
@@ -152,7 +154,8 @@ func TestEachCauseReachesARealHomesRadio(t *testing.T) {
 	r.bandManager.do(door.Resume{Sessions: r.session()})
 	r.await(sas.Success, "", trialBeat)
 
-	r.bandManager.do(door.AddIncumbent{Zone: mast.Zone, Channel: protocol.Channel{Low: 3620, High: 3630}, For: time.Hour})
+	taken := protocol.Channel{Low: 3620, High: 3630}
+	r.bandManager.do(door.AddIncumbent{Zone: mast.Zone, Channel: taken, For: time.Hour})
 	moved := r.await(sas.Terminated, "incumbent", trialBeat)
 	if moved.Suggested == nil || moved.Suggested.Range.Low != 3660*sas.MHz {
 		t.Fatalf("it was told of no free channel: %+v", moved)

@@ -66,7 +66,8 @@ func (c *call) certify(command door.Certify) (door.Result, error) {
 	file, revoked, err := c.gateway().Certificate(order)
 	result := c.done("made a certificate for %s", nameDevices(rows))
 	if command.Proxy != "" {
-		result = c.done("made a certificate for the domain proxy %s, which speaks for %s", command.Proxy, nameDevices(rows))
+		result = c.done("made a certificate for the domain proxy %s, which speaks for %s",
+			command.Proxy, nameDevices(rows))
 	}
 	if command.Replace {
 		result.Summary += ", and revoked " + words.Count(revoked, "earlier one")

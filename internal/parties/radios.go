@@ -32,8 +32,8 @@ func (r Radios) Device(key protocol.DeviceKey) (gateway.Device, bool) {
 	found := gateway.Device{
 		Key: radio.Profile.Key(), Name: radio.Profile.Name, ID: radio.ID, License: radio.License,
 		Joined: radio.Joined, Started: radio.Started, Withdrawn: radio.Withdrawn,
-		Channels: air.Plan.Channels, Width: air.Plan.BandwidthMHz, Beat: time.Duration(air.Plan.BeatSeconds) * time.Second,
-		Waiting: radio.Waiting,
+		Channels: air.Plan.Channels, Width: air.Plan.BandwidthMHz,
+		Beat: time.Duration(air.Plan.BeatSeconds) * time.Second, Waiting: radio.Waiting,
 	}
 	s := inService(radio.Sessions, air.Lease, r.Now())
 	if s == nil {
@@ -47,7 +47,8 @@ func (r Radios) Device(key protocol.DeviceKey) (gateway.Device, bool) {
 	}
 	switch lease := air.Lease; {
 	case !lease.Until.IsZero():
-		found.Session.Channel, found.Session.MaxEIRP, found.Session.LeaseEnds = lease.Channel, lease.MaxEIRP, lease.Until
+		found.Session.Channel, found.Session.MaxEIRP = lease.Channel, lease.MaxEIRP
+		found.Session.LeaseEnds = lease.Until
 	case !s.Over:
 		found.Session.Channel, found.Session.MaxEIRP = s.Channel, s.MaxEIRP
 	}

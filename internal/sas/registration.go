@@ -42,7 +42,8 @@ func (i Installation) Check(category string) *Response {
 	missing.unless(wire.Indoor != nil, "indoorDeployment")
 	if category == "B" {
 		if !i.signed {
-			return Refuse(InvalidValue, "a category B radio must send its installation in cpiSignatureData, or leave it out").
+			return Refuse(InvalidValue,
+				"a category B radio must send its installation in cpiSignatureData, or leave it out").
 				About("installationParam")
 		}
 		missing.unless(wire.Azimuth != nil, "antennaAzimuth")
@@ -99,7 +100,8 @@ func readRegistration(raw []byte) Registration {
 	case len(wire.FCCID) > maxFCCID:
 		invalid = Refuse(InvalidValue, "fccId has at most %d characters", maxFCCID).About("fccId")
 	case len([]rune(wire.Serial)) > maxSerial:
-		invalid = Refuse(InvalidValue, "cbsdSerialNumber has at most %d characters", maxSerial).About("cbsdSerialNumber")
+		invalid = Refuse(InvalidValue, "cbsdSerialNumber has at most %d characters", maxSerial).
+			About("cbsdSerialNumber")
 	case wire.Category != "" && wire.Category != "A" && wire.Category != "B":
 		invalid = Refuse(InvalidValue, "cbsdCategory must be A or B").About("cbsdCategory")
 	}
@@ -139,9 +141,11 @@ func (s wireSignature) read(radio wireRegistration, missing *absent) (wireInstal
 		return wireInstallation{}, nil
 	}
 	// Installers' tools write both alphabets of Base64, with and without padding.
-	payload, err := base64.RawURLEncoding.DecodeString(strings.NewReplacer("+", "-", "/", "_", "=", "").Replace(s.Payload))
+	encoded := strings.NewReplacer("+", "-", "/", "_", "=", "").Replace(s.Payload)
+	payload, err := base64.RawURLEncoding.DecodeString(encoded)
 	if err != nil {
-		return wireInstallation{}, Refuse(InvalidValue, "encodedCpiSignedData is not Base64").About("encodedCpiSignedData")
+		return wireInstallation{}, Refuse(InvalidValue, "encodedCpiSignedData is not Base64").
+			About("encodedCpiSignedData")
 	}
 	signed, malformed := decode[struct {
 		FCCID        string            `json:"fccId"`
@@ -162,7 +166,8 @@ func (s wireSignature) read(radio wireRegistration, missing *absent) (wireInstal
 	missing.unless(signed.Installer.Time != "", "installCertificationTime")
 	missing.unless(signed.Installation != nil, "installationParam")
 	if signed.FCCID != radio.FCCID || signed.Serial != radio.Serial {
-		return wireInstallation{}, Refuse(InvalidValue, "the installer signed for another radio").About("cpiSignatureData")
+		return wireInstallation{}, Refuse(InvalidValue, "the installer signed for another radio").
+			About("cpiSignatureData")
 	}
 	return *cmp.Or(signed.Installation, &wireInstallation{}), nil
 }

@@ -158,7 +158,8 @@ func (w wireRange) read(missing *absent) (Range, *Response) {
 		return Range{}, Refuse(InvalidValue, "lowFrequency must be below highFrequency").About(names...)
 	}
 	if low < float64(Band.Low) || high > float64(Band.High) {
-		return Range{}, Refuse(UnsupportedSpectrum, "frequencies are in Hz, and must lie within %s", Band).About(names...)
+		return Range{}, Refuse(UnsupportedSpectrum, "frequencies are in Hz, and must lie within %s", Band).
+			About(names...)
 	}
 	return Range{Low: Hz(low), High: Hz(high)}, nil
 }

@@ -36,7 +36,8 @@ func registering(more string) string {
 func signedBy(installer, serial, installation string) string {
 	payload := fmt.Sprintf(`{"fccId":"F","cbsdSerialNumber":%q,"installationParam":%s,"professionalInstallerData":%s}`,
 		serial, installation, installer)
-	return registering(fmt.Sprintf(`"cbsdCategory":"B","cpiSignatureData":{"protectedHeader":"e30","digitalSignature":"AA",
+	return registering(fmt.Sprintf(`"cbsdCategory":"B",
+		"cpiSignatureData":{"protectedHeader":"e30","digitalSignature":"AA",
 		"encodedCpiSignedData":%q}`, base64.StdEncoding.EncodeToString([]byte(payload))))
 }
 
@@ -81,9 +82,11 @@ var entryCases = []struct {
 	{"registration", `null`, MissingParameter, "userId fccId cbsdSerialNumber"},
 	{"registration", `[]`, InvalidValue, ""},
 
-	{"spectrumInquiry", `{"cbsdId":"c","inquiredSpectrum":[{"lowFrequency":3.55e9,"highFrequency":3.7e9}]}`, Success, ""},
+	{"spectrumInquiry", `{"cbsdId":"c","inquiredSpectrum":[{"lowFrequency":3.55e9,"highFrequency":3.7e9}]}`,
+		Success, ""},
 	{"spectrumInquiry", `{"cbsdId":"c","inquiredSpectrum":[]}`, MissingParameter, "inquiredSpectrum"},
-	{"spectrumInquiry", `{"cbsdId":"c","inquiredSpectrum":[{"lowFrequency":3.55e9}]}`, MissingParameter, "highFrequency"},
+	{"spectrumInquiry", `{"cbsdId":"c","inquiredSpectrum":[{"lowFrequency":3.55e9}]}`,
+		MissingParameter, "highFrequency"},
 	{"spectrumInquiry", `{"cbsdId":"c","inquiredSpectrum":[{}` + strings.Repeat(`,{}`, maxRanges) + `]}`, InvalidValue,
 		"inquiredSpectrum"},
 

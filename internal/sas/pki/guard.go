@@ -127,7 +127,8 @@ func (t *trust) verify(presented []*x509.Certificate, now time.Time) ([][]*x509.
 		links.AddCert(certificate)
 	}
 	return presented[0].Verify(x509.VerifyOptions{
-		Roots: t.pool, Intermediates: links, CurrentTime: now, KeyUsages: []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth},
+		Roots: t.pool, Intermediates: links, CurrentTime: now,
+		KeyUsages: []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth},
 	})
 }
 

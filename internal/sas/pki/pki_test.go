@@ -132,7 +132,8 @@ func TestCertificates(t *testing.T) {
 		defer listener.Close()
 		greet := func(change func(*tls.Config)) error {
 			config := &tls.Config{
-				RootCAs: roots, Certificates: []tls.Certificate{radio}, Time: func() time.Time { return time.Unix(1, 0) },
+				RootCAs: roots, Certificates: []tls.Certificate{radio},
+				Time: func() time.Time { return time.Unix(1, 0) },
 			}
 			change(config)
 			served := make(chan net.Conn)
@@ -154,7 +155,8 @@ func TestCertificates(t *testing.T) {
 				t.Errorf("%s: %v", suite.Name, err)
 			}
 		}
-		for name, valid := range map[string]bool{"sas.example": true, "192.0.2.7": true, "localhost": true, "other": false} {
+		validFor := map[string]bool{"sas.example": true, "192.0.2.7": true, "localhost": true, "other": false}
+		for name, valid := range validFor {
 			if err := greet(func(c *tls.Config) { c.ServerName = name }); (err == nil) != valid {
 				t.Errorf("called as %s: %v", name, err)
 			}

@@ -27,8 +27,9 @@ func RadioState(radio *door.Radio) draw.Text {
 // DrawRadio shows what the gateway knows of a CBRS radio. It needs five rows.
 func DrawRadio(scene *pane.Scene, area draw.Area, radio *door.Radio) {
 	inside := area.Panel(show.Dotted(show.Strong("Radio"), RadioState(radio), registration(radio)))
+	heartbeat := show.Labelled("heartbeat", lastHeartbeat(scene, radio))
 	lines := show.Facts(inside.Width,
-		show.Fact{Label: "grant", Value: show.Dotted(grants(radio), show.Labelled("heartbeat", lastHeartbeat(scene, radio)))},
+		show.Fact{Label: "grant", Value: show.Dotted(grants(radio), heartbeat)},
 		show.Fact{Label: "refused", Value: lastRefusal(scene, radio)},
 	)
 	inside.Lines(lines...)
