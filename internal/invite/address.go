@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 )
 
 // maxURLs is how many addresses of the inviter an invitation carries.
@@ -17,6 +18,7 @@ const maxURLs = 4
 type Ports struct {
 	mu         sync.Mutex
 	api, chain netip.AddrPort // zero unless it is served
+	radios     atomic.Bool
 }
 
 // SetAPI notes where the API listens.
@@ -24,6 +26,9 @@ func (p *Ports) SetAPI(address net.Addr) { p.set(&p.api, address) }
 
 // SetChain notes where the embedded chain is shared.
 func (p *Ports) SetChain(address net.Addr) { p.set(&p.chain, address) }
+
+// SetRadios notes that the home answers CBRS radios.
+func (p *Ports) SetRadios() { p.radios.Store(true) }
 
 func (p *Ports) set(port *netip.AddrPort, address net.Addr) {
 	p.mu.Lock()

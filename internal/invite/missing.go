@@ -128,7 +128,11 @@ func (o *Office) missingDevices() []string {
 		return []string{"no device is licensed: run `spexpay device license --all`, or `spexpay invite radio DEVICE`"}
 	}
 	for _, profile := range set.Devices.Profiles() {
-		if radio, _ := set.Devices.LiveRadio(profile.Key()); radio.Joined {
+		radio, _ := set.Devices.LiveRadio(profile.Key())
+		switch {
+		case radio.Joined && o.Ports.radios.Load():
+			return nil // its radio's grant starts it, and an operator's start would pay for a radio that is off
+		case radio.Joined:
 			return []string{"no device is started: run `spexpay device start --all`"}
 		}
 	}

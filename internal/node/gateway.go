@@ -63,5 +63,6 @@ func (n *Node) SASServer(names ...string) (Server, error) {
 	if n.demoClock != nil {
 		n.log.Warn("radios are told the demo clock's times: a real radio needs a home on the real clock")
 	}
+	n.office.Ports.SetRadios()
 	return n.parties.Gateway.Server(names...)
 }

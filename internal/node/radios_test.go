@@ -188,6 +188,9 @@ func TestARadioThatLeavesOrGoesSilentStopsPaying(t *testing.T) {
 			t.Fatalf("it paid on: %+v, then %+v", before, after)
 		}
 	}
+	if missing := r.pi.Missing(nil, nil); len(missing) > 0 {
+		t.Errorf("the device waits for its radio, and yet the operator is told %q", missing)
+	}
 	r.goOnAir(3620)
 	r.client.Must("relinquishment", sastest.Relinquishment(r.grant))
 	expectNoPaying()
