@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"strings"
 )
@@ -65,7 +66,7 @@ func readEnvelope(decoder *json.Decoder, name string) (entries []json.RawMessage
 	if !found {
 		return nil, errors.New("it has no such list")
 	}
-	if decoder.More() {
+	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
 		return nil, errors.New("more follows its end")
 	}
 	return entries, nil

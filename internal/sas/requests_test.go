@@ -1,8 +1,10 @@
 package sas
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/base64"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -136,6 +138,8 @@ func TestOnlyAWholeBatchIsRead(t *testing.T) {
 		`{"heartbeatRequest":[{}]}`:                -1,
 		`{"grantRequest":[{}],"grantRequest":[]}`:  -1,
 		`{"grantRequest":[{}]} {}`:                 -1,
+		`{"grantRequest":[]}}`:                     -1,
+		`{"grantRequest":[]}]`:                     -1,
 		`[]`:                                       -1,
 		``:                                         -1,
 		`{"grantRequest":[` + strings.Repeat("[", 1e5): -1,
@@ -154,7 +158,7 @@ func TestOnlyAWholeBatchIsRead(t *testing.T) {
 	}
 }
 
-// FuzzRequest checks that nothing panics, and that an entry with no fault is whole and inside the band.
+// FuzzRequest checks that only JSON is read, and that an entry with no fault is whole and inside the band.
 func FuzzRequest(f *testing.F) {
 	for _, c := range entryCases {
 		if len(c.entry) < 1000 {
@@ -162,7 +166,10 @@ func FuzzRequest(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, method string, body []byte) {
-		entries, _ := splitBatch(method, body)
+		entries, err := splitBatch(method, body)
+		if err == nil && !json.Valid(bytes.TrimPrefix(body, []byte("\ufeff"))) {
+			t.Errorf("%q passed, and is not JSON", body)
+		}
 		for _, entry := range entries {
 			if fault := faultOf(method, string(entry)); fault != nil && (fault.Message == "" || fault.Data == nil) {
 				t.Errorf("%+v", fault)
