@@ -30,14 +30,15 @@ func TestItLinksNoGatewayRadiosUnlessTheirStopsActAtOnce(t *testing.T) {
 	testenv.Long(t)
 	synctest.Test(t, func(t *testing.T) {
 		l := newLinker(newWorld(t, setup{devices: crowd, radios: true}))
-		l.mustFail(suspend, displace, terminate)
+		l.mustFail(displace, terminate) // and each day's probe suspends them
 		if l.authorized.Load() == 0 {
 			t.Error("no radio was ever on air")
 		}
 
 		l.plainStops.Store(true)
+		l.play(watch)
 		clear(l.scores)
-		l.mustSucceed("", suspend)
+		l.mustSucceed("watch:", watch, watch)
 	})
 }
 

@@ -94,7 +94,8 @@ func (l *linker) pursue(prefix string, with move) score {
 
 func (l *linker) play(with move) {
 	if with.late {
-		sleepUntil(l.rollover(l.today + 1).Add(-3 * checkIn))
+		firstCheckIns := l.rollover(l.today + 1).Add(-checkIn * 7 / 4)
+		sleepUntil(firstCheckIns.Add(-checkIn))
 	}
 	before, marked := l.measured, map[string]bool{}
 	for _, s := range before[:len(before)/2] {

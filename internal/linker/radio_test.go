@@ -7,17 +7,17 @@ import (
 	"spexpay/internal/node"
 	"spexpay/internal/sas"
 	"spexpay/internal/sas/sastest"
-	"spexpay/roles/protocol"
 )
 
 // switchOnRadio gives a home a CBRS radio with a pace of its own. At the first heartbeat that is
 // refused, it gives its grant back, rests, and asks for another.
-func (w *world) switchOnRadio(m *machine, of protocol.Profile) {
+func (w *world) switchOnRadio(m *machine, number int) {
+	of := profile(number)
 	address := m.host + ":8444"
 	w.serve(address, func() (node.Server, error) { return m.SASServer(m.host) })
 	client := sastest.NewClient(w.t, address, m.do(door.Certify{Devices: door.Pick{One: of.Name}}).File)
 	client.Transport.DialContext = w.network.dialer(m.host, 0)
-	pace, rest := checkIn/4+w.within(checkIn/4), checkIn/2+w.within(2*checkIn)
+	pace, rest := checkIn/4+w.within(checkIn/4), round+time.Duration(number)*checkIn/3
 
 	everything := door.Pick{All: true}
 	cbsd := client.Must("registration", sastest.Registration(of.FCCID, of.Serial)).CBSD

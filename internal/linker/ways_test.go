@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"time"
 
 	"spexpay/internal/door"
 )
@@ -21,9 +22,11 @@ func (c *cheat) traitsOf(s door.Session) traits {
 	start := s.End.Add(-day)
 	t := traits{
 		"address": 0, "first request": never, "first heartbeat": never, "first relinquishment": never,
-		"second link": never, "nonce's age": 0, "requests": 0, "heartbeats": 0,
+		"second link": never, "nonce's age": 0, "requests": 0, "heartbeats": 0, "errands ahead": 0,
+		"latest request": 0, "pause": 0,
 	}
 	var phases []float64
+	var gaveBack time.Duration
 	for _, seen := range c.seen[s.ID] {
 		since := seen.at.Sub(start)
 		if since >= markAt {
@@ -31,13 +34,21 @@ func (c *cheat) traitsOf(s door.Session) traits {
 		}
 		first := func(name string) { t[name] = min(t[name], float64(since.Microseconds())) }
 		t["address"] = float64(seen.from.As4()[3])
+		if since < 0 && seen.errand != heartbeat {
+			t["errands ahead"]++
+		}
 		switch seen.errand {
 		case request:
 			first("first request")
 			t["requests"]++
+			t["latest request"] = float64(since.Microseconds())
+			if gaveBack != 0 {
+				t["pause"] = float64((since - gaveBack).Microseconds())
+			}
 			t["nonce's age"] = float64(seen.nonceAge.Microseconds())
 		case relinquishment:
 			first("first relinquishment")
+			gaveBack = since
 		case heartbeat:
 			first("first heartbeat")
 			if seen.index > 1 {

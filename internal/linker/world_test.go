@@ -53,6 +53,9 @@ type setup struct {
 	radios, direct bool
 	// loopback uses this machine's sockets and real time. Any other world must be made in a bubble.
 	loopback bool
+	// honest leaves out the cheat. change edits every home's settings.
+	honest bool
+	change func(*config.Settings)
 	// issuer and device change a home's rig.
 	issuer, device func(*node.Rig)
 }
@@ -60,7 +63,7 @@ type setup struct {
 // world is a home with regulator and issuer, a band manager's home behind its cheating front, and devices' homes.
 type world struct {
 	setup
-	t        *testing.T
+	t        testing.TB
 	ctx      context.Context
 	running  sync.WaitGroup
 	network  network
@@ -82,7 +85,7 @@ type world struct {
 
 type machine struct {
 	*node.Node
-	t      *testing.T
+	t      testing.TB
 	host   string
 	folder home.Folder
 	offset time.Duration
@@ -96,7 +99,21 @@ func must(t testing.TB, err error) {
 }
 
 // newWorld starts its devices at the beginning of day 0.
-func newWorld(t *testing.T, s setup) *world {
+func newWorld(t testing.TB, s setup) *world {
+	w := openWorld(t, s)
+	w.firstDay = time.Now().Truncate(day).Add(day)
+	sleepUntil(w.firstDay)
+	for i, m := range w.deviceHomes {
+		if s.radios {
+			w.switchOnRadio(m, i)
+		} else {
+			m.do(door.Start{Devices: door.Pick{All: true}})
+		}
+	}
+	return w
+}
+
+func openWorld(t testing.TB, s setup) *world {
 	ctx, stop := context.WithCancel(context.Background())
 	w := &world{setup: s, t: t, ctx: ctx, radiosOn: t.Context(), random: rand.New(rand.NewPCG(15, 3))}
 	w.network = network{t: t, loopback: s.loopback, listeners: map[string]net.Listener{}}
@@ -127,15 +144,6 @@ func newWorld(t *testing.T, s setup) *world {
 	for i := range s.devices {
 		w.deviceHomes = append(w.deviceHomes, w.openDevice(root, i))
 	}
-	w.firstDay = time.Now().Truncate(day).Add(day)
-	sleepUntil(w.firstDay)
-	for i, m := range w.deviceHomes {
-		if s.radios {
-			w.switchOnRadio(m, profile(i))
-		} else {
-			m.do(door.Start{Devices: door.Pick{All: true}})
-		}
-	}
 	return w
 }
 
@@ -147,6 +155,9 @@ func (w *world) settings(host string) config.Settings {
 	plan.Period, plan.Limit, plan.Channels = day, 30, []protocol.Channel{planChannel}
 	if w.direct {
 		plan.Relay = false
+	}
+	if w.change != nil {
+		w.change(&settings)
 	}
 	return settings
 }
@@ -206,7 +217,6 @@ func (w *world) openIssuer(root string) {
 	w.serve(issuerHost+":8545", w.issuerHome.ChainServer)
 }
 
-// openBandManager has the issuer join the front, which passes calls on to an honest band manager.
 func (w *world) openBandManager(root string) {
 	t := w.t
 	w.managerHome = w.open(root, managerHost, node.InitOptions{
@@ -216,8 +226,16 @@ func (w *world) openBandManager(root string) {
 	offer, err := invite.Parse(w.managerHome.do(door.InviteToOffer{}).Invitation)
 	must(t, err)
 	w.issuerHome.do(door.Fund{To: offer.Party, Gas: config.Default().Alerts.GasLow.Times(100)})
+	if !w.honest {
+		offer.Endpoint = w.openFront(offer.Endpoint)
+	}
+	w.issuerHome.do(door.Join{Invitation: offer.Encode()})
+}
 
-	w.cheat = newCheat(api.NewClient(offer.Endpoint).Via(w.network.dialer(frontHost, 0)).BandManager())
+// openFront puts the cheat before an honest band manager, and returns where it serves.
+func (w *world) openFront(honest protocol.Endpoint) protocol.Endpoint {
+	t := w.t
+	w.cheat = newCheat(api.NewClient(honest).Via(w.network.dialer(frontHost, 0)).BandManager())
 	certificatePEM, keyPEM, err := api.NewCertificate()
 	must(t, err)
 	certificate, err := tls.X509KeyPair(certificatePEM, keyPEM)
@@ -225,10 +243,9 @@ func (w *world) openBandManager(root string) {
 	listener := w.network.listen(frontHost + ":8443")
 	w.run(func() error { return api.Serve(w.ctx, listener, w.cheat.handler(), certificate, api.DefaultLimits()) })
 
-	offer.Endpoint.URL = "https://" + frontHost + ":8443"
-	offer.Endpoint.Pin, err = api.PinOf(certificate)
+	pin, err := api.PinOf(certificate)
 	must(t, err)
-	w.issuerHome.do(door.Join{Invitation: offer.Encode()})
+	return protocol.Endpoint{URL: "https://" + frontHost + ":8443", Pin: pin}
 }
 
 func profile(i int) protocol.Profile {

@@ -54,6 +54,9 @@ func (h *Home) addTask(run func(*device.Fleet, context.Context) (time.Time, erro
 // Now is the time by the home's own clock.
 func (h *Home) Now() time.Time { return h.world.Clock.Now().Add(h.Skew) }
 
+// Keystore is where the home's devices are kept.
+func (h *Home) Keystore() *wallet.Wallet { return h.store }
+
 // RestartFleet loads the devices again from their keystore.
 func (h *Home) RestartFleet() { h.load(true) }
 

@@ -34,6 +34,8 @@ type Options struct {
 	// Tariff and Plan default to Tariff() and Plan().
 	Tariff protocol.Tariff
 	Plan   issuer.Plan
+	// Channels are those that the plan's devices ask for.
+	Channels []protocol.Channel
 	// Seed decides the roles' shuffles and delays.
 	Seed uint64
 	// RemoteBandManager has the issuer take the band manager for another home's.
@@ -197,7 +199,9 @@ func (w *World) SetPlan(plan issuer.Plan) {
 const Retention = 7 * Day
 
 func (w *World) issuerPolicy() issuer.Policy {
-	return issuer.Policy{Plans: []issuer.Plan{w.options.Plan}, Retention: Retention}
+	plan := w.options.Plan
+	channels := map[string][]protocol.Channel{plan.Name: w.options.Channels}
+	return issuer.Policy{Plans: []issuer.Plan{plan}, Channels: channels, Retention: Retention}
 }
 
 func (w *World) bandManagerPolicy() bandmanager.Policy {
