@@ -17,7 +17,7 @@ type Radios struct {
 }
 
 // Start lets devices take every step by themselves.
-func (r Radios) Start(keys []protocol.DeviceKey) error { return r.Devices.Start(keys) }
+func (r Radios) Start(keys []protocol.DeviceKey) error { return r.Devices.StartForRadio(keys) }
 
 // Stop takes devices off air. They give their channels back afterwards, on their own clocks.
 func (r Radios) Stop(keys []protocol.DeviceKey) error { return r.Devices.StopSoon(keys) }

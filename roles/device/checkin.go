@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"spexpay/roles/internal/airtime"
+	"spexpay/roles/internal/lawful"
 	"spexpay/roles/protocol"
 )
 
@@ -36,9 +38,9 @@ func (f *Fleet) launchCheckIns(ctx context.Context, after func()) ([]*call, erro
 	due := f.due((*session).checkInTurn, now)
 	for _, s := range due {
 		sent := s.sentAt(now)
-		s.settle(sent, s.start())
+		s.Settle(sent, s.start())
 		f.noteLease(s)
-		switch owes := s.pays() && !s.Paused && s.owes(sent, s.start(), s.end(), s.beat()); {
+		switch owes := s.pays() && !s.Paused && s.Owes(sent, s.start(), s.end(), s.beat()); {
 		case !owes:
 		case s.lingers() && s.Revealed > s.revealedAtStop:
 			f.park(s, now)
@@ -137,7 +139,7 @@ func (f *Fleet) answered(s *session, answer protocol.HeartbeatAnswer, sent, now 
 	if reason != protocol.UnknownGrant && !final {
 		f.reconcile(s, answer, now)
 	}
-	s.settle(s.heardAt(now), s.start())
+	s.Settle(s.heardAt(now), s.start())
 	switch {
 	case s.Halted:
 	case final:
@@ -160,13 +162,13 @@ func (f *Fleet) answered(s *session, answer protocol.HeartbeatAnswer, sent, now 
 }
 
 func (f *Fleet) takeLease(s *session, answer protocol.HeartbeatAnswer, sent, now time.Time) {
-	if broken := checkLease(answer); broken != nil {
+	if broken := lawful.CheckLease(answer); broken != nil {
 		f.refuseLease(s, broken, now)
 		return
 	}
 	resumed, before := s.Paused || s.BadLease != "", s.LeaseEnds
 	s.BadLease = ""
-	s.lease(s.byOwnClock(answer), sent, s.heardAt(now), s.start(), s.end())
+	s.Lease(s.byOwnClock(answer), sent, s.heardAt(now), s.start(), s.end())
 	if !answer.TransmitExpireTime.Before(s.End) {
 		s.fullLease = s.LeaseEnds
 	}
@@ -191,7 +193,7 @@ func (f *Fleet) pause(s *session, answer protocol.HeartbeatAnswer, now time.Time
 		f.save(s)
 		f.noteOffAir(s, answer.Refusal, true)
 	}
-	s.free = s.usable(answer.Free)
+	s.free = s.rules().Usable(answer.Free)
 	s.moving = len(answer.Free) > 0
 	if s.moving {
 		s.movedBy = answer.Refusal
@@ -200,7 +202,7 @@ func (f *Fleet) pause(s *session, answer protocol.HeartbeatAnswer, now time.Time
 }
 
 func (f *Fleet) reconcile(s *session, answer protocol.HeartbeatAnswer, now time.Time) {
-	if s.reconcile(answer, s.beat(), !s.automatic() || s.forgiving) {
+	if s.Reconcile(answer, s.beat(), !s.automatic() || s.forgiving) {
 		s.forgiving = false
 		return
 	}
@@ -208,5 +210,5 @@ func (f *Fleet) reconcile(s *session, answer protocol.HeartbeatAnswer, now time.
 	f.leave(s, now)
 	f.config.Log(protocol.Note{Session: s.id, Failed: true, Text: fmt.Sprintf(
 		"%s stopped: the band manager counts over %d beats as used for which no lease arrived",
-		s.radio.Profile.Name, maxWriteOff)})
+		s.radio.Profile.Name, airtime.MaxWriteOff)})
 }

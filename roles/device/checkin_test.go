@@ -17,7 +17,15 @@ import (
 	"spexpay/wallet"
 )
 
-const twoCheckIns = 2 * time.Minute
+const (
+	second      = time.Second
+	testBeat    = 5 * time.Minute
+	twoCheckIns = 2 * time.Minute
+)
+
+var midnight = time.Date(2030, 1, 2, 0, 0, 0, 0, time.UTC)
+
+func at(since time.Duration) time.Time { return midnight.Add(since) }
 
 var testChannel = protocol.Channel{Low: 3620, High: 3630}
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"spexpay/crypto/credential"
+	"spexpay/roles/internal/lawful"
 	"spexpay/roles/protocol"
 )
 
@@ -12,63 +12,9 @@ import (
 // It is never sent.
 const BadGrant protocol.Reason = "bad_grant"
 
-// The power that CBRS allows, in dBm/MHz. The least is the lowest that a radio can be told.
-const (
-	maxEIRPCategoryA = 20
-	maxEIRPCategoryB = 37
-	leastEIRP        = -137
-)
-
-// top is the end of the part of the band that the session's tier may use.
-func (s *session) top() protocol.MHz {
-	if s.radio.License.License.Tier == credential.PAL {
-		return protocol.PALHigh
-	}
-	return protocol.BandHigh
-}
-
-// checkGrant holds a grant to the band, and to what the two credentials sign.
-func (s *session) checkGrant(grant protocol.Grant) error {
-	license, channel, width := s.radio.License.License, grant.Channel, s.Credential.Funding.BandwidthMHz
-	power := maxEIRPCategoryA
-	if license.Category == credential.CategoryB {
-		power = maxEIRPCategoryB
-	}
-	switch {
-	case channel.Low >= channel.High:
-		return fmt.Errorf("the grant of %s is no channel", channel)
-	case channel.Low < protocol.BandLow || channel.High > protocol.BandHigh:
-		return fmt.Errorf("the grant of %s is outside the band, %d–%d MHz", channel, protocol.BandLow, protocol.BandHigh)
-	case channel.Low%protocol.Raster != 0 || channel.High%protocol.Raster != 0:
-		return fmt.Errorf("the grant of %s is off the %d MHz raster", channel, protocol.Raster)
-	case channel.High-channel.Low != width:
-		return fmt.Errorf("the grant of %s is not the %d MHz that the session pays for", channel, width)
-	case channel.High > s.top():
-		return fmt.Errorf("the grant of %s is above %d MHz, where %s ends", channel, s.top(), license.Tier)
-	case grant.MaxEIRP > power:
-		return fmt.Errorf("the grant of %d dBm/MHz is above category %s's %d", grant.MaxEIRP, license.Category, power)
-	case grant.MaxEIRP < leastEIRP:
-		return fmt.Errorf("the grant of %d dBm/MHz is below the %d that a radio can be told", grant.MaxEIRP, leastEIRP)
-	}
-	return nil
-}
-
-func checkLease(answer protocol.HeartbeatAnswer) error {
-	if length := answer.TransmitExpireTime.Sub(answer.Time); length > protocol.MaxLease {
-		return fmt.Errorf("a lease of %s is longer than the %.0f s allowed", length, protocol.MaxLease.Seconds())
-	}
-	return nil
-}
-
-// usable keeps those of a suspension's free ranges that could hold a lawful grant.
-func (s *session) usable(ranges []protocol.Channel) (usable []protocol.Channel) {
-	for _, r := range ranges[:min(len(ranges), protocol.MaxChannels)] {
-		onRaster := r.Low%protocol.Raster == 0 && r.High%protocol.Raster == 0
-		if onRaster && protocol.BandLow <= r.Low && r.Low < r.High && r.High <= s.top() {
-			usable = append(usable, r)
-		}
-	}
-	return usable
+func (s *session) rules() lawful.Rules {
+	license := s.shown()
+	return lawful.Rules{Tier: license.Tier, Category: license.Category, Width: s.Credential.Funding.BandwidthMHz}
 }
 
 // refuseGrant leaves the session with no grant, so it pays nothing. It asks again, ever more slowly.

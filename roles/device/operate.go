@@ -13,23 +13,34 @@ import (
 	"spexpay/roles/protocol"
 )
 
-// Start lets devices take every step by themselves, day after day.
+// Start lets devices take every step by themselves, day after day. It is an operator's word: a session
+// that has stopped paying its band manager takes that one's account, and pays again.
 func (f *Fleet) Start(devices []protocol.DeviceKey) error {
 	return f.wish(devices, func(r *radio) {
-		if !r.Started {
-			r.Started, r.wanted, r.Lingers = true, f.config.Now(), time.Time{}
-		}
+		f.start(r)
 		for _, s := range r.sessions {
-			if s.Parked {
-				r.wanted = f.config.Now()
-			}
-			if s.Parked || s.Halted || s.BadLease != "" {
-				s.forgiving = s.Halted || s.BadLease != ""
-				s.Parked, s.Halted, s.BadLease = false, false, ""
+			if s.Halted || s.BadLease != "" {
+				s.forgiving, s.Halted, s.BadLease = true, false, ""
 				f.save(s)
 			}
 		}
 	})
+}
+
+// StartForRadio is the Start that a radio asks for. It forgives nothing, since a radio asks again after
+// every failure, and a band manager could then draw a link each time.
+func (f *Fleet) StartForRadio(devices []protocol.DeviceKey) error { return f.wish(devices, f.start) }
+
+func (f *Fleet) start(r *radio) {
+	if !r.Started {
+		r.Started, r.wanted, r.Lingers = true, f.config.Now(), time.Time{}
+	}
+	for _, s := range r.sessions {
+		if s.Parked {
+			s.Parked, s.forgiving, r.wanted = false, false, f.config.Now()
+			f.save(s)
+		}
+	}
 }
 
 // Stop ends that, and gives their channels back.
@@ -139,7 +150,7 @@ func (f *Fleet) Beat(ctx context.Context, ids []hashchain.SessionID, count uint3
 	}
 	f.mu.Lock()
 	for _, s := range sessions {
-		s.settle(s.sentAt(f.config.Now()), s.start())
+		s.Settle(s.sentAt(f.config.Now()), s.start())
 		err = errors.Join(err, f.reveal(s, s.Revealed+count))
 	}
 	f.mu.Unlock()
@@ -154,7 +165,7 @@ func (f *Fleet) readyToPay(ctx context.Context, sessions []*session) error {
 		for _, s := range sessions {
 			s.Halted, s.forgiving = false, true
 			if s.Over == nil && want == (s.Grant != nil && !s.moving) {
-				s.settle(s.sentAt(f.config.Now()), s.start())
+				s.Settle(s.sentAt(f.config.Now()), s.start())
 				chosen = append(chosen, s)
 			}
 		}

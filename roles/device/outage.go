@@ -85,7 +85,7 @@ func (s *session) whyOffAir() (protocol.Reason, string) {
 		return "", "it stopped paying: the band manager counts beats as used for which no lease arrived"
 	case s.problem != "":
 		return "", s.problem
-	case s.Revealed == s.Terms.Limit && s.remaining(s.beat()) < s.interval():
+	case s.Revealed == s.Terms.Limit && s.Remaining(s.beat()) < s.interval():
 		return protocol.PastLimit, "its session has spent its limit of " + batch.Count(int(s.Terms.Limit), "beat")
 	case s.refusal != nil:
 		return s.refusal.Reason, cmp.Or(s.refusal.Message, "the band manager refuses it")

@@ -151,7 +151,7 @@ func (f *Fleet) granted(s *session, answer protocol.AccessAnswer, now time.Time)
 }
 
 func (f *Fleet) takeGrant(s *session, grant protocol.Grant, now time.Time) {
-	if broken := s.checkGrant(grant); broken != nil {
+	if broken := s.rules().CheckGrant(grant); broken != nil {
 		f.refuseGrant(s, broken, now)
 		return
 	}

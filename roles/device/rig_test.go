@@ -27,10 +27,13 @@ func must(t testing.TB, err error) {
 }
 
 // newWorld has its band manager in another home, which devices call directly.
-func newWorld(t *testing.T) *roletest.World {
+func newWorld(t *testing.T) *roletest.World { return newWorldWithDays(t, day) }
+
+func newWorldWithDays(t *testing.T, period time.Duration) *roletest.World {
 	plan := roletest.Plan()
-	plan.Period, plan.Limit = day, 8
-	return roletest.New(t, roletest.Options{Plan: plan, Channels: []protocol.Channel{planChannel}, RemoteBandManager: true})
+	plan.Period, plan.Limit = period, 8
+	channels := []protocol.Channel{planChannel}
+	return roletest.New(t, roletest.Options{Plan: plan, Channels: channels, RemoteBandManager: true})
 }
 
 func airOf(t *testing.T, home *roletest.Home, key protocol.DeviceKey) device.Air {

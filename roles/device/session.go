@@ -8,6 +8,7 @@ import (
 	"spexpay/chain"
 	"spexpay/crypto/credential"
 	"spexpay/crypto/hashchain"
+	"spexpay/roles/internal/airtime"
 	"spexpay/roles/internal/batch"
 	"spexpay/roles/protocol"
 )
@@ -58,7 +59,7 @@ type storedTicket struct {
 
 // progress is written with each new link, and on going on or off air.
 type progress struct {
-	account
+	airtime.Account
 	Link  hashchain.Link  `json:"link,omitzero"` // the latest revealed
 	Grant *protocol.Grant `json:"grant,omitempty"`
 	// Parked sessions gave their channel back by hand, and Halted ones lost too much paid time.
@@ -84,13 +85,13 @@ func (f *Fleet) save(s *session) {
 	if f.sessions[s.id] != s {
 		return // a call has outlasted its session
 	}
-	s.savedLeased = s.leased()
+	s.savedLeased = s.Leased()
 	f.config.Store.Stage(accountTable.Put(s.id[:], s.progress))
 }
 
-// noteLease saves a session that has gone on or off air, since resume goes by that.
+// noteLease saves a session that has gone on or off air, since Resume goes by that.
 func (f *Fleet) noteLease(s *session) {
-	if s.leased() != s.savedLeased {
+	if s.Leased() != s.savedLeased {
 		f.save(s)
 	}
 }
@@ -141,7 +142,7 @@ func (f *Fleet) leave(s *session, now time.Time) {
 
 // dropLease takes a session off air at once.
 func (s *session) dropLease(now time.Time) {
-	s.settle(s.heardAt(now), s.start())
+	s.Settle(s.heardAt(now), s.start())
 	s.LeaseEnds = batch.Earlier(s.LeaseEnds, now)
 }
 
@@ -158,11 +159,11 @@ func (f *Fleet) noteOffAir(s *session, cause *protocol.Refusal, routine bool) {
 
 // restore picks up after a restart.
 func (s *session) restore(stored progress, now time.Time) {
-	s.progress, s.savedLeased, s.checkIn.due = stored, stored.leased(), s.firstCheckIn(now)
-	s.resume(now, s.Start, s.beat())
+	s.progress, s.savedLeased, s.checkIn.due = stored, stored.Leased(), s.firstCheckIn(now)
+	s.Resume(now, s.Start, s.beat())
 	// The first release stored whatever it was granted.
 	if s.Grant != nil && s.End.After(now) {
-		if broken := s.checkGrant(*s.Grant); broken != nil {
+		if broken := s.rules().CheckGrant(*s.Grant); broken != nil {
 			s.dropLease(now)
 			s.Grant, s.BadGrant = nil, broken.Error()
 		}
@@ -211,7 +212,7 @@ func (s *session) view() Session {
 	if s.Grant != nil {
 		view.Channel, view.MaxEIRP = s.Grant.Channel, s.Grant.MaxEIRP
 		if !s.Paused && s.Revealed > 0 {
-			view.PaidUntil = batch.Later(s.Counted, s.Start).Add(s.remaining(s.beat()))
+			view.PaidUntil = batch.Later(s.Counted, s.Start).Add(s.Remaining(s.beat()))
 		}
 	}
 	return view

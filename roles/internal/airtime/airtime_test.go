@@ -1,4 +1,4 @@
-package device
+package airtime
 
 import (
 	"math"
@@ -19,19 +19,19 @@ func at(d time.Duration) time.Time { return midnight.Add(d) }
 
 func TestOnlyTimeUnderALeaseIsUsed(t *testing.T) {
 	for name, c := range map[string]struct {
-		account        account
+		account        Account
 		start          time.Time
 		used, unleased time.Duration
 	}{
-		"all leased":            {account{Revealed: 1, LeaseEnds: at(200 * second)}, time.Time{}, 100 * second, 0},
-		"the lease runs out":    {account{Revealed: 1, LeaseEnds: at(30 * second)}, time.Time{}, 30 * second, 70 * second},
-		"no lease":              {account{Revealed: 1}, time.Time{}, 0, 100 * second},
-		"before the first link": {account{LeaseEnds: at(200 * second)}, time.Time{}, 0, 0},
-		"before the start":      {account{Revealed: 1, LeaseEnds: at(200 * second)}, at(90 * second), 10 * second, 0},
+		"all leased":            {Account{Revealed: 1, LeaseEnds: at(200 * second)}, time.Time{}, 100 * second, 0},
+		"the lease runs out":    {Account{Revealed: 1, LeaseEnds: at(30 * second)}, time.Time{}, 30 * second, 70 * second},
+		"no lease":              {Account{Revealed: 1}, time.Time{}, 0, 100 * second},
+		"before the first link": {Account{LeaseEnds: at(200 * second)}, time.Time{}, 0, 0},
+		"before the start":      {Account{Revealed: 1, LeaseEnds: at(200 * second)}, at(90 * second), 10 * second, 0},
 	} {
 		a := c.account
 		a.Counted = midnight
-		if a.settle(at(100*second), c.start); a.Used != c.used || a.Unleased != c.unleased {
+		if a.Settle(at(100*second), c.start); a.Used != c.used || a.Unleased != c.unleased {
 			t.Errorf("%s: %v used and %v unleased, want %v and %v", name, a.Used, a.Unleased, c.used, c.unleased)
 		}
 	}
@@ -50,8 +50,8 @@ func TestALinkIsOwedTwoCheckInsAheadAndNeverPastTheEnd(t *testing.T) {
 		"a whole day's stop short by a delay": {119 * second, 120 * second, at(-time.Hour), false},
 		"in debt after the end":               {-time.Minute, 0, time.Time{}, false},
 	} {
-		a := account{Revealed: 1, Used: testBeat - c.left}
-		if a.owes(midnight, c.start, at(c.toEnd), testBeat) != c.owes {
+		a := Account{Revealed: 1, Used: testBeat - c.left}
+		if a.Owes(midnight, c.start, at(c.toEnd), testBeat) != c.owes {
 			t.Errorf("%s: want %v", name, c.owes)
 		}
 	}
@@ -73,13 +73,13 @@ func TestAtMostTwoBeatsAreWrittenOff(t *testing.T) {
 		"paid time below zero":         {time.Hour, protocol.HeartbeatAnswer{Index: 1, PaidMillis: math.MinInt64}, 0, true},
 		"more than was ever paid":      {time.Hour, protocol.HeartbeatAnswer{Index: math.MaxUint32, PaidMillis: math.MaxInt64}, -testBeat, true},
 	} {
-		a := account{Revealed: 4, Used: testBeat, Unleased: c.unleased}
-		if goesOn := a.reconcile(c.answer, testBeat, false); goesOn != c.goesOn || a.WrittenOff != c.writtenOff {
+		a := Account{Revealed: 4, Used: testBeat, Unleased: c.unleased}
+		if goesOn := a.Reconcile(c.answer, testBeat, false); goesOn != c.goesOn || a.WrittenOff != c.writtenOff {
 			t.Errorf("%s: %v written off, and goes on: %v", name, a.WrittenOff, goesOn)
 		}
 	}
-	a := account{Revealed: 4, Used: testBeat, Unleased: time.Hour}
-	if !a.reconcile(protocol.HeartbeatAnswer{Index: 4}, testBeat, true) || a.remaining(testBeat) != 0 || a.WrittenOff != 0 {
+	a := Account{Revealed: 4, Used: testBeat, Unleased: time.Hour}
+	if !a.Reconcile(protocol.HeartbeatAnswer{Index: 4}, testBeat, true) || a.Remaining(testBeat) != 0 || a.WrittenOff != 0 {
 		t.Errorf("forgiving leaves %+v", a)
 	}
 }
@@ -96,9 +96,9 @@ func TestALeaseNeverOutlastsWhatWasMeant(t *testing.T) {
 		"to the end, with no gap":          {second, time.Minute, time.Minute, time.Minute},
 		"to the end, by a clock far ahead": {50 * second, time.Minute, time.Minute, 10 * second},
 	} {
-		a := account{Revealed: 1, Counted: sent}
-		a.lease(protocol.HeartbeatAnswer{Time: at(c.clock), TransmitExpireTime: at(c.expire)}, sent, now, time.Time{}, at(c.end))
-		if a.settle(now, time.Time{}); !a.LeaseEnds.Equal(at(c.want)) || a.Used != 0 {
+		a := Account{Revealed: 1, Counted: sent}
+		a.Lease(protocol.HeartbeatAnswer{Time: at(c.clock), TransmitExpireTime: at(c.expire)}, sent, now, time.Time{}, at(c.end))
+		if a.Settle(now, time.Time{}); !a.LeaseEnds.Equal(at(c.want)) || a.Used != 0 {
 			t.Errorf("%s: it ends after %v, and the wait for it used %v", name, a.LeaseEnds.Sub(sent), a.Used)
 		}
 	}
@@ -110,8 +110,8 @@ func TestARestartCountsTimeAsUsedOnlyIfALeaseWasRunning(t *testing.T) {
 		"on air, and down long": {time.Minute, time.Hour, testBeat},
 		"off air":               {0, time.Hour, 0},
 	} {
-		a := account{Revealed: 1, Counted: midnight, LeaseEnds: at(c.lease)}
-		if a.resume(at(c.down), time.Time{}, testBeat); a.Used != c.used {
+		a := Account{Revealed: 1, Counted: midnight, LeaseEnds: at(c.lease)}
+		if a.Resume(at(c.down), time.Time{}, testBeat); a.Used != c.used {
 			t.Errorf("%s: %v used", name, a.Used)
 		}
 	}

@@ -1,4 +1,5 @@
-package device
+// Package airtime is a device's own count of the air time that it has paid for and used.
+package airtime
 
 import (
 	"time"
@@ -8,12 +9,12 @@ import (
 	"spexpay/roles/protocol"
 )
 
-// maxWriteOff is how many beats a session may lose to lost answers before it stops.
-const maxWriteOff = 2
+// MaxWriteOff is how many beats a session may lose to lost answers before it stops.
+const MaxWriteOff = 2
 
-// account is a device's own reckoning of air time. Only time under a lease that it
+// Account is a device's own reckoning of air time. Only time under a lease that it
 // received counts as used, so no answer can draw links faster than its clock runs.
-type account struct {
+type Account struct {
 	Revealed uint32        `json:"revealed"`
 	Used     time.Duration `json:"used"`
 	// Unleased is the time that has passed with no lease: the most that lost answers can have cost.
@@ -28,15 +29,16 @@ type account struct {
 	Paused bool `json:"paused,omitempty"`
 }
 
-func (a *account) remaining(beat time.Duration) time.Duration {
+// Remaining is the paid time that is left.
+func (a *Account) Remaining(beat time.Duration) time.Duration {
 	return time.Duration(a.Revealed)*beat - a.Used - a.WrittenOff
 }
 
-// leased reports whether a lease was running when time was last booked.
-func (a *account) leased() bool { return a.LeaseEnds.After(a.Counted) }
+// Leased reports whether a lease was running when time was last booked.
+func (a *Account) Leased() bool { return a.LeaseEnds.After(a.Counted) }
 
-// settle books the time up to now. None counts before the session's start or its first link.
-func (a *account) settle(now, start time.Time) {
+// Settle books the time up to now. None counts before the session's start or its first link.
+func (a *Account) Settle(now, start time.Time) {
 	if ahead := a.Counted.Sub(now); ahead > 0 && ahead < rounds.Longest {
 		return // a relayed session books an answer up to the middle of its round
 	}
@@ -47,10 +49,10 @@ func (a *account) settle(now, start time.Time) {
 	a.Counted = now
 }
 
-// owes reports whether the next link is due: two check-ins or fewer of paid time
+// Owes reports whether the next link is due: two check-ins or fewer of paid time
 // remain, and they do not reach the end of service.
-func (a *account) owes(now, start, end time.Time, beat time.Duration) bool {
-	interval, left := protocol.CheckIn(beat), a.remaining(beat)
+func (a *Account) Owes(now, start, end time.Time, beat time.Duration) bool {
+	interval, left := protocol.CheckIn(beat), a.Remaining(beat)
 	var slack time.Duration
 	if !start.IsZero() {
 		// Its beats fill the day exactly, and an answer's delay must not look like unpaid time at the end.
@@ -59,9 +61,9 @@ func (a *account) owes(now, start, end time.Time, beat time.Duration) bool {
 	return left <= 2*interval && now.Before(end) && batch.Later(now, start).Add(left+slack).Before(end)
 }
 
-// reconcile sets the account beside the band manager's, and reports whether the
+// Reconcile sets the account beside the band manager's, and reports whether the
 // difference is within what a session may write off. To forgive is to accept any.
-func (a *account) reconcile(answer protocol.HeartbeatAnswer, beat time.Duration, forgive bool) bool {
+func (a *Account) Reconcile(answer protocol.HeartbeatAnswer, beat time.Duration, forgive bool) bool {
 	paid := time.Duration(a.Revealed) * beat
 	theirs := time.Duration(min(max(answer.PaidMillis, 0), paid.Milliseconds()))*time.Millisecond +
 		time.Duration(a.Revealed-min(answer.Index, a.Revealed))*beat // links that it has yet to take
@@ -69,15 +71,15 @@ func (a *account) reconcile(answer protocol.HeartbeatAnswer, beat time.Duration,
 	if forgive {
 		a.Used, a.Unleased, gap = a.Used+gap, 0, 0
 	}
-	a.WrittenOff = min(gap, a.Unleased, maxWriteOff*beat)
-	return gap <= maxWriteOff*beat
+	a.WrittenOff = min(gap, a.Unleased, MaxWriteOff*beat)
+	return gap <= MaxWriteOff*beat
 }
 
-// lease reads an answer's lease against the band manager's own clock, and counts it from
+// Lease reads an answer's lease against the band manager's own clock, and counts it from
 // when the heartbeat left. So it never outlasts what was meant, whatever the clocks say.
 // The wait for it is booked first, or a lease that ran out on its way would count as used.
-func (a *account) lease(answer protocol.HeartbeatAnswer, sent, now, start, end time.Time) {
-	a.settle(now, start)
+func (a *Account) Lease(answer protocol.HeartbeatAnswer, sent, now, start, end time.Time) {
+	a.Settle(now, start)
 	length := min(max(answer.TransmitExpireTime.Sub(answer.Time), 0), protocol.MaxLease)
 	a.LeaseEnds, a.Paused = batch.Earlier(sent.Add(length), end), false
 	if answer.TransmitExpireTime.Equal(end) && !answer.Time.After(now) && end.Sub(sent) <= protocol.MaxLease {
@@ -85,10 +87,10 @@ func (a *account) lease(answer protocol.HeartbeatAnswer, sent, now, start, end t
 	}
 }
 
-// resume books the time since the account was written. Check-ins are not, so if a lease
+// Resume books the time since the account was written. Check-ins are not, so if a lease
 // was running then, that time counts as used, as far as it was paid for.
-func (a *account) resume(now, start time.Time, beat time.Duration) {
-	if from := batch.Later(a.Counted, start); a.leased() && now.After(from) {
-		a.Used, a.Counted = a.Used+max(min(now.Sub(from), a.remaining(beat)), 0), now
+func (a *Account) Resume(now, start time.Time, beat time.Duration) {
+	if from := batch.Later(a.Counted, start); a.Leased() && now.After(from) {
+		a.Used, a.Counted = a.Used+max(min(now.Sub(from), a.Remaining(beat)), 0), now
 	}
 }
