@@ -47,7 +47,7 @@ func (p *tape) RoundTrip(request *http.Request) (*http.Response, error) {
 func (p *tape) conn(t testing.TB, clock *chaintest.Clock) *chain.Conn {
 	client, err := rpc.DialOptions(context.Background(), "http://tape.invalid", rpc.WithHTTPClient(&http.Client{Transport: p}))
 	must(t, err)
-	return chain.Attach(client, chain.Options{Now: clock.Now})
+	return chain.Attach(client, chain.Options{Now: clock.Now, Sleep: clock.Advance})
 }
 
 func TestNodesWordOneThingInManyWays(t *testing.T) {
@@ -57,7 +57,7 @@ func TestNodesWordOneThingInManyWays(t *testing.T) {
 		"nonce too low: next nonce 5, tx nonce 4": "", "Nonce too low": "", "OldNonce": "",
 		"insufficient funds for gas * price + value": "send coins", "Upfront cost exceeds account balance": "send coins",
 		"Your app has exceeded its compute units per second capacity": "(429)",
-		"transaction indexing is in progress":                         "lags behind",
+		"transaction indexing is in progress":                         "not yet accepted",
 		"txpool is full":                                              "not yet accepted",
 	} {
 		node := &tape{source: w.Embedded.Handler(), answers: map[string]string{

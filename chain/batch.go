@@ -10,14 +10,16 @@ import (
 
 	"github.com/ethereum/go-ethereum/params"
 
+	"spexpay/chain/internal/fee"
+	"spexpay/chain/internal/provider"
 	"spexpay/crypto/hashchain"
 )
 
 const (
 	// maxEntries keeps the largest batch, of claims, under the 128 KiB that pools take.
 	maxEntries = 360
-	// maxBatchFee leaves room to double a fee under the 1 coin at which nodes refuse a transaction.
-	maxBatchFee = params.Ether / 2
+	// maxBatchFee leaves room to double a fee under the most that nodes take.
+	maxBatchFee = fee.Most / 2
 )
 
 // operation is one of the escrow's calls, with entries of type E.
@@ -90,17 +92,12 @@ func (b *batcher[E]) sift(ctx context.Context, entries []E) ([]item[E], error) {
 		}
 	}
 	// The chain's time decides, never this machine's.
-	now := b.latest.Time
-	if next, err := b.node.tagged(ctx, pendingBlock); err != nil {
-		return nil, err
-	} else if next != nil {
-		now = max(now, next.Time)
-	}
+	now := b.setting(ctx, b.purpose).time
 
 	var items []item[E]
 	for i, entry := range entries {
 		id := ids[i]
-		verdict := b.judge(hearing{id: id, state: states[id], caller: b.address, now: uint64(now)}, entry)
+		verdict := b.judge(hearing{id: id, state: states[id], caller: b.address, now: now}, entry)
 		verdict.effect.Session = id
 		if verdict.refusal != nil {
 			b.refuse(id, verdict.refusal)
@@ -138,7 +135,7 @@ func (b *batcher[E]) sendAll(ctx context.Context, items []item[E]) error {
 			b.refuse(d.effects[0].Session, err) // all of them, by something newer than our block
 			items = items[count:]
 			continue
-		case isAnswer(err) && count > 1:
+		case provider.IsRefusal(err) && count > 1:
 			most = count / 2 // most likely the node's own cap on gas or size, in its own words
 			continue
 		case err != nil:
@@ -169,9 +166,9 @@ func isTokenTrouble(err error) bool {
 // include, and the account must be able to pay.
 func (b *batcher[E]) gasLimit() uint64 {
 	limit := new(big.Int).SetUint64(min(params.MaxTxGas, uint64(b.latest.GasLimit)/2))
-	if price := b.policy.opening(b.market).cap; price.Sign() > 0 {
-		coins := larger(smaller(b.funds, big.NewInt(maxBatchFee)), new(big.Int))
-		limit = smaller(limit, new(big.Int).Quo(coins, price))
+	if price := b.policy.Opening(b.market, 1).Cap; price.Sign() > 0 {
+		coins := fee.Larger(fee.Smaller(b.funds, big.NewInt(maxBatchFee)), new(big.Int))
+		limit = fee.Smaller(limit, new(big.Int).Quo(coins, price))
 	}
 	return limit.Uint64()
 }
@@ -204,8 +201,8 @@ func (b *batcher[E]) draft(items []item[E]) draft {
 }
 
 func (b *batcher[E]) estimate(ctx context.Context, d draft) (uint64, error) {
-	gas, err := b.node.estimate(ctx, d.call)
-	if b.slotGas > 0 && (errors.Is(err, errNotApproved) || says(err, wordsForRevert)) {
+	gas, err := b.round.estimate(ctx, d)
+	if b.slotGas > 0 && (errors.Is(err, errNotApproved) || provider.IsRefusal(err)) {
 		return uint64(len(d.effects)+2) * b.slotGas, nil
 	}
 	return gas, err

@@ -5,12 +5,13 @@ import (
 	"context"
 	"fmt"
 	"math/big"
-	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
+	"spexpay/chain/internal/provider"
 	"spexpay/contracts"
 	"spexpay/crypto/hashchain"
 )
@@ -24,6 +25,10 @@ type Client struct {
 	network Network
 	logSpan atomic.Uint64 // blocks per log query, as far as the provider has let us go
 	logWins atomic.Uint64 // full-span queries since the last that was refused
+
+	forgetful  atomic.Pointer[forgetful]
+	noPrograms atomic.Pointer[time.Time] // when the nodes last refused to run a program
+	gathering  gathering
 }
 
 // NewClient makes no request. Call Verify before trusting what it reads.
@@ -39,26 +44,30 @@ func (c *Client) Network() Network { return c.network }
 // Verify checks the chain's ID, that the escrow's code is this program's and is
 // bound to the network's token, and that the token exists.
 func (c *Client) Verify(ctx context.Context) error {
-	var escrow, token hexutil.Bytes
-	if err := c.node.call(ctx, &escrow, "eth_getCode", c.network.Escrow, latestBlock); err != nil {
-		return err
-	}
-	if err := c.node.call(ctx, &token, "eth_getCode", c.network.Token, latestBlock); err != nil {
-		return err
-	}
-	switch {
-	case len(escrow) == 0:
-		return noContract(c.network.Escrow)
-	case !bytes.Equal(escrow, contracts.EscrowCode(c.network.Token)):
-		return fmt.Errorf("%w: %s has other code or another token: ask the regulator for the network file", ErrWrongEscrow, c.network.Escrow)
-	case len(token) == 0:
-		return noContract(c.network.Token)
-	}
-	return nil
+	return c.node.first(ctx, func(e *provider.Endpoint) error {
+		var escrow, token hexutil.Bytes
+		if err := e.Call(ctx, &escrow, "eth_getCode", c.network.Escrow, latestBlock); err != nil {
+			return err
+		}
+		if err := e.Call(ctx, &token, "eth_getCode", c.network.Token, latestBlock); err != nil {
+			return err
+		}
+		switch {
+		case len(escrow) == 0:
+			return noContract(c.network.Escrow)
+		case !bytes.Equal(escrow, contracts.EscrowCode(c.network.Token)):
+			return fmt.Errorf("%w: %s has other code or another token: ask the regulator for the network file",
+				ErrWrongEscrow, c.network.Escrow)
+		case len(token) == 0:
+			return noContract(c.network.Token)
+		}
+		return nil
+	})
 }
 
 func noContract(address common.Address) error {
-	return fmt.Errorf("%w: no contract answers at %s: check the node's URL, and that it has caught up", ErrWrongEscrow, address)
+	return fmt.Errorf("%w: no contract answers at %s: check the node's URL, and that it has caught up",
+		ErrWrongEscrow, address)
 }
 
 // Head reads the chain's end. It returns ErrBehind rather than go backwards.
@@ -67,56 +76,100 @@ func (c *Client) Head(ctx context.Context) (Head, error) {
 	if err != nil {
 		return Head{}, err
 	}
-	return v.head(c.network.Confirmations, c.node.conn.options), nil
+	conn, confirmations := c.node.conn, c.network.Confirmations
+	recent := pollOf(ctx) != nil && conn.during(v.finalAsked, finalityLife)
+	if !recent && !conn.options.instantlyFinal(confirmations) {
+		v = c.node.withFinality(ctx, v)
+	}
+	return v.head(confirmations, conn.options), nil
 }
 
 // States reads sessions as they stood after a block, in the order of ids.
 func (c *Client) States(ctx context.Context, ids []hashchain.SessionID, block uint64) ([]State, error) {
-	if block < c.network.DeployBlock {
+	if poll := pollOf(ctx); poll != nil && !c.node.conn.inProcess() {
+		return poll.readStates(ctx, c, ids, block)
+	}
+	return c.readStates(ctx, ids, block)
+}
+
+func (c *Client) readStates(ctx context.Context, ids []hashchain.SessionID, block uint64) ([]State, error) {
+	if block < c.network.DeployBlock || len(ids) == 0 {
 		return make([]State, len(ids)), nil
 	}
+	// The caller may hold its poll's turn, and a node that has dropped a state has moved on since the poll began.
+	ctx = outsidePoll(ctx)
+	return past[[]State]{
+		contract: c.network.Escrow,
+		read:     func(block uint64) ([]State, error) { return c.slots(ctx, ids, block) },
+		undo: func(states []State, logs []logEntry) ([]State, error) {
+			return states, c.undoEvents(ctx, ids, states, logs)
+		},
+	}.at(ctx, c, block)
+}
+
+// slots reads sessions from a node's state. If a large call is refused, small ones are tried.
+func (c *Client) slots(ctx context.Context, ids []hashchain.SessionID, block uint64) ([]State, error) {
+	const fewSlots = 100
 	states := make([]State, 0, len(ids))
-	for chunk := range slices.Chunk(ids, slotsPerCall) {
-		keys := mapped(chunk, func(id hashchain.SessionID) [32]byte { return id })
-		answer, err := c.read(ctx, c.network.Escrow, escrowABI().PackSlots(keys), numbered(block))
+	for size := slotsPerCall; len(ids) > 0; {
+		keys := mapped(ids[:min(size, len(ids))], func(id hashchain.SessionID) [32]byte { return id })
+		answer, err := c.read(ctx, c.network.Escrow, escrowABI().PackSlots(keys), numbered(block), 2+len(keys))
+		if provider.IsRefusal(err) && len(keys) > fewSlots {
+			size /= 5
+			continue
+		}
 		if err != nil {
 			return nil, err
 		}
 		slots, err := escrowABI().UnpackSlots(answer)
-		if err != nil || len(slots) != len(chunk) {
+		if err != nil || len(slots) != len(keys) {
 			return nil, noContract(c.network.Escrow)
 		}
 		for _, stored := range slots {
 			states = append(states, slot(stored).state())
 		}
+		ids = ids[len(keys):]
 	}
 	return states, nil
 }
 
 // Balance is an account's tokens at the latest block.
 func (c *Client) Balance(ctx context.Context, account common.Address) (Amount, error) {
-	return c.amount(ctx, tokenABI().PackBalanceOf(account), latestBlock)
+	balance, err := c.amount(ctx, tokenABI().PackBalanceOf(account), latestBlock)
+	return balance, provider.Needed(err)
 }
 
 // BalanceAt is an account's tokens after a block.
 func (c *Client) BalanceAt(ctx context.Context, account common.Address, block uint64) (Amount, error) {
-	return c.amount(ctx, tokenABI().PackBalanceOf(account), numbered(block))
+	ctx = outsidePoll(ctx)
+	return past[Amount]{
+		contract: c.network.Token,
+		read: func(block uint64) (Amount, error) {
+			return c.amount(ctx, tokenABI().PackBalanceOf(account), numbered(block))
+		},
+		undo: func(balance Amount, logs []logEntry) (Amount, error) {
+			return undoTransfers(account, balance, logs), nil
+		},
+	}.at(ctx, c, block)
 }
 
 // Supply is all that the regulator has minted.
 func (c *Client) Supply(ctx context.Context) (Amount, error) {
-	return c.amount(ctx, tokenABI().PackTotalSupply(), latestBlock)
+	supply, err := c.amount(ctx, tokenABI().PackTotalSupply(), latestBlock)
+	return supply, provider.Needed(err)
+}
+
+// Nonce is how many transactions an account had sent after a recent block.
+func (c *Client) Nonce(ctx context.Context, account common.Address, block uint64) (uint64, error) {
+	return c.node.nonce(ctx, account, numbered(block))
 }
 
 // amount reads a sum from the token. Only an allowance can be too large to fit,
 // and then it is as good as the largest Amount.
 func (c *Client) amount(ctx context.Context, call []byte, block blockRef) (Amount, error) {
-	answer, err := c.read(ctx, c.network.Token, call, block)
+	answer, err := c.read(ctx, c.network.Token, call, block, 1)
 	if err != nil {
 		return 0, err
-	}
-	if len(answer) != common.HashLength {
-		return 0, noContract(c.network.Token)
 	}
 	if sum := new(big.Int).SetBytes(answer); sum.IsUint64() {
 		return Amount(sum.Uint64()), nil
@@ -124,9 +177,16 @@ func (c *Client) amount(ctx context.Context, call []byte, block blockRef) (Amoun
 	return ^Amount(0), nil
 }
 
-func (c *Client) read(ctx context.Context, contract common.Address, call []byte, block blockRef) ([]byte, error) {
+// read calls a contract at the first endpoint whose answer has so many words.
+func (c *Client) read(ctx context.Context, contract common.Address, call []byte, at blockRef, words int) ([]byte, error) {
 	var answer hexutil.Bytes
-	err := c.node.call(ctx, &answer, "eth_call", message{To: &contract, Data: call}, block)
+	err := c.node.first(ctx, func(e *provider.Endpoint) error {
+		err := e.Ask(ctx, &answer, "eth_call", message{To: &contract, Data: call}, at)
+		if err == nil && len(answer) != words*wordBytes {
+			return noContract(contract)
+		}
+		return err
+	})
 	return answer, err
 }
 
@@ -153,5 +213,10 @@ func (c *Client) TryClose(ctx context.Context, from common.Address, terms Terms)
 }
 
 func (c *Client) try(ctx context.Context, from common.Address, call []byte) error {
-	return c.node.simulate(ctx, new(hexutil.Bytes), "eth_call", message{From: from, To: &c.network.Escrow, Data: call})
+	v, err := c.node.look(ctx)
+	if err != nil {
+		return err
+	}
+	trial := message{From: from, To: &c.network.Escrow, Data: call}
+	return c.node.simulate(ctx, new(hexutil.Bytes), "eth_call", trial, c.node.nextBlock(ctx, v.latest))
 }

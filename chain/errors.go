@@ -2,20 +2,21 @@ package chain
 
 import (
 	"errors"
-	"fmt"
+
+	"spexpay/chain/internal/provider"
 )
 
 // Trouble that may pass: try again later. ErrBehind and ErrRateLimited are both
 // kinds of ErrUnreachable.
 var (
-	ErrUnreachable = errors.New("the chain is unreachable")
-	ErrBehind      = fmt.Errorf("%w: the node lags behind", ErrUnreachable)
-	ErrRateLimited = fmt.Errorf("%w: the provider limits requests", ErrUnreachable)
+	ErrUnreachable = provider.ErrUnreachable
+	ErrBehind      = provider.ErrBehind
+	ErrRateLimited = provider.ErrRateLimited
 )
 
 // Trouble that needs an operator.
 var (
-	ErrWrongChain  = errors.New("wrong chain")
+	ErrWrongChain  = provider.ErrWrongChain
 	ErrWrongEscrow = errors.New("the chain does not hold this network's escrow and token")
 	ErrNoGas       = errors.New("not enough coins for gas")
 	ErrNoTokens    = errors.New("not enough tokens")
@@ -24,5 +25,13 @@ var (
 // ErrNotMined is the answer about a transaction that the chain does not hold.
 var ErrNotMined = errors.New("the transaction is not on the chain")
 
-func isBehind(err error) bool  { return errors.Is(err, ErrBehind) }
-func isRefusal(err error) bool { return errors.Is(err, ErrRefused) || errors.Is(err, ErrNoTokens) }
+// asContractError turns a revert into the contract's named error, and leaves other errors alone.
+func asContractError(err error) error {
+	var refusal *provider.Refusal
+	if errors.As(err, &refusal) && len(refusal.Revert) >= len(selector{}) {
+		return refusalFor(selector(refusal.Revert))
+	}
+	return err
+}
+
+func printable(text string) string { return provider.Printable(text) }

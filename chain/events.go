@@ -13,23 +13,31 @@ import (
 
 // Events returns what the escrow did from one block to another, both included, in order.
 func (c *Client) Events(ctx context.Context, from, to uint64) ([]Event, error) {
-	var events []Event
-	for from = max(from, c.network.DeployBlock); from <= to; {
-		page, end, err := c.page(ctx, from, to)
-		if err != nil {
-			return nil, err
-		}
-		events, from = append(events, page...), end.Block+1
+	from = max(from, c.network.DeployBlock)
+	if from > to {
+		return nil, nil
 	}
-	return events, nil
+	end, err := c.node.header(ctx, to)
+	if err != nil {
+		return nil, err
+	}
+	logs, err := c.logs(ctx, c.network.Escrow, from, to)
+	if err == nil {
+		logs, err = c.withOmitted(ctx, c.network.Escrow, logs, from, to, c.newestConfirmed(to))
+	}
+	if err == nil {
+		_, err = c.cursorAt(ctx, to, end, true)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return c.decode(logs)
 }
 
 // TxEvents returns what the escrow did in one transaction, or ErrNotMined.
 func (c *Client) TxEvents(ctx context.Context, tx common.Hash) ([]Event, error) {
-	var mined *struct {
-		Logs []logEntry `json:"logs"`
-	}
-	if err := c.node.call(ctx, &mined, "eth_getTransactionReceipt", tx); err != nil {
+	mined, err := find[struct{ Logs []logEntry }](ctx, c.node, "eth_getTransactionReceipt", tx)
+	if err != nil {
 		return nil, err
 	}
 	if mined == nil {

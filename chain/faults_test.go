@@ -10,6 +10,7 @@ import (
 	"spexpay/chain"
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/chaintest"
+	"spexpay/internal/simchain"
 )
 
 func TestTimeoutAfterTheNodeAccepted(t *testing.T) {
@@ -96,15 +97,11 @@ func TestReplacementInARealPool(t *testing.T) {
 
 func TestFeesRiseFasterTowardADeadline(t *testing.T) {
 	attempts := func(left time.Duration) int {
-		w := chaintest.OnEmbedded(t, false)
+		w := chaintest.OnSim(t, 2*time.Second, 1)
 		batch := opened(t, w)
-		sender, proxy := behindProxy(w, chaintest.BandManager)
-		proxy.Set(chaintest.Faults{Drops: 1})
+		sender, _ := behind(t, w, chaintest.BandManager, simchain.Quirks{Hoards: true})
 		sends(t, 1)(sender.Claim(t.Context(), batch.Claims(1, true), w.Clock.Now().Add(left)))
-		for range 12 {
-			w.Tick()
-			must(t, sender.Step(t.Context()))
-		}
+		stepFor(t, w, sender, 144*time.Second)
 		return newest(sender).Attempts
 	}
 	if calm, urgent := attempts(2*time.Hour), attempts(3*time.Minute); calm < 2 || urgent < 2*calm {
@@ -123,6 +120,7 @@ func TestEarlierAttemptIsTheOneMined(t *testing.T) {
 	w.Anvil.Call(&raw, "eth_getRawTransactionByHash", first.Hash)
 	w.Anvil.Undo(first.Hash)
 	w.Clock.Advance(time.Minute)
+	sender.SetPolicy(chain.FeePolicy{MinTip: gwei(5)})
 	must(t, sender.Step(t.Context()))
 	equal(t, "attempts", newest(sender).Attempts, 2)
 

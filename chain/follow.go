@@ -1,25 +1,19 @@
 package chain
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"slices"
 
 	"github.com/ethereum/go-ethereum/common"
 )
 
 const (
-	widestLogSpan = 4096
-	// winsToWiden is how many queries must pass before a wider one is tried again.
-	winsToWiden = 16
 	// One Follow stops after this many pages or events.
 	followPages, followEvents = 32, 10_000
-	// rereadDepth is how far back a reader goes when its block is gone.
-	rereadDepth = 2 * finalDepth
-	// tailBlocks is how far a node's logs may lag before the gap goes unnoticed.
-	tailBlocks = 32
+	// A Skim that is more than longestBacklog queries behind reads only the last keptBacklog of them.
+	longestBacklog, keptBacklog = 4000, 1000
+	// rereadDepth is how far back a reader goes, at least, when its block is gone: four of Ethereum's epochs.
+	rereadDepth = 128
 )
 
 // Progress is one stretch of the escrow's events. Store the cursor in the same
@@ -32,39 +26,73 @@ type Progress struct {
 	Reorged  bool
 	Since    uint64
 	CaughtUp bool
+	// Skipped says that Skim has passed over blocks without their events.
+	Skipped bool
 }
 
 // Follow reads on from a cursor towards head.Confirmed, a bounded stretch at a time.
+// It gives each event once and misses none, or else fails.
 func (c *Client) Follow(ctx context.Context, cursor Cursor, head Head) (Progress, error) {
-	progress := Progress{Cursor: cursor}
-	from := cursor.Block + 1
-	gone, err := c.isGone(ctx, cursor, head)
+	return c.follow(ctx, cursor, head, true)
+}
+
+// Skim is Follow for a reader that takes events as hints and reads states too. It takes three
+// requests where Follow may take dozens. It repeats the events of the last few blocks before the
+// cursor, in case a node's logs lagged, and passes over blocks whose logs no node keeps, or
+// which would take thousands of requests.
+func (c *Client) Skim(ctx context.Context, cursor Cursor, head Head) (Progress, error) {
+	if poll := pollOf(ctx); poll != nil {
+		return poll.skim(ctx, c, cursor, head)
+	}
+	return c.follow(ctx, cursor, head, false)
+}
+
+func (c *Client) follow(ctx context.Context, cursor Cursor, head Head, exact bool) (Progress, error) {
+	// The end is read first. A reorg after that leaves a cursor which the next call finds gone.
+	end, err := c.node.header(ctx, head.Confirmed)
 	if err != nil {
 		return Progress{Cursor: cursor}, err
 	}
-	if gone {
-		from = min(below(cursor.Block, rereadDepth), head.Final) + 1
-		progress = Progress{Cursor: Cursor{Block: from - 1}, Reorged: true, Since: from - 1}
+	progress, err := c.resume(ctx, cursor, head)
+	if err != nil {
+		return Progress{Cursor: cursor}, err
+	}
+	from := max(progress.Cursor.Block+1, c.network.DeployBlock)
+	if from > head.Confirmed {
+		progress.CaughtUp = true
+		return progress, nil
 	}
 
-	from = max(from, c.network.DeployBlock)
-	first := from
-	for pages := 0; from <= head.Confirmed && pages < followPages && len(progress.Events) < followEvents; pages++ {
-		events, end, err := c.page(ctx, from, head.Confirmed)
-		if err == nil {
-			// A reorg since the last check would hide behind the new cursor.
-			gone, err = c.isGone(ctx, progress.Cursor, head)
-		}
-		if err != nil && from == first {
-			return Progress{Cursor: cursor}, err
-		}
-		if err != nil || gone {
-			break // what was read is kept, and the next call meets the trouble
-		}
-		progress.Events, progress.Cursor, from = append(progress.Events, events...), end, end.Block+1
+	var read stretch
+	if exact {
+		read, err = c.readExactly(ctx, from, head.Confirmed)
+	} else {
+		read, err = c.readLoosely(ctx, from, head.Confirmed)
 	}
-	progress.CaughtUp = from > head.Confirmed
+	if err == nil {
+		progress.Cursor, err = c.cursorAt(ctx, read.end, end, exact)
+	}
+	if err == nil {
+		progress.Events, err = c.decode(read.logs)
+	}
+	if err != nil {
+		return Progress{Cursor: cursor}, err
+	}
+	progress.CaughtUp, progress.Skipped = read.end == head.Confirmed, read.skipped
 	return progress, nil
+}
+
+// resume starts at the cursor, or well before it if its block is gone.
+func (c *Client) resume(ctx context.Context, cursor Cursor, head Head) (Progress, error) {
+	gone, err := c.isGone(ctx, cursor, head)
+	if !gone {
+		return Progress{Cursor: cursor}, err
+	}
+	since := below(cursor.Block, rereadDepth)
+	if head.Final > 0 {
+		since = min(since, head.Final)
+	}
+	return Progress{Cursor: Cursor{Block: since}, Reorged: true, Since: since}, nil
 }
 
 func (c *Client) isGone(ctx context.Context, cursor Cursor, head Head) (bool, error) {
@@ -78,106 +106,96 @@ func (c *Client) isGone(ctx context.Context, cursor Cursor, head Head) (bool, er
 			return err == nil, err
 		}
 	}
+	if cursor.Block+rereadDepth < head.Confirmed {
+		// Nodes may have dropped a block that old, which says nothing against it.
+		found, err := find[header](ctx, c.node, "eth_getBlockByNumber", numbered(cursor.Block), false)
+		return found != nil && found.Hash != cursor.Hash, err
+	}
 	found, err := c.node.header(ctx, cursor.Block)
 	return err == nil && found.Hash != cursor.Hash, err
 }
 
-// page reads as many blocks from the start of a range as the provider allows.
-// Providers word their limits freely, so any refusal narrows the query.
-func (c *Client) page(ctx context.Context, from, to uint64) ([]Event, Cursor, error) {
-	for {
-		span := min(c.logSpan.Load()-1, to-from) + 1
-		logs, end, err := c.logs(ctx, from, from+span-1)
-		if isAnswer(err) && span > 1 {
-			c.narrow(span)
-			continue
+// stretch is the escrow's logs up to a block.
+type stretch struct {
+	logs    []logEntry
+	end     uint64
+	skipped bool
+}
+
+// readPages reads towards to, and stops early only once it has reached least. What it has read
+// before an error is kept, and the next call meets the trouble.
+func (c *Client) readPages(ctx context.Context, from, least, to uint64) (read stretch, _ error) {
+	for pages := 0; from <= to && (from <= least || pages < followPages && len(read.logs) < followEvents); pages++ {
+		logs, end, err := c.page(ctx, c.network.Escrow, from, to)
+		if err != nil && from <= least {
+			return stretch{}, err
 		}
 		if err != nil {
-			return nil, Cursor{}, err
+			break
 		}
-		if span == c.logSpan.Load() && c.logWins.Add(1) >= winsToWiden {
-			c.logSpan.Store(min(2*span, widestLogSpan))
+		read.logs, read.end, from = append(read.logs, logs...), end, end+1
+	}
+	return read, nil
+}
+
+func (c *Client) readExactly(ctx context.Context, from, to uint64) (stretch, error) {
+	read, err := c.readPages(ctx, from, from, to)
+	if err == nil {
+		read.logs, err = c.withOmitted(ctx, c.network.Escrow, read.logs, from, read.end, c.newestConfirmed(to))
+	}
+	return read, err
+}
+
+func (c *Client) readLoosely(ctx context.Context, from, to uint64) (stretch, error) {
+	if span := c.LogSpan(); (to-from)/span > longestBacklog {
+		read, err := c.readLoosely(ctx, to-keptBacklog*span, to)
+		read.skipped = true
+		return read, err
+	}
+	start := from
+	if !c.node.conn.inProcess() {
+		start = max(below(from, tailBlocks), c.network.DeployBlock)
+	}
+	read, err := c.readPages(ctx, start, from, to)
+	if !errors.Is(err, errNoLogs) {
+		return read, err
+	}
+	oldest, err := c.oldestLogs(ctx, start, to)
+	if err != nil {
+		return stretch{}, err
+	}
+	read, err = c.readPages(ctx, oldest, max(oldest, from), to)
+	read.skipped = oldest > from
+	return read, err
+}
+
+// newestConfirmed is the newest block that the connection knows to be confirmed, and at least floor.
+func (c *Client) newestConfirmed(floor uint64) uint64 {
+	v := c.node.conn.seen(c.network.ChainID)
+	if v.latest == nil {
+		return floor
+	}
+	return max(floor, v.head(c.network.Confirmations, c.node.conn.options).Confirmed)
+}
+
+// cursorAt marks a block on the branch that ends in end. If exact, it also proves that the branch
+// has stood since end was read.
+func (c *Client) cursorAt(ctx context.Context, block uint64, end *header, exact bool) (Cursor, error) {
+	marked := end
+	if block != uint64(end.Number) {
+		var err error
+		if marked, err = c.node.header(ctx, block); err != nil {
+			return Cursor{}, err
 		}
-		events, err := c.decode(logs)
-		return events, end, err
 	}
-}
-
-func (c *Client) narrow(failed uint64) {
-	c.logSpan.Store(max(failed/2, 1))
-	c.logWins.Store(0)
-}
-
-type logQuery struct {
-	Address common.Address `json:"address"`
-	From    blockRef       `json:"fromBlock,omitempty"`
-	To      blockRef       `json:"toBlock,omitempty"`
-	Block   *common.Hash   `json:"blockHash,omitempty"`
-}
-
-var errMoved = fmt.Errorf("%w: its blocks changed while they were read", ErrBehind)
-
-// logs reads a range whole, and from one branch of the chain.
-func (c *Client) logs(ctx context.Context, from, to uint64) ([]logEntry, Cursor, error) {
-	before, err := c.node.header(ctx, to)
-	if err != nil {
-		return nil, Cursor{}, err
-	}
-	var logs []logEntry
-	if err := c.node.call(ctx, &logs, "eth_getLogs", logQuery{Address: c.network.Escrow, From: numbered(from), To: numbered(to)}); err != nil {
-		if errors.As(err, new(linkError)) {
-			c.narrow(to - from + 1) // some nodes have no limit but time
-		}
-		return nil, Cursor{}, err
-	}
-	// An event from outside the range would be booked twice, or before it is confirmed.
-	logs = slices.DeleteFunc(logs, func(log logEntry) bool { return uint64(log.Block) < from || uint64(log.Block) > to })
-	for _, log := range logs {
-		from = max(from, uint64(log.Block)+1)
-	}
-	tail, err := c.omitted(ctx, from, to)
-	if err != nil {
-		return nil, Cursor{}, err
-	}
-	after, err := c.node.header(ctx, to)
-	if err != nil {
-		return nil, Cursor{}, err
-	}
-	if after.Hash != before.Hash {
-		return nil, Cursor{}, errMoved
-	}
-	logs = append(logs, tail...)
-	slices.SortStableFunc(logs, func(a, b logEntry) int { return cmp.Or(cmp.Compare(a.Block, b.Block), cmp.Compare(a.Index, b.Index)) })
-	return logs, Cursor{Block: to, Hash: after.Hash}, nil
-}
-
-// omitted finds logs in recent blocks for which a range query returned none. A
-// lagging node leaves them out silently, but it cannot ignore a block's hash.
-func (c *Client) omitted(ctx context.Context, from, to uint64) ([]logEntry, error) {
-	if c.node.conn.options.OnDemand && c.node.conn.endpoints[0].url == "" {
-		return nil, nil // a chain in this process cannot lag
-	}
-	newest := to
-	if seen := c.node.conn.seen(c.network.ChainID).latest; seen != nil {
-		newest = max(to, below(uint64(seen.Number), c.network.Confirmations))
-	}
-	var found []logEntry
-	for number := max(from, below(newest, tailBlocks)); number <= to; number++ {
-		block, err := c.node.header(ctx, number)
+	if exact || marked != end {
+		again, err := c.node.header(ctx, uint64(end.Number))
 		if err != nil {
-			return nil, err
+			return Cursor{}, err
 		}
-		if !block.Bloom.Test(c.network.Escrow[:]) {
-			continue
+		if again.Hash != end.Hash {
+			return Cursor{}, errMoved
 		}
-		var logs []logEntry
-		err = c.node.call(ctx, &logs, "eth_getLogs", logQuery{Address: c.network.Escrow, Block: &block.Hash})
-		if isAnswer(err) {
-			return nil, fmt.Errorf("%w: %s", ErrBehind, err.Error())
-		} else if err != nil {
-			return nil, err
-		}
-		found = append(found, logs...)
 	}
-	return found, nil
+	return Cursor{Block: block, Hash: marked.Hash}, nil
 }

@@ -2,69 +2,91 @@ package chain
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
+
+	"spexpay/chain/internal/provider"
 )
 
 const (
-	// finalDepth stands in for the finalized tag: two of Ethereum's epochs.
-	finalDepth = 64
 	// stalled is the age of a latest block at which a fallback is worth asking.
-	stalled = 2 * time.Minute
+	stalled = 30 * time.Second
+	// finalityLife is how long a poll makes do with the last final block that it heard of.
+	finalityLife = 10 * time.Minute
 )
 
-// view is the chain's end, with the details that sending needs.
+// view is the chain's end, as far as any endpoint has shown it.
 type view struct {
 	latest *header
-	final  uint64
+	// final is the highest block that an endpoint has called final. A failed request never moves it.
+	final      uint64
+	finalKnown bool      // an endpoint knows the finalized tag
+	finalAsked time.Time // when one was last asked
 }
 
-// look finds the chain's end. A node that shows less than was seen before is
-// behind, unless its block is newer: then a reorg has shortened the chain.
+// look finds the chain's end, once for all the readers of a poll.
 func (n node) look(ctx context.Context) (view, error) {
+	var err error
+	if poll := pollOf(ctx); poll != nil {
+		err = poll.look(ctx, n)
+	} else {
+		err = n.fetchLatest(ctx)
+	}
+	return n.conn.seen(n.chainID), err
+}
+
+// fetchLatest takes no block that is less than was seen before, unless it is newer: then a
+// reorg has shortened the chain. If the block is old, it asks the other endpoints for a better one.
+func (n node) fetchLatest(ctx context.Context) error {
 	var latest *header
-	var before view
-	var chainID uint64
-	options := n.conn.options
-	err := n.each(ctx, func(e *endpoint) (err error) {
-		if chainID, err = e.identify(ctx, options); err != nil {
-			return err
-		}
-		before = n.conn.seen(chainID)
-		found, err := e.header(ctx, options, latestBlock)
+	err := n.first(ctx, func(e *provider.Endpoint) error {
+		before := n.conn.seen(n.chainID).latest
+		found, err := headerAt(ctx, e, latestBlock)
 		if err != nil {
 			return err
 		}
-		if found.trails(before.latest) || found.trails(latest) {
-			return fmt.Errorf("%w: %s has gone back to block %d: wait, or add a fallback", ErrBehind, e.name, found.Number)
+		if found.trails(before) || found.trails(latest) {
+			return fmt.Errorf("%w: %s has gone back to block %d: wait, or add a fallback", ErrBehind, e.Name(), found.Number)
 		}
 		latest = found
-		if len(n.conn.endpoints) > 1 && !options.OnDemand && options.Now().Sub(fromSeconds(uint64(found.Time))) > stalled {
-			return ErrBehind // keeps the block, but asks the others
+		if n.conn.isOld(found) && !n.conn.options.OnDemand {
+			return provider.ErrNotHere
 		}
 		return nil
 	})
-	if latest == nil {
-		return view{}, err
+	if latest == nil || errors.Is(err, context.Canceled) {
+		return err
 	}
-	if before.latest != nil && before.latest.Hash == latest.Hash {
-		return before, nil
-	}
+	n.conn.update(n.chainID, func(v *view) {
+		if !latest.trails(v.latest) {
+			v.latest = latest
+		}
+	})
+	return nil
+}
 
-	now := view{latest: latest, final: below(uint64(latest.Number), finalDepth)}
-	final, err := n.tagged(ctx, finalizedBlock)
-	if err != nil {
-		return view{}, err
-	}
-	if final != nil && final.Number != nil && *final.Number > 0 {
-		now.final = uint64(min(*final.Number, latest.Number))
-	}
-	n.conn.remember(chainID, now)
-	return now, nil
+func (c *Conn) isOld(block *header) bool {
+	return c.options.Now().Sub(fromSeconds(uint64(block.Time))) > stalled
 }
 
 func (h *header) trails(other *header) bool {
 	return other != nil && h.Number < other.Number && h.Time <= other.Time
+}
+
+// withFinality adds the finalized block to a view. If no endpoint gives it, the last one heard of stands.
+func (n node) withFinality(ctx context.Context, v view) view {
+	n.conn.update(n.chainID, func(kept *view) { kept.finalAsked = n.conn.options.Now() })
+	found, _ := n.tagged(ctx, finalizedBlock)
+	if found == nil || found.Number == nil {
+		return v
+	}
+	n.conn.update(n.chainID, func(kept *view) {
+		kept.final = max(kept.final, uint64(min(*found.Number, v.latest.Number)))
+		kept.finalKnown = true
+		v.final, v.finalKnown = kept.final, true
+	})
+	return v
 }
 
 func (c *Conn) seen(chainID uint64) view {
@@ -73,25 +95,27 @@ func (c *Conn) seen(chainID uint64) view {
 	return c.newest[chainID]
 }
 
-func (c *Conn) remember(chainID uint64, v view) {
+func (c *Conn) update(chainID uint64, change func(*view)) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if !v.latest.trails(c.newest[chainID].latest) {
-		c.newest[chainID] = v
-	}
+	v := c.newest[chainID]
+	change(&v)
+	c.newest[chainID] = v
 }
 
+// instantlyFinal holds where no block will come to bury the latest, and nothing competes with it.
+func (o Options) instantlyFinal(confirmations uint64) bool { return o.OnDemand && confirmations <= 1 }
+
 func (v view) head(confirmations uint64, options Options) Head {
-	head := Head{Latest: uint64(v.latest.Number), Time: fromSeconds(uint64(v.latest.Time))}
+	head := Head{Latest: uint64(v.latest.Number), Hash: v.latest.Hash, Time: fromSeconds(uint64(v.latest.Time))}
 	head.Confirmed = below(head.Latest, below(confirmations, 1))
 	head.Final = min(v.final, head.Confirmed)
 	head.AsOf = head.Time
 	if options.OnDemand {
 		head.AsOf = options.Now()
-		// No block will come to bury this one, and nothing competes with it.
-		if confirmations <= 1 {
-			head.Final = head.Latest
-		}
+	}
+	if options.instantlyFinal(confirmations) {
+		head.Final = head.Latest
 	}
 	return head
 }

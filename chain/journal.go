@@ -4,12 +4,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"math/big"
 	"slices"
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/core/types"
 
+	"spexpay/chain/internal/fee"
 	"spexpay/crypto/hashchain"
 )
 
@@ -34,6 +36,8 @@ type record struct {
 	Deadline time.Time `json:"deadline,omitzero"`
 	Creates  contract  `json:"creates,omitempty"`
 	Finished bool      `json:"finished,omitempty"` // nothing about it can change any more
+	// Unreported is the fingerprint of a payment whose maker has yet to learn its outcome.
+	Unreported common.Hash `json:"unreported,omitzero"`
 
 	// The rest is dropped when it finishes.
 	Raw       []byte        `json:"raw,omitempty"` // the latest attempt, signed
@@ -45,6 +49,7 @@ type record struct {
 	Effects   []effect      `json:"effects,omitempty"`
 	BlockHash common.Hash   `json:"block_hash,omitzero"`
 	Outcome   outcome       `json:"outcome,omitempty"`
+	DataFee   Wei           `json:"data_fee,omitzero"` // the L1 fee that the latest attempt is expected to pay
 
 	signed *types.Transaction // Raw, decoded
 }
@@ -58,6 +63,13 @@ const (
 	reverted  outcome = "reverted"
 	taken     outcome = "taken" // by a transaction that is not in the journal
 )
+
+// cost is the most that the latest attempt can take from the account.
+func (r record) cost() *big.Int { return new(big.Int).Add(r.signed.Cost(), r.DataFee.Big()) }
+
+func (r record) isLatest(attempt common.Hash) bool { return attempt == r.Hash }
+
+func (r record) bid() fee.Bid { return fee.Bid{Tip: r.signed.GasTipCap(), Cap: r.signed.GasFeeCap()} }
 
 // effect is the state in which a transaction will leave a session.
 type effect struct {
@@ -80,7 +92,10 @@ func (e effect) on(state State) State {
 }
 
 func (r record) finished() record {
-	return record{Version: r.Version, Transaction: r.Transaction, ChainID: r.ChainID, Creates: r.Creates, Finished: true}
+	return record{
+		Version: r.Version, Transaction: r.Transaction, ChainID: r.ChainID, Creates: r.Creates,
+		Finished: true, Unreported: r.Unreported,
+	}
 }
 
 func parseRecord(nonce uint64, account common.Address, stored []byte) (record, error) {

@@ -2,12 +2,16 @@ package chain
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/big"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/core/types"
+
+	"spexpay/chain/internal/fee"
+	"spexpay/chain/internal/provider"
 )
 
 // The types here hold only the fields that we use, and take hashes from the node,
@@ -39,6 +43,14 @@ type receipt struct {
 	Status    hexutil.Uint64 `json:"status"`
 	GasUsed   hexutil.Uint64 `json:"gasUsed"`
 	GasPrice  hexutil.Big    `json:"effectiveGasPrice"`
+	fee.Surcharges
+}
+
+// minedTx is a transaction as a block lists it.
+type minedTx struct {
+	Hash  common.Hash    `json:"hash"`
+	From  common.Address `json:"from"`
+	Nonce hexutil.Uint64 `json:"nonce"`
 }
 
 type logEntry struct {
@@ -58,21 +70,57 @@ type message struct {
 	Data  hexutil.Bytes   `json:"data,omitempty"`
 }
 
+// node sends each request to the first endpoint that serves its chain and is of use.
+type node struct {
+	conn    *Conn
+	chainID uint64 // zero is the connection's
+}
+
+func (n node) first(ctx context.Context, try provider.Try) error {
+	return n.conn.pool.First(ctx, n.chainID, try)
+}
+
+// call makes a request that no useful endpoint refuses.
+func (n node) call(ctx context.Context, result any, method string, args ...any) error {
+	return n.first(ctx, func(e *provider.Endpoint) error { return e.Call(ctx, result, method, args...) })
+}
+
+// ask makes a request that all endpoints may have reason to refuse.
+func (n node) ask(ctx context.Context, result any, method string, args ...any) error {
+	return n.first(ctx, func(e *provider.Endpoint) error { return e.Ask(ctx, result, method, args...) })
+}
+
+// find asks each endpoint for something that may not exist. It is nil if they all lack it or refuse.
+func find[T any](ctx context.Context, n node, method string, args ...any) (found *T, _ error) {
+	err := n.first(ctx, func(e *provider.Endpoint) error {
+		found = nil
+		err := e.Ask(ctx, &found, method, args...)
+		if err == nil && found == nil {
+			return provider.ErrNotHere
+		}
+		return err
+	})
+	if errors.Is(err, provider.ErrNotHere) || provider.IsRefusal(err) {
+		return nil, nil
+	}
+	return found, err
+}
+
 // header returns a block that should exist. A node without it is behind.
 func (n node) header(ctx context.Context, block uint64) (found *header, err error) {
-	err = n.each(ctx, func(e *endpoint) (err error) {
-		found, err = e.header(ctx, n.conn.options, numbered(block))
+	err = n.first(ctx, func(e *provider.Endpoint) (err error) {
+		found, err = headerAt(ctx, e, numbered(block))
 		return err
 	})
 	return found, err
 }
 
-func (e *endpoint) header(ctx context.Context, options Options, block blockRef) (found *header, _ error) {
-	if err := e.call(ctx, options, &found, "eth_getBlockByNumber", block, false); err != nil {
+func headerAt(ctx context.Context, e *provider.Endpoint, block blockRef) (found *header, _ error) {
+	if err := e.Call(ctx, &found, "eth_getBlockByNumber", block, false); err != nil {
 		return nil, err
 	}
-	if found == nil {
-		return nil, fmt.Errorf("%w: %s lacks a block that it should have", ErrBehind, e.name)
+	if found == nil || found.Hash == (common.Hash{}) {
+		return nil, fmt.Errorf("%w: %s lacks a block that it should have: wait, or add a fallback", ErrBehind, e.Name())
 	}
 	return found, nil
 }
@@ -84,15 +132,8 @@ type taggedBlock struct {
 }
 
 // tagged returns the block of a tag that not all nodes know, or nil.
-func (n node) tagged(ctx context.Context, tag blockRef) (found *taggedBlock, _ error) {
-	err := n.each(ctx, func(e *endpoint) error {
-		err := e.call(ctx, n.conn.options, &found, "eth_getBlockByNumber", tag, false)
-		if isAnswer(err) || isBehind(err) {
-			return nil
-		}
-		return err
-	})
-	return found, err
+func (n node) tagged(ctx context.Context, tag blockRef) (*taggedBlock, error) {
+	return find[taggedBlock](ctx, n, "eth_getBlockByNumber", tag, false)
 }
 
 func (n node) nonce(ctx context.Context, account common.Address, block blockRef) (uint64, error) {
@@ -107,19 +148,33 @@ func (n node) number(ctx context.Context, method string, args ...any) (*big.Int,
 	return value.ToInt(), err
 }
 
-// simulate runs eth_call or eth_estimateGas as the next block would, where the node can.
-func (n node) simulate(ctx context.Context, result any, method string, call message) error {
-	err := n.call(ctx, result, method, call, pendingBlock)
-	if unknownTag := isBehind(err) || isAnswer(err) && !says(err, wordsForRevert); unknownTag && !isRefusal(asRefusal(err)) {
-		err = n.call(ctx, result, method, call, latestBlock)
-	}
-	return asRefusal(err)
+// setting is the block in which a call is tried out, and that block's time.
+type setting struct {
+	block blockRef
+	time  uint64
 }
 
-func (n node) estimate(ctx context.Context, call message) (uint64, error) {
-	var gas hexutil.Uint64
-	err := n.simulate(ctx, &gas, "eth_estimateGas", call)
-	return uint64(gas), err
+// nextBlock is the pending block if that follows the latest and is later, or else the latest. Only a
+// chain that has been idle needs the pending one, and some providers' stands still.
+func (n node) nextBlock(ctx context.Context, latest *header) setting {
+	pending, _ := n.tagged(ctx, pendingBlock) // the latest block will do
+	if pending == nil || pending.Time <= latest.Time || pending.Number != nil && *pending.Number <= latest.Number {
+		return latest.setting()
+	}
+	return setting{block: pendingBlock, time: uint64(pending.Time)}
+}
+
+func (h *header) setting() setting {
+	return setting{block: numbered(uint64(h.Number)), time: uint64(h.Time)}
+}
+
+// simulate runs eth_call or eth_estimateGas in a block, or in the latest if no endpoint will there.
+func (n node) simulate(ctx context.Context, result any, method string, call message, in setting) error {
+	err := asContractError(n.ask(ctx, result, method, call, in.block))
+	if provider.IsRefusal(err) {
+		err = asContractError(n.ask(ctx, result, method, call, latestBlock))
+	}
+	return err
 }
 
 // GasBalance is what an account holds of the chain's own coin.

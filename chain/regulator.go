@@ -1,12 +1,12 @@
 package chain
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math/big"
+	"strings"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
@@ -53,7 +53,8 @@ func (s *Sender) Deploy(ctx context.Context, wait func(context.Context) error) (
 			return Network{}, trouble
 		}
 		if err = wait(ctx); err != nil {
-			if problem := cmp.Or(token.Problem, escrow.Problem); trouble == nil && problem != "" {
+			problem := cmp.Or(token.Problem, escrow.Problem)
+			if trouble == nil && problem != "" && !strings.Contains(err.Error(), problem) {
 				trouble = errors.New(problem)
 			}
 			err = errors.Join(err, trouble)
@@ -75,7 +76,7 @@ func (r *round) create(ctx context.Context, what contract, from uint64, code []b
 }
 
 // Mint creates tokens for an account. Only the regulator may. While an equal mint
-// is not yet mined, it returns that one and sends no other.
+// is not yet confirmed, it returns that one and sends no other.
 func (s *Sender) Mint(ctx context.Context, to common.Address, amount Amount) ([]Transaction, error) {
 	return s.play(ctx, func(r *round) error {
 		if r.client == nil {
@@ -86,8 +87,8 @@ func (s *Sender) Mint(ctx context.Context, to common.Address, amount Amount) ([]
 	})
 }
 
-// Fund sends an account coins for gas. While an equal payment is not yet mined, it
-// returns that one and sends no other.
+// Fund sends an account coins for gas. While an equal payment is not yet confirmed,
+// it returns that one and sends no other.
 func (s *Sender) Fund(ctx context.Context, to common.Address, coins Wei) ([]Transaction, error) {
 	if to == (common.Address{}) {
 		return nil, errors.New("coins sent to the zero address would be lost: check the address")
@@ -95,24 +96,4 @@ func (s *Sender) Fund(ctx context.Context, to common.Address, coins Wei) ([]Tran
 	return s.play(ctx, func(r *round) error {
 		return r.sendOnce(ctx, draft{purpose: ToFund, call: message{To: &to, Value: (*hexutil.Big)(coins.Big())}})
 	})
-}
-
-func (r *round) sendOnce(ctx context.Context, d draft) error {
-	for _, rec := range r.inFlight() {
-		tx := rec.signed
-		if tx.To() != nil && *tx.To() == *d.call.To && tx.Value().Cmp(d.call.Value.ToInt()) == 0 && bytes.Equal(tx.Data(), d.call.Data) {
-			r.sent = append(r.sent, rec.Transaction)
-			return nil
-		}
-	}
-	if d.deposits > 0 {
-		free, _, err := r.freeTokens(ctx)
-		if err != nil {
-			return err
-		}
-		if d.deposits > free {
-			return fmt.Errorf("%w: account %s has %s to spend, not %s", ErrNoTokens, r.address, free, d.deposits)
-		}
-	}
-	return r.send(ctx, r.nextNonce(), d)
 }

@@ -1,7 +1,6 @@
 package chain
 
 import (
-	"context"
 	"crypto/ecdsa"
 	"errors"
 	"slices"
@@ -29,9 +28,10 @@ type Sender struct {
 
 	// turn is held for a whole send or step, and guards the fields below it.
 	turn       chan struct{}
-	delivered  map[uint64]common.Hash // by nonce, the attempt that a node has accepted
-	nonce      uint64                 // the account's, at the last step
-	progressed time.Time              // when that last rose
+	deliveries map[uint64]*delivery // by nonce
+	nonce      uint64               // the account's, at the last step
+	progressed time.Time            // when that last rose
+	checked    time.Time            // when confirmed transactions were last looked at; zero if one is in doubt
 
 	// mu is never held across a request. Changing records takes turn as well.
 	mu      sync.Mutex
@@ -44,7 +44,7 @@ type Sender struct {
 func NewSender(conn *Conn, key *ecdsa.PrivateKey, journal Journal, policy FeePolicy) (*Sender, error) {
 	s := &Sender{
 		conn: conn, key: key, address: crypto.PubkeyToAddress(key.PublicKey), journal: journal,
-		turn: make(chan struct{}, 1), delivered: map[uint64]common.Hash{}, records: map[uint64]record{},
+		turn: make(chan struct{}, 1), deliveries: map[uint64]*delivery{}, records: map[uint64]record{},
 	}
 	s.SetPolicy(policy)
 	stored, err := journal.Load()
@@ -66,7 +66,7 @@ func (s *Sender) Address() common.Address { return s.address }
 func (s *Sender) SetPolicy(policy FeePolicy) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.policy = policy.withDefaults()
+	s.policy = policy
 }
 
 // Use names the network whose contracts and confirmation depth the sender works with.
@@ -87,6 +87,18 @@ func (s *Sender) Transactions() []Transaction {
 // Busy reports whether a transaction is not yet confirmed.
 func (s *Sender) Busy() bool { return s.has(func(r record) bool { return r.Stage == Pending }) }
 
+// Waiting is how long the newest transaction that is not yet confirmed has waited. It reports
+// false if there is none.
+func (s *Sender) Waiting() (_ time.Duration, busy bool) {
+	var newest time.Time
+	for _, r := range s.snapshot() {
+		if r.Stage == Pending && r.Sent.After(newest) {
+			newest = r.Sent
+		}
+	}
+	return max(s.now().Sub(newest), 0), !newest.IsZero()
+}
+
 // Unsettled reports whether a reorg could still change a transaction.
 func (s *Sender) Unsettled() bool { return s.has(func(r record) bool { return !r.Finished }) }
 
@@ -103,13 +115,4 @@ func (s *Sender) snapshot() map[uint64]record {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.records
-}
-
-func (s *Sender) takeTurn(ctx context.Context) (done func(), err error) {
-	select {
-	case s.turn <- struct{}{}:
-		return func() { <-s.turn }, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
 }

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/ethereum/go-ethereum/accounts/abi"
+
+	"spexpay/chain/internal/provider"
 )
 
 // Open locks the deposits of sessions. It lets the escrow take the account's
@@ -83,7 +85,7 @@ func (r *round) approve(ctx context.Context, sum Amount, deadline time.Time) (sl
 	network := r.client.network
 	allowed, err := r.client.amount(ctx, tokenABI().PackAllowance(r.address, network.Escrow), numbered(r.head.Latest))
 	if err != nil || allowed >= sum {
-		return 0, err
+		return 0, provider.Needed(err)
 	}
 	// No limit is needed: the escrow takes tokens only from the account that calls it.
 	call := message{To: &network.Token, Data: tokenABI().PackApprove(network.Escrow, new(big.Int).Set(abi.MaxUint256))}

@@ -66,9 +66,10 @@ type State struct {
 // Head is one view of the chain's end.
 type Head struct {
 	Latest    uint64
-	Confirmed uint64 // the newest block with the network's number of confirmations
-	Final     uint64
-	Time      time.Time // of the latest block
+	Confirmed uint64      // the newest block with the network's number of confirmations
+	Final     uint64      // the newest block that a node has called final, or zero
+	Hash      common.Hash // of the latest block
+	Time      time.Time   // of the latest block
 	// AsOf is the moment up to which this view is known to be current: the latest
 	// block's time, or the clock's on a chain that seals only on demand.
 	AsOf time.Time
@@ -127,8 +128,8 @@ const (
 type Stage string
 
 // A transaction is pending until it has the network's confirmations, and a reorg
-// can send it back. It has failed once it is confirmed as reverted, or another
-// transaction has taken its nonce.
+// can send it back. It has failed once it is confirmed as reverted, or a block
+// shows another transaction with its nonce.
 const (
 	Pending   Stage = "pending"
 	Confirmed Stage = "confirmed"
@@ -148,6 +149,7 @@ type Transaction struct {
 	Attempts int            `json:"attempts"`
 	Block    uint64         `json:"block"`
 	Gas      uint64         `json:"gas"`
-	Fee      Wei            `json:"fee"`
+	Fee      Wei            `json:"fee"`               // all that it cost, L1Fee included
+	L1Fee    Wei            `json:"l1_fee,omitzero"`   // what a rollup charged for publishing it on Ethereum
 	Problem  string         `json:"problem,omitempty"` // why it is stuck or has failed
 }

@@ -78,7 +78,8 @@ func (a *ethAPI) Syncing() bool                        { return false }
 func (a *ethAPI) GasPrice() hexutil.Uint64             { return baseFee }
 func (a *ethAPI) MaxPriorityFeePerGas() hexutil.Uint64 { return 0 }
 
-func (a *ethAPI) BlockNumber() hexutil.Uint64 {
+func (a *ethAPI) BlockNumber(ctx context.Context) hexutil.Uint64 {
+	a.ledger.freshen(ctx)
 	return hexutil.Uint64(a.ledger.CurrentHeader().Number.Uint64())
 }
 
@@ -128,7 +129,7 @@ func (a *ethAPI) FeeHistory(count math.HexOrDecimal64, last rpc.BlockNumber, per
 	if err != nil {
 		return nil, err
 	}
-	end := min(newest.Number.Uint64(), uint64(a.BlockNumber())) + 1
+	end := min(newest.Number.Uint64(), a.ledger.CurrentHeader().Number.Uint64()) + 1
 	start := end - min(uint64(count), maxFeeHistory, end)
 	fee := (*hexutil.Big)(big.NewInt(baseFee))
 	history := &feeHistory{OldestBlock: hexutil.Uint64(start), BaseFee: []*hexutil.Big{fee}}

@@ -1,6 +1,7 @@
 package embedded
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 
@@ -31,7 +32,10 @@ func extend(value json.Marshaler, more object) (object, error) {
 	return more, nil
 }
 
-func (a *ethAPI) GetBlockByNumber(number rpc.BlockNumber, full bool) (object, error) {
+func (a *ethAPI) GetBlockByNumber(ctx context.Context, number rpc.BlockNumber, full bool) (object, error) {
+	if number == rpc.LatestBlockNumber {
+		a.ledger.freshen(ctx)
+	}
 	return a.block(rpc.BlockNumberOrHashWithNumber(number), full)
 }
 

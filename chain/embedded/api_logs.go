@@ -100,7 +100,7 @@ func (a *ethAPI) GetLogs(ctx context.Context, filter logFilter) ([]*types.Log, e
 // bound is one end of a filter's range.
 func (a *ethAPI) bound(hash *common.Hash, number *rpc.BlockNumber) (uint64, error) {
 	if hash == nil && (number == nil || *number == rpc.PendingBlockNumber) {
-		return uint64(a.BlockNumber()), nil
+		return a.ledger.CurrentHeader().Number.Uint64(), nil
 	}
 	header, err := a.resolve(&rpc.BlockNumberOrHash{BlockHash: hash, BlockNumber: number})
 	if err != nil {

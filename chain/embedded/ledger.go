@@ -34,6 +34,8 @@ type ledger struct {
 	config *params.ChainConfig
 	now    func() time.Time
 
+	freshening sync.Mutex // held while a caller's need of an empty block is judged and met
+
 	sealing sync.Mutex
 	closed  bool // guarded by sealing
 	head    atomic.Pointer[types.Header]

@@ -8,6 +8,9 @@ import (
 	"spexpay/internal/words"
 )
 
+// leastGasDays leaves a weekend to send more.
+const leastGasDays = 3
+
 var feeKinds = []Kind{
 	{
 		Name:     "claim_stuck",
@@ -49,8 +52,9 @@ var feeKinds = []Kind{
 		For:      []door.Role{door.Issuer, door.Regulator, door.BandManager},
 		Stake:    "every transaction of this account, from when its gas money runs out",
 		Action:   "Send the chain's own coin to that address, from any wallet.",
-		Meaning: "An account holds less than `alerts.gas_low` of the chain's own coin. With none, a band manager " +
-			"cannot claim, and an issuer cannot open.",
+		Meaning: "An account holds less than `alerts.gas_low` of the chain's own coin, or less than three " +
+			"days of its sessions cost at today's prices, L1 fees included. With none, a band manager cannot " +
+			"claim, and an issuer cannot open.",
 		Steps: []string{
 			"Send coins to the address in the alert, from any wallet. The regulator can do it with " +
 				"`spexpay regulator fund \"0.1 ETH\" --to ADDRESS`.",
@@ -97,13 +101,18 @@ func raiseIfStuck(f *Facts, a alarm, tx door.Transaction) {
 
 func findGasLow(f *Facts, a alarm) {
 	for _, account := range f.Summary.Ledger.Accounts {
-		if account.Gas.Big().Cmp(f.Settings.Alerts.GasLow.Big()) >= 0 {
+		endsSoon := account.GasDays != nil && *account.GasDays < leastGasDays
+		if !endsSoon && account.Gas.Big().Cmp(f.Settings.Alerts.GasLow.Big()) >= 0 {
 			continue
 		}
 		low := a.of(account.Role)
 		if account.Role == door.BandManager {
 			low = riskingClaims(f, low).as(door.Critical) // its claims have a deadline
 		}
-		low.raise("the %s has %s for gas: send coins to %s", account.Role, account.Gas, account.Address)
+		lasts := ""
+		if account.GasDays != nil {
+			lasts = ", which lasts " + words.Days(*account.GasDays)
+		}
+		low.raise("the %s has %s for gas%s: send coins to %s", account.Role, account.Gas, lasts, account.Address)
 	}
 }

@@ -32,7 +32,8 @@ type Facts struct {
 	// Running is false while only a command has the home open.
 	Running bool
 	// ChainTrouble is why the chain was last out of reach.
-	ChainTrouble error
+	ChainTrouble      error
+	ChainTroubleSince time.Time
 	// ChainAhead is how far the latest block's time is ahead of the home's.
 	ChainAhead time.Duration
 	// ClockJump is how far the machine's clock has left the home's.

@@ -12,6 +12,7 @@ import (
 	"spexpay/chain"
 	"spexpay/chain/embedded"
 	"spexpay/crypto/hashchain"
+	"spexpay/internal/simchain"
 )
 
 // The names, for Key and Address, of the accounts that a World funds with coins.
@@ -42,6 +43,7 @@ type World struct {
 	// One of these is set.
 	Embedded *embedded.Chain
 	Anvil    *Anvil
+	Sim      *simchain.Chain
 
 	t        testing.TB
 	sessions uint64
@@ -71,6 +73,16 @@ func OnAnvil(t testing.TB, confirmations uint64, flags ...string) *World {
 	return w
 }
 
+// OnSim deploys a network on a simulated public chain, whose blocks follow the clock.
+func OnSim(t testing.TB, blockTime time.Duration, confirmations uint64) *World {
+	t.Helper()
+	w := &World{t: t, Clock: NewClock(time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC))}
+	w.Sim = simchain.New(simchain.Config{Now: w.Clock.Now, BlockTime: blockTime, Funded: Accounts()})
+	w.Conn = w.Dial(w.Sim.Endpoint(0).Listen(t))
+	w.deploy(confirmations)
+	return w
+}
+
 func (w *World) deploy(confirmations uint64) {
 	w.t.Helper()
 	var err error
@@ -93,7 +105,7 @@ func (w *World) deploy(confirmations uint64) {
 // Dial connects to nodes on the world's clock.
 func (w *World) Dial(urls ...string) *chain.Conn {
 	w.t.Helper()
-	conn, err := chain.Dial(urls, chain.Options{Now: w.Clock.Now})
+	conn, err := chain.Dial(urls, chain.Options{Now: w.Clock.Now, Sleep: w.Clock.Advance})
 	must(w.t, err)
 	w.t.Cleanup(conn.Close)
 	return conn
@@ -123,7 +135,7 @@ func (w *World) Tick() {
 	w.Clock.Advance(12 * time.Second)
 	if w.Anvil != nil {
 		w.Anvil.MineAt(w.Clock.Now())
-	} else {
+	} else if w.Embedded != nil {
 		must(w.t, w.Embedded.Seal())
 	}
 }

@@ -71,7 +71,7 @@ func (a *app) drawDemo(p *page, report demo.DayReport) {
 	if more := len(report.Sessions) - len(shown); more > 0 {
 		p.line("and %d more, which --json lists", more)
 	}
-	list(p, row{"ACCOUNT", "ADDRESS", "TOKENS", "GAS"}, report.Accounts, accountCells)
+	listAccounts(p, report.Accounts, false)
 	p.gap()
 	gas := report.Gas
 	p.table([]row{

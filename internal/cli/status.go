@@ -50,7 +50,8 @@ func (a *app) printStatus(s door.Snapshot) error {
 	}{Snapshot: s}
 	return a.print(status, func(p *page) {
 		p.table(slices.Concat(homeRows(s), partyRows(s), pagingRows(s.Receivers)))
-		list(p, row{"ACCOUNT", "ADDRESS", "TOKENS", "GAS"}, s.Ledger.Accounts, accountCells)
+		list(p, row{"NODE", "STATE", "CALLS", "FAILED", "ANSWERED", "PROBLEM"}, s.Chain.Endpoints, endpointCells)
+		listAccounts(p, s.Ledger.Accounts, s.Chain.Kind == door.Outside)
 		pending := slices.DeleteFunc(slices.Clone(s.Ledger.Transactions), func(tx door.Transaction) bool {
 			return tx.Stage != chain.Pending
 		})
@@ -61,8 +62,23 @@ func (a *app) printStatus(s door.Snapshot) error {
 	})
 }
 
-func accountCells(account door.Account) row {
-	return row{account.Role, account.Address, account.Tokens, account.Gas}
+// listAccounts can add how long the gas lasts. The embedded chain's never runs out.
+func listAccounts(p *page, accounts []door.Account, withDays bool) {
+	head := row{"ACCOUNT", "ADDRESS", "TOKENS", "GAS"}
+	if withDays {
+		head = append(head, "GAS LASTS")
+	}
+	list(p, head, accounts, func(account door.Account) row {
+		lasts := "-"
+		if account.GasDays != nil {
+			lasts = fmt.Sprintf("%s, at %s a day", words.Days(*account.GasDays), account.DailyGas)
+		}
+		return row{account.Role, account.Address, account.Tokens, account.Gas, lasts}[:len(head)]
+	})
+}
+
+func endpointCells(e door.Endpoint) row {
+	return row{e.Number, e.State, e.Calls, e.Failures, moment(e.Answered), e.Problem}
 }
 
 func homeRows(s door.Snapshot) []row {

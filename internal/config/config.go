@@ -25,6 +25,7 @@ type Settings struct {
 	}
 	Fees struct {
 		MaxGasPrice chain.Wei
+		MinTip      chain.Wei
 		BumpAfter   time.Duration
 	}
 	Alerts struct {

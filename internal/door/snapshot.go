@@ -57,6 +57,8 @@ type Chain struct {
 	AsOf    time.Time `json:"as_of,omitzero"`
 	Stale   bool      `json:"stale"`
 	Problem string    `json:"problem,omitempty"`
+	// Endpoints are an outside chain's nodes, in order of preference.
+	Endpoints []Endpoint `json:"endpoints,omitempty"`
 }
 
 // ChainKind says where a home's chain runs.
@@ -192,6 +194,10 @@ type Account struct {
 	Address protocol.Address `json:"address"`
 	Tokens  chain.Amount     `json:"tokens"`
 	Gas     chain.Wei        `json:"gas_wei"`
+	// DailyGas is what a day of this party's sessions costs at today's prices, L1 fees included, and
+	// GasDays how long Gas lasts at that. Both are left out on the embedded chain, or with no sessions.
+	DailyGas chain.Wei `json:"daily_gas_wei,omitzero"`
+	GasDays  *float64  `json:"gas_days,omitempty"`
 }
 
 // Transaction is one that a party of this home sent.

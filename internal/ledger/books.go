@@ -8,10 +8,13 @@ import (
 	"sync"
 	"time"
 
+	"github.com/ethereum/go-ethereum/common"
+
 	"spexpay/chain"
 	"spexpay/internal/door"
 	"spexpay/internal/home"
 	"spexpay/internal/parties"
+	"spexpay/internal/slice"
 	"spexpay/roles/bandmanager"
 	"spexpay/roles/issuer"
 	"spexpay/roles/protocol"
@@ -28,6 +31,10 @@ type Books struct {
 	Witness func(time.Time)
 	// PollEvery is how often the parties read the chain.
 	PollEvery func() time.Duration
+
+	reader   Reader
+	probed   time.Time
+	forecast forecast
 
 	mu      sync.Mutex
 	balance door.Ledger
@@ -64,34 +71,82 @@ func (b *Books) Supply() chain.Amount {
 
 // Read reads the balances again. It keeps the old figures if any read fails.
 func (b *Books) Read(ctx context.Context) {
-	client := b.Chain.Client
-	head, err := client.Head(ctx)
+	head, err := b.Chain.Client.Head(ctx)
 	if err == nil {
 		err = b.Chain.Verify(ctx)
 	}
 	if b.Parties.Issuer == nil && b.Parties.BandManager == nil && ctx.Err() == nil {
-		b.Chain.Report(err) // nobody else here reads the chain
+		b.Chain.troubles.note(&b.reader, err, b.Chain.config.Now()) // nobody else here reads the chain
 	}
 	if err != nil {
 		return
 	}
 	b.Witness(head.Time)
-	balance, err := b.WeighEscrow(ctx, head)
-	failures := []error{err}
-	for _, a := range b.Chain.Accounts {
-		address := a.Sender.Address()
-		tokens, noTokens := client.Balance(ctx, address)
-		gas, noGas := b.Chain.Conn.GasBalance(ctx, address)
-		balance.Accounts = append(balance.Accounts, door.Account{Role: a.Role, Address: address, Tokens: tokens, Gas: gas})
-		failures = append(failures, noTokens, noGas)
-	}
-	supply, err := client.Supply(ctx)
-	if errors.Join(append(failures, err)...) != nil {
+	addresses := slice.Map(b.Chain.Accounts, func(a *Account) common.Address { return a.Sender.Address() })
+	held, supply, err := b.Chain.Client.Holdings(ctx, append(addresses, b.Home.Record.Network.Escrow))
+	if err != nil {
 		return
+	}
+	inEscrow := held[len(addresses)].Tokens
+	balance, err := b.weighUnlessUnchanged(ctx, head, inEscrow)
+	if err != nil {
+		return
+	}
+	for i, a := range b.Chain.Accounts {
+		account := door.Account{Role: a.Role, Address: addresses[i], Tokens: held[i].Tokens, Gas: held[i].Gas}
+		balance.Accounts = append(balance.Accounts, account)
+	}
+	if b.Chain.Polled() {
+		b.addGasDays(ctx, balance.Accounts, inEscrow)
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.balance, b.supply, b.head = balance, supply, head
+}
+
+// Tend is the books' task. It reads the balances and looks in on idle fallbacks.
+func (b *Books) Tend(ctx context.Context) (next time.Time) {
+	const mostOften = 15 * time.Second
+	b.Read(b.Chain.Join(ctx, &b.reader))
+	if !b.Chain.Polled() {
+		return b.Chain.config.Now().Add(max(b.PollEvery(), mostOften))
+	}
+	b.Probe(ctx)
+	return b.Chain.Due(&b.reader, mostOften)
+}
+
+// Probe asks the nodes that have been idle whether they still serve. Calls must not overlap.
+func (b *Books) Probe(ctx context.Context) {
+	const every = 5 * time.Minute
+	if b.Chain.Polled() && !b.Chain.within(b.probed, every) {
+		b.probed = b.Chain.config.Now()
+		b.Chain.Client.Probe(ctx, every/2)
+	}
+}
+
+// Freshen brings a resting home up to date, so that a command does not judge by the last poll.
+func (b *Books) Freshen(ctx context.Context) {
+	const patience = 3 * time.Second
+	if !b.Chain.isResting() || b.Chain.Problem() != nil {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	_ = b.Observe(ctx) // the last poll will do
+}
+
+// weighUnlessUnchanged spares a request while the escrow holds, at the latest block, what it held
+// when it was last weighed, and the books have not moved either.
+func (b *Books) weighUnlessUnchanged(ctx context.Context, head chain.Head, inEscrow chain.Amount) (door.Ledger, error) {
+	b.mu.Lock()
+	last := b.balance
+	b.mu.Unlock()
+	if b.Chain.Polled() && last.Balanced && last.Escrow == inEscrow {
+		if booked, _ := b.booked(head); booked == last.Booked {
+			return door.Ledger{Escrow: last.Escrow, Booked: booked, Balanced: true}, nil
+		}
+	}
+	return b.WeighEscrow(ctx, head)
 }
 
 // WeighEscrow sets the escrow's tokens beside the books, at the block that those have reached.

@@ -5,7 +5,6 @@ package ledger
 import (
 	"context"
 	"crypto/ecdsa"
-	"errors"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -36,8 +35,9 @@ type Chain struct {
 	// journaling is held for writing while a backup needs the keystore and the chain to agree.
 	journaling sync.RWMutex
 
-	mu      sync.Mutex
-	trouble error // of the latest attempt to read the chain
+	config   Config
+	polls    polls
+	troubles troubles
 }
 
 // Account is one party's key and sender.
@@ -60,6 +60,7 @@ type Config struct {
 
 // Connect reaches for the chain without yet asking it anything. Close is due even if it fails.
 func (c *Chain) Connect(config Config) error {
+	c.config = config
 	record := config.Home.Record
 	for _, party := range record.Spenders() {
 		key, err := config.Home.Account(party)
@@ -126,13 +127,6 @@ func (c *Chain) Use(network chain.Network) {
 	}
 }
 
-// Account is one party's key and sender.
-type account struct {
-	role   door.Role
-	key    *ecdsa.PrivateKey
-	sender *chain.Sender
-}
-
 // Account is nil unless the home runs the party.
 func (c *Chain) Account(role door.Role) *Account {
 	for _, a := range c.Accounts {
@@ -151,25 +145,6 @@ func (c *Chain) Verify(ctx context.Context) error {
 	err := c.Client.Verify(ctx)
 	c.verified.Store(err == nil)
 	return err
-}
-
-// Report keeps what an error says about reaching the chain.
-func (c *Chain) Report(err error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.trouble = nil
-	for _, kind := range []error{chain.ErrUnreachable, chain.ErrWrongChain, chain.ErrWrongEscrow, context.DeadlineExceeded} {
-		if errors.Is(err, kind) {
-			c.trouble = err
-		}
-	}
-}
-
-// Problem is why the chain was last out of reach, or nil.
-func (c *Chain) Problem() error {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.trouble
 }
 
 // Busy reports whether any transaction is pending.

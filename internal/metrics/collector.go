@@ -3,6 +3,7 @@ package metrics
 import (
 	"context"
 	"maps"
+	"strconv"
 	"time"
 
 	"github.com/ethereum/go-ethereum/params"
@@ -95,6 +96,12 @@ func (out scrape) chain(view door.Chain) {
 	out.gauge("chain_stale", "Whether the view of the chain is too old to trust.", truth(view.Stale), nil)
 	out.gauge("chain_view_timestamp_seconds", "The moment up to which the view of the chain is current, or 0.",
 		seconds(view.AsOf), nil)
+	for _, e := range view.Endpoints {
+		number := labels{"endpoint": strconv.Itoa(e.Number)}
+		out.counter("chain_calls_total", "JSON-RPC calls to one of the chain's endpoints.", e.Calls, number)
+		out.counter("chain_call_failures_total", "Calls that got an error or no answer.", e.Failures, number)
+		out.gauge("chain_endpoint_failing", "Whether an endpoint is failing.", truth(e.State == door.EndpointFailing), number)
+	}
 }
 
 func (out scrape) ledger(ledger door.Ledger) {
@@ -105,6 +112,9 @@ func (out scrape) ledger(ledger door.Ledger) {
 		wei, _ := account.Gas.Big().Float64()
 		out.gauge("balance_spx", "A party's tokens.", spx(account.Tokens), role)
 		out.gauge("gas_balance_eth", "A party's money for gas.", wei/params.Ether, role)
+		if account.GasDays != nil {
+			out.gauge("gas_days", "How many days a party's gas lasts at today's prices.", *account.GasDays, role)
+		}
 	}
 	pending := 0.0
 	for _, transaction := range ledger.Transactions {

@@ -22,18 +22,18 @@ func (n *Node) reviewAlerts() {
 
 func (n *Node) alertFacts() alert.Facts {
 	facts := alert.Facts{
-		Now:          n.now(),
-		Settings:     n.home.Settings.Current(),
-		Summary:      n.reports.Summary(),
-		View:         n.ownersReader().View(""),
-		Parties:      &n.parties,
-		Running:      n.running.Load(),
-		ChainTrouble: n.chain.Problem(),
-		BadSettings:  n.home.Settings.Problem(),
-		FreeDisk:     n.home.FreeDisk,
-		Stopped:      n.realClock != nil && !n.running.Load(),
-		Receivers:    n.pager.Receivers(),
+		Now:         n.now(),
+		Settings:    n.home.Settings.Current(),
+		Summary:     n.reports.Summary(),
+		View:        n.ownersReader().View(""),
+		Parties:     &n.parties,
+		Running:     n.running.Load(),
+		BadSettings: n.home.Settings.Problem(),
+		FreeDisk:    n.home.FreeDisk,
+		Stopped:     n.realClock != nil && !n.running.Load(),
+		Receivers:   n.pager.Receivers(),
 	}
+	facts.ChainTroubleSince, facts.ChainTrouble = n.chain.ProblemSince()
 	// A throwaway day's clock has nothing to do with its chain's.
 	if head := n.books.Head(); !head.Time.IsZero() && n.rig.settings == nil {
 		facts.ChainAhead = head.Time.Sub(facts.Now)

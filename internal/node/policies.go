@@ -60,5 +60,5 @@ func (n *Node) bandManagerPolicy() bandmanager.Policy {
 
 func (n *Node) feePolicy() chain.FeePolicy {
 	fees := n.home.Settings.Current().Fees
-	return chain.FeePolicy{MaxGasPrice: fees.MaxGasPrice, BumpAfter: fees.BumpAfter}
+	return chain.FeePolicy{MaxGasPrice: fees.MaxGasPrice, BumpAfter: fees.BumpAfter, MinTip: fees.MinTip}
 }

@@ -25,6 +25,9 @@ func (c *call) Await(doing string, longest time.Duration, ready func() (bool, er
 			return false, nil
 		}
 		c.Report(doing, 0, 0)
+		if c.chain.Hurry() {
+			c.tasks.WakeChain()
+		}
 		if err := ledger.Rest(c.ctx); err != nil {
 			return false, err
 		}
@@ -41,36 +44,51 @@ type receipt struct {
 	gas          uint64
 	amount       chain.Amount
 	sessions     int
+	// repeated says that an earlier command had sent it, and was cut off.
+	repeated bool
 }
 
-func (r receipt) cost() string { return words.Grouped(r.gas) + " gas" }
+func (r receipt) cost() string {
+	text := words.Grouped(r.gas) + " gas" + ledger.RollupFees(r.transactions)
+	if r.repeated {
+		text += "; an earlier run of this command had sent it, so it was not sent again"
+	}
+	return text
+}
 
 // transact sends for a party on the right chain, and waits for the confirmations.
 func (c *call) transact(party door.Role, send func() ([]chain.Transaction, error)) (r receipt, _ error) {
 	if err := c.chain.Verify(c.ctx); err != nil {
 		return r, err
 	}
+	c.ctx = chain.UntilReported(c.ctx)
+	sender, began := c.chain.Account(party).Sender, c.now()
 	sent, unsent := send()
 	if len(sent) == 0 {
 		return r, unsent
 	}
-	r, err := c.confirm(c.chain.Account(party).Sender, sent)
+	r, err := c.confirm(sender, sent)
+	r.repeated = sent[0].Sent.Before(began)
+	if err == nil {
+		_ = sender.Reported(c.ctx, sent) // if this fails, a repeat says that it was not sent again
+	}
 	return r, errors.Join(unsent, err)
 }
 
 func (c *call) confirm(sender *chain.Sender, sent []chain.Transaction) (r receipt, _ error) {
 	var pending *chain.Transaction
-	timely, err := c.Await("waiting for confirmation", ledger.Patience, func() (bool, error) {
+	var hindrance ledger.Hindrance
+	_, err := c.Await("waiting for confirmation", ledger.Patience, func() (bool, error) {
 		r.transactions, pending = latestOf(sender, sent), nil
 		for i, tx := range r.transactions {
 			if tx.Stage == chain.Pending {
 				pending = &r.transactions[i]
 			}
 		}
-		return pending == nil, nil
+		return pending == nil || hindrance.Lasts(ledger.Hinders(r.transactions)), nil
 	})
-	if pending != nil && (!timely || err != nil) {
-		why := cmp.Or(pending.Problem, "it is not yet confirmed")
+	if pending != nil {
+		why := cmp.Or(ledger.Hinders(r.transactions), "it is not yet confirmed")
 		return r, errors.Join(fmt.Errorf("transaction %s is journaled and will go on by itself: %s", pending.Hash, why), err)
 	}
 	var refusal error
@@ -79,7 +97,7 @@ func (c *call) confirm(sender *chain.Sender, sent []chain.Transaction) (r receip
 		if tx.Stage == chain.Failed {
 			return r, fmt.Errorf("transaction %s failed: %s: try again", tx.Hash, tx.Problem)
 		}
-		events, err := c.chain.Client.TxEvents(c.ctx, tx.Hash)
+		events, err := c.chain.EventsOf(c.ctx, tx)
 		if err != nil {
 			return r, err
 		}

@@ -9,6 +9,7 @@ import (
 	"spexpay/chain"
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/door"
+	"spexpay/internal/ledger"
 	"spexpay/internal/slice"
 	"spexpay/internal/words"
 	"spexpay/roles/bandmanager"
@@ -40,6 +41,13 @@ func (c *call) check(door.Check) (result door.Result, _ error) {
 	}
 	look("keystore", c.checkKeystore)
 	look("settings", c.checkSettings)
+	if c.chain.Polled() {
+		nodes := ledger.Examination(c.chain.Conn.Examine(c.ctx, c.home.Record.Network))
+		result.Findings = append(result.Findings, nodes.Findings()...)
+		if !nodes.Usable() {
+			failed = append(failed, "the chain's nodes")
+		}
+	}
 	if c.chain.Client != nil && look("contracts", c.checkContracts) && look("chain", c.checkCaughtUp) {
 		if c.issuer != nil {
 			look("issuer's books", c.checkIssuersBooks)

@@ -3,9 +3,11 @@ package operate
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"spexpay/chain"
 	"spexpay/internal/door"
+	"spexpay/internal/ledger"
 	"spexpay/internal/textfile"
 	"spexpay/internal/words"
 )
@@ -72,7 +74,7 @@ func (c *call) changePassphrase(command door.ChangePassphrase) (door.Result, err
 	return c.done("changed the passphrase; older backups keep the old one"), c.home.ChangePassphrase(command.Passphrase)
 }
 
-// setRPC stores URLs only once each has shown this network's contracts.
+// setRPC stores URLs only once each has shown that it can serve this network.
 func (c *call) setRPC(command door.SetRPC) (door.Result, error) {
 	switch {
 	case c.chain.Client == nil || c.chain.Embedded != nil:
@@ -80,16 +82,10 @@ func (c *call) setRPC(command door.SetRPC) (door.Result, error) {
 	case len(command.URLs) == 0:
 		return door.Result{}, errors.New("name at least one node's URL")
 	}
-	for _, url := range command.URLs {
-		conn, err := chain.Dial([]string{url}, chain.Options{Now: c.now})
-		if err != nil {
-			return door.Result{}, err
-		}
-		err = chain.NewClient(conn, c.home.Record.Network).Verify(c.ctx)
-		conn.Close()
-		if err != nil {
-			return door.Result{}, err
-		}
+	nodes, err := ledger.ExamineURLs(c.ctx, command.URLs, c.home.Record.Network, c.now)
+	if err := errors.Join(err, nodes.Problems()); err != nil {
+		return door.Result{}, err
 	}
-	return c.done("the home will use %s from its next start", words.Count(len(command.URLs), "node")), c.home.SetRPC(command.URLs)
+	summary := "the home will use " + words.Count(len(command.URLs), "node") + " from its next start"
+	return c.done("%s", strings.Join(append([]string{summary}, nodes.Remarks()...), "; ")), c.home.SetRPC(command.URLs)
 }

@@ -23,6 +23,7 @@ type sessionStep struct {
 
 // pickSessions returns the one session named, or all to which a step applies.
 func (c *call) pickSessions(pick door.Pick, step sessionStep) (rows []door.Session, _ error) {
+	c.books.Freshen(c.ctx)
 	v := c.view(step.party)
 	if pick.All {
 		v.EachSession(func(row *door.Session) {

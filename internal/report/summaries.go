@@ -23,6 +23,7 @@ func (v View) chainSummary() door.Chain {
 	}
 	head := v.from.Books.Head()
 	c.Kind, c.Block, c.AsOf = door.Outside, head.Latest, head.AsOf
+	c.Endpoints = v.from.Books.Chain.Endpoints()
 	if err := v.from.Books.Chain.Problem(); err != nil {
 		c.Problem = words.FirstLine(err)
 	} else if v.from.Books.Chain.Embedded != nil {

@@ -75,11 +75,7 @@ func (b *BandManager) checkEscrow(ctx context.Context, applications []*applicati
 	for i, a := range applications {
 		ids[i] = a.Funding.Session
 	}
-	var states []chain.State
-	head, err := b.config.Client.Head(ctx)
-	if err == nil {
-		states, err = b.config.Client.States(ctx, ids, head.Confirmed)
-	}
+	states, err := b.config.Client.ConfirmedStates(ctx, ids)
 	for i, a := range applications {
 		if err != nil {
 			a.answer.Refusal = protocol.Refuse(protocol.ChainStale, "the band manager cannot reach the chain: try again soon")

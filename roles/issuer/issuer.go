@@ -135,6 +135,7 @@ func New(config Config) (*Issuer, error) {
 	var failures [6]error
 	s.regulator, failures[0] = credential.ParsePublicKey(s.network.LicenseKey)
 	s.watch, _, failures[1] = watch.New(config.Client, config.Store)
+	s.watch.Opener = config.Sender.Address()
 	s.books, failures[2] = booksCell.Get(config.Store)
 	failures[3] = memberTable.Each(config.Store, func(_ []byte, stored *Member) error {
 		s.index(&member{Member: *stored})

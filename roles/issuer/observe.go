@@ -61,6 +61,10 @@ func (s *observer) Record(stretch watch.Stretch) bool {
 	s.unreadable(s.recall(stretch.States))
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if stretch.Skipped {
+		s.config.Log(protocol.Note{Text: "the nodes did not give the events of some blocks, so its sessions were read " +
+			"from the escrow's state: `spexpay audit` through an archive node shows any that the books lack"})
+	}
 	changed := map[*Session]bool{}
 	for _, event := range stretch.Events {
 		session := s.sessions[event.Session]

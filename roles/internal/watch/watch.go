@@ -1,11 +1,16 @@
 // Package watch keeps a party's sessions in step with the escrow. Events say where
 // to look, and the contract's confirmed state says what is true. Since a node may
 // omit events, every session is also read again in turn.
+//
+// A party with few sessions reads them all in one request, and so needs events only when one has changed.
 package watch
 
 import (
 	"context"
+	"maps"
 	"time"
+
+	"github.com/ethereum/go-ethereum/common"
 
 	"spexpay/chain"
 	"spexpay/crypto/hashchain"
@@ -14,7 +19,9 @@ import (
 
 const (
 	// perTurn is how many quiet sessions are read again with each new block.
-	perTurn = 500
+	perTurn = 1000
+	// eventsEvery is how often events are read while no session changes.
+	eventsEvery = 10 * time.Minute
 	// saveEvery and saveAfterEvents bound what a restart reads again, without a write for each block.
 	saveEvery       = 10 * time.Minute
 	saveAfterEvents = 500
@@ -47,18 +54,29 @@ type Stretch struct {
 	Events   []chain.Event
 	States   map[hashchain.SessionID]chain.State
 	CaughtUp bool
+	// Skipped says that the events of some blocks could not be had.
+	Skipped bool
 }
 
 // Watch follows the escrow for one party. It is not safe for concurrent use.
 type Watch struct {
+	// Opener is set by a party that takes over the sessions which its account opened and its books lack.
+	Opener common.Address
+
 	client *chain.Client
 	store  *wallet.Handle
 	view   View
 	saved  time.Time
-	passed int    // events since then
-	read   uint64 // the confirmed block at which states were last read
-	queue  []hashchain.SessionID
+	passed int // events since then
+
+	read  common.Hash // the latest block when states were last read
+	queue []hashchain.SessionID
+	// known is every unsettled session's state as last read. It is nil if they are too many for one turn.
+	known     states
+	eventsDue time.Time // when events are next read, even if no state has changed
 }
+
+type states = map[hashchain.SessionID]chain.State
 
 // New resumes from the stored view, and returns that too.
 func New(client *chain.Client, store *wallet.Handle) (*Watch, View, error) {
@@ -72,18 +90,113 @@ func (w *Watch) CatchUp(ctx context.Context, books Books) error {
 	if err != nil {
 		return err
 	}
-	for {
-		progress, err := w.client.Follow(ctx, w.view.Cursor, head)
-		if err != nil {
+	if err := w.skipHistory(ctx, books, head); err != nil {
+		return err
+	}
+	turn, quiet, err := w.readTurn(ctx, books, head)
+	if err != nil {
+		return err
+	}
+	if quiet && chain.InPoll(ctx) && head.AsOf.Before(w.eventsDue) {
+		return w.rest(books, head, turn)
+	}
+	// After a change the next poll reads events too, since a node's logs may lag behind its state.
+	w.eventsDue = time.Time{}
+	if err := w.readEvents(ctx, books, head, turn); err != nil {
+		return err
+	}
+	if quiet {
+		w.eventsDue = head.AsOf.Add(eventsEvery)
+	}
+	return nil
+}
+
+// skipHistory starts a new party at the chain's end, since no earlier event can concern it.
+func (w *Watch) skipHistory(ctx context.Context, books Books, head chain.Head) error {
+	if w.view.Cursor != (chain.Cursor{}) || len(books.Unsettled()) > 0 {
+		return nil
+	}
+	if w.Opener != (common.Address{}) {
+		sent, err := w.client.Nonce(ctx, w.Opener, head.Latest)
+		if err != nil || sent > 0 {
 			return err
 		}
-		stretch := Stretch{Head: head, CaughtUp: progress.CaughtUp}
-		for _, event := range progress.Events {
-			if event.Kind != chain.Refused && books.Concerns(event) {
-				stretch.Events = append(stretch.Events, event)
-			}
+	}
+	w.view.Cursor.Block = head.Confirmed
+	return nil
+}
+
+// readTurn reads the awaited sessions, and the next of the others. It reports quiet if those
+// are all the party's sessions, and none has changed.
+func (w *Watch) readTurn(ctx context.Context, books Books, head chain.Head) (turn states, quiet bool, _ error) {
+	turn = states{}
+	if head.Hash == w.read {
+		return turn, w.known != nil, nil
+	}
+	whole := false
+	if len(w.queue) == 0 {
+		w.queue = books.Unsettled()
+		whole = len(w.queue) <= perTurn
+	}
+	size := min(perTurn, len(w.queue))
+	ids := append(books.Awaited(), w.queue[:size]...)
+	w.queue = w.queue[size:]
+	if err := w.readInto(ctx, turn, ids, head); err != nil {
+		return nil, false, err
+	}
+
+	quiet = whole && w.known != nil
+	for id, state := range turn {
+		quiet = quiet && w.known[id] == state
+	}
+	w.read, w.known = head.Hash, nil
+	if whole {
+		w.known = maps.Clone(turn)
+	}
+	return turn, quiet, nil
+}
+
+// readInto adds the states of the sessions that into lacks.
+func (w *Watch) readInto(ctx context.Context, into states, ids []hashchain.SessionID, head chain.Head) error {
+	var lacking []hashchain.SessionID
+	listed := make(map[hashchain.SessionID]bool, len(ids))
+	for _, id := range ids {
+		if _, has := into[id]; !has && !listed[id] {
+			listed[id], lacking = true, append(lacking, id)
 		}
-		if stretch.States, err = w.states(ctx, books, stretch, progress.Reorged); err != nil {
+	}
+	read, err := w.client.States(ctx, lacking, head.Confirmed)
+	if err != nil {
+		return err
+	}
+	for i, id := range lacking {
+		into[id] = read[i]
+	}
+	return nil
+}
+
+// rest brings the party up to a block in which, as the states prove, nothing happened to its sessions.
+func (w *Watch) rest(books Books, head chain.Head, turn states) error {
+	cursor := w.view.Cursor
+	if head.Confirmed > cursor.Block+w.client.LogSpan() {
+		// Reading those blocks would take more requests the faster the chain is.
+		cursor = chain.Cursor{Block: head.Confirmed}
+	}
+	changed := books.Record(Stretch{Head: head, States: turn, CaughtUp: true})
+	return w.advance(chain.Progress{Cursor: cursor, CaughtUp: true}, head, changed)
+}
+
+// readEvents books the events since the cursor, and with the first of them the states of turn.
+func (w *Watch) readEvents(ctx context.Context, books Books, head chain.Head, turn states) error {
+	for ; ; turn = (states{}) {
+		stretch := Stretch{Head: head, States: turn}
+		progress, err := w.client.Skim(ctx, w.view.Cursor, head)
+		if err == nil {
+			err = w.fill(ctx, books, &stretch, progress)
+		}
+		if err != nil {
+			// A revocation must not wait for logs.
+			books.Record(Stretch{Head: head, States: turn})
 			return err
 		}
 		changed := books.Record(stretch)
@@ -93,42 +206,19 @@ func (w *Watch) CatchUp(ctx context.Context, books Books) error {
 	}
 }
 
-func (w *Watch) states(ctx context.Context, books Books, stretch Stretch, reorged bool) (map[hashchain.SessionID]chain.State, error) {
+// fill gives a stretch the party's events, and the states of the sessions that they may have changed.
+func (w *Watch) fill(ctx context.Context, books Books, stretch *Stretch, progress chain.Progress) error {
+	stretch.CaughtUp, stretch.Skipped = progress.CaughtUp, progress.Skipped
 	var ids []hashchain.SessionID
-	for _, event := range stretch.Events {
-		ids = append(ids, event.Session)
-	}
-	switch {
-	case reorged:
-		ids = append(ids, books.Unsettled()...)
-	case stretch.Head.Confirmed != w.read:
-		ids = append(append(ids, books.Awaited()...), w.nextTurn(books)...)
-	}
-	states := make(map[hashchain.SessionID]chain.State, len(ids))
-	distinct := ids[:0]
-	for _, id := range ids {
-		if _, listed := states[id]; !listed {
-			states[id], distinct = chain.State{}, append(distinct, id)
+	for _, event := range progress.Events {
+		if event.Kind != chain.Refused && books.Concerns(event) {
+			stretch.Events, ids = append(stretch.Events, event), append(ids, event.Session)
 		}
 	}
-	read, err := w.client.States(ctx, distinct, stretch.Head.Confirmed)
-	if err != nil {
-		return nil, err
+	if progress.Reorged || progress.Skipped {
+		ids = append(ids, books.Unsettled()...)
 	}
-	for i, id := range distinct {
-		states[id] = read[i]
-	}
-	w.read = stretch.Head.Confirmed
-	return states, nil
-}
-
-func (w *Watch) nextTurn(books Books) (turn []hashchain.SessionID) {
-	if len(w.queue) == 0 {
-		w.queue = books.Unsettled()
-	}
-	size := min(perTurn, len(w.queue))
-	turn, w.queue = w.queue[:size], w.queue[size:]
-	return turn
+	return w.readInto(ctx, stretch.States, ids, stretch.Head)
 }
 
 // advance stages the cursor after what the stretch changed, so it never reaches the disk without that.

@@ -1,0 +1,167 @@
+package chain
+
+import (
+	"context"
+	"iter"
+	"math/big"
+	"slices"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common/hexutil"
+
+	"spexpay/chain/internal/fee"
+	"spexpay/chain/internal/provider"
+)
+
+// When every node refuses a transaction, their words cannot be trusted to say why. So the sender
+// tries other forms of it under the same nonce, of which the chain can take only one.
+
+// The forms are tried again after a pause that doubles from firstRework to lastRework.
+const firstRework, lastRework = 15 * time.Second, 10 * time.Minute
+
+// redraft is a record's content with the gas that it needs now. A batch that has grown too dear
+// or too large for nodes is cut: whoever sent it asks again for the entries that are left out.
+func (r *round) redraft(ctx context.Context, rec record) draft {
+	tx := rec.signed
+	d := draft{
+		purpose: rec.Purpose, estimate: rec.Estimate, gas: tx.Gas(), deposits: rec.Deposits, effects: rec.Effects,
+		call: message{From: r.address, To: tx.To(), Value: (*hexutil.Big)(tx.Value()), Data: tx.Data()},
+	}
+	// An estimate fails while an earlier transaction that it needs is in flight. The old one stands then.
+	estimate, err := r.estimate(ctx, d)
+	if err == nil && estimate > d.estimate+d.estimate/50 && estimate+estimate/20 > d.gas {
+		d.estimate, d.gas = estimate, estimate+estimate/5
+	}
+	for len(d.effects) > 1 && r.isTooLarge(d.gas) {
+		d = r.cut(ctx, d, len(d.effects)/2)
+	}
+	return d
+}
+
+func (r *round) isTooLarge(gas uint64) bool {
+	wanted := r.policy.Lean(r.market, 1).Cap
+	return gas > uint64(r.latest.GasLimit) || wanted.Cmp(fee.MostPerGas(gas)) > 0
+}
+
+// cut keeps the first entries of a batch. All entries of a batch have one size.
+func (r *round) cut(ctx context.Context, d draft, entries int) draft {
+	all, data := len(d.effects), d.call.Data
+	entryBytes := (len(data) - batchBytes) / all
+	d.call.Data = slices.Concat(data[:batchBytes-wordBytes], word(entries), data[batchBytes:][:entries*entryBytes])
+	d.effects, d.deposits = d.effects[:entries], d.deposits/Amount(all)*Amount(entries)
+	d.estimate = batchGas + below(d.estimate, batchGas)/uint64(all)*uint64(entries)
+	if estimate, err := r.estimate(ctx, d); err == nil {
+		d.estimate = estimate
+	}
+	d.gas = min(d.gas, padded(d.estimate))
+	return d
+}
+
+// form is one way to offer a transaction.
+type form struct {
+	draft
+	bid fee.Bid
+	// proves says that if the nodes take this form, its tip is the least that they take.
+	proves bool
+}
+
+// rework offers other forms of a transaction that the nodes have refused twice, until they take
+// one. If they take none, the record goes back to the form that it had.
+func (r *round) rework(ctx context.Context, rec record, before *provider.Refusal, left time.Duration) (record, error) {
+	d := r.deliveryOf(rec)
+	refusal := d.refusal
+	pause := min(max(2*d.reworks.Length, firstRework), lastRework)
+	if left > 0 {
+		pause = min(pause, max(left/10, firstRework))
+	}
+	d.reworks = provider.Period{Start: r.now(), Length: pause}
+	if refusal.SoundsLikeRepeat() && !fee.Urgent(left) {
+		return rec, refusal // most likely a node holds it, and does not show its pool
+	}
+
+	// A figure is worth trying only if both refusals name it.
+	named := r.policy.NamedTip(refusal.Message, rec.bid())
+	if earlier := r.policy.NamedTip(before.Message, rec.bid()); named != nil && (earlier == nil || earlier.Cmp(named) != 0) {
+		named = nil
+	}
+	original := rec
+	var failure error = refusal
+	for f := range r.forms(ctx, rec, named, left) {
+		next, err := r.affordable(rec, f.draft, f.bid)
+		if err != nil || next.Hash == rec.Hash {
+			continue
+		}
+		if err := r.replace(next); err != nil {
+			return rec, err
+		}
+		rec = next
+		failure = r.broadcast(ctx, rec, r.conn.pool.Every)
+		if failure == nil && f.proves {
+			r.conn.learn(func(p *prices) { p.leastTip, p.leastTipSeen = NewWei(f.bid.Tip), r.now() })
+			r.market.Tip = f.bid.Tip
+		}
+		if failure == nil {
+			return rec, nil
+		}
+		if !provider.IsRefusal(failure) {
+			break
+		}
+	}
+
+	// Any of the forms may yet be mined, so their hashes stay.
+	original.Hashes = append(slices.DeleteFunc(slices.Clone(rec.Hashes), original.isLatest), original.Hash)
+	original.Attempts = len(original.Hashes)
+	d.refusal = refusal
+	if err := r.replace(original); err != nil {
+		return rec, err
+	}
+	return original, refusal
+}
+
+// forms lists what to try, cheapest first: the least fee that the market allows, for a node that caps
+// fees; a tip that the node has implied or named; fewer entries; and near a deadline, ever higher tips.
+func (r *round) forms(ctx context.Context, rec record, named *big.Int, left time.Duration) iter.Seq[form] {
+	whole := r.redraft(ctx, rec)
+	tipping := func(tip *big.Int) form {
+		market := fee.Market{Base: r.market.Base, Tip: tip}
+		return form{draft: whole, bid: r.policy.Opening(market, whole.gas)}
+	}
+	lean := func(d draft) form {
+		d.gas = min(d.gas, d.estimate+d.estimate/16)
+		return form{draft: d, bid: r.policy.Lean(r.market, d.gas)}
+	}
+	return func(yield func(form) bool) {
+		if !yield(lean(whole)) {
+			return
+		}
+		if !r.market.Legacy {
+			// Some nodes put the least tip into their gas price only.
+			price, err := r.node.number(ctx, "eth_gasPrice")
+			tip := price.Sub(price, r.market.Base)
+			if err == nil && tip.Cmp(new(big.Int).Lsh(r.market.Tip, 1)) > 0 && !yield(tipping(tip)) {
+				return
+			}
+		}
+		if named != nil {
+			half, full := tipping(new(big.Int).Rsh(named, 1)), tipping(named)
+			full.proves = true
+			if half.bid.Tip.Cmp(r.market.Tip) > 0 && !yield(half) || !yield(full) {
+				return
+			}
+		}
+		for d := whole; len(d.effects) > 1; {
+			d = r.cut(ctx, d, max(len(d.effects)/3, 1))
+			if !yield(lean(d)) {
+				return
+			}
+		}
+		if !fee.Urgent(left) {
+			return
+		}
+		for tip := fee.Larger(r.market.Price(), big.NewInt(1)); tip.Cmp(r.policy.Budget) < 0; tip = new(big.Int).Lsh(tip, 2) {
+			if !yield(tipping(tip)) {
+				return
+			}
+		}
+	}
+}
