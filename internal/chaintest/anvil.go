@@ -14,6 +14,8 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/ethereum/go-ethereum/core/vm"
+	"github.com/ethereum/go-ethereum/core/vm/program"
 	"github.com/ethereum/go-ethereum/rpc"
 
 	"spexpay/internal/testenv"
@@ -86,6 +88,23 @@ func (a *Anvil) Fund(accounts ...common.Address) {
 	for _, account := range accounts {
 		a.Call(nil, "anvil_setBalance", account, (*hexutil.Big)(new(big.Int).Exp(big.NewInt(10), big.NewInt(22), nil)))
 	}
+}
+
+// ChargeForL1 makes an anvil that runs with `--network optimism` take an L1 fee of so many wei for each
+// compressed byte. Anvil has none of an OP chain's contracts, so this also gives it an oracle to quote the fee.
+func (a *Anvil) ChargeForL1(perByte uint64) {
+	a.t.Helper()
+	const (
+		l1Block, oracle          = "0x4200000000000000000000000000000000000015", "0x420000000000000000000000000000000000000F"
+		baseFeeSlot, scalarsSlot = "0x1", "0x3"
+		gasPerByte               = 16
+	)
+	// The base fee's scalar is in millionths, and lies 96 bits into its slot.
+	scalars := new(big.Int).Lsh(big.NewInt(1e6), 96)
+	a.Call(nil, "anvil_setStorageAt", l1Block, baseFeeSlot, common.BigToHash(new(big.Int).SetUint64(perByte/gasPerByte)))
+	a.Call(nil, "anvil_setStorageAt", l1Block, scalarsSlot, common.BigToHash(scalars))
+	quote := program.New().Op(vm.CALLDATASIZE).Push(perByte).Op(vm.MUL).Push(0).Op(vm.MSTORE).Return(0, common.HashLength)
+	a.Call(nil, "anvil_setCode", oracle, hexutil.Bytes(quote.Bytes()))
 }
 
 // Mine seals blocks now.

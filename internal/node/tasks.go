@@ -61,10 +61,7 @@ func (n *Node) planTasks() {
 		t.checkIn = add("check-ins", n.deviceCalls((*device.Fleet).DispatchCheckIns, (*device.Fleet).CheckIn))
 	}
 	if n.chain.Client != nil {
-		t.ledger = add("ledger", func(ctx context.Context) (time.Time, error) {
-			n.books.Read(ctx)
-			return n.now().Add(max(n.pollEvery(), 15*time.Second)), nil
-		})
+		t.ledger = add("ledger", func(ctx context.Context) (time.Time, error) { return n.books.Tend(ctx), nil })
 	}
 }
 
@@ -100,39 +97,11 @@ func (n *Node) supervise(name string, step work) func(context.Context) time.Time
 			latest = text
 			n.log.Warn("a task failed, and will be tried again", "task", name, "error", text)
 		}
+		if errors.As(err, new(paced)) {
+			return next
+		}
 		return clock.Earlier(next, n.now().Add(n.retryEvery()))
 	}
-}
-
-// onChain runs a step only on the right chain, and at least once in each poll.
-func (n *Node) onChain(step work) work {
-	return func(ctx context.Context) (next time.Time, err error) {
-		err = n.chain.Verify(ctx)
-		if err == nil {
-			next, err = step(ctx)
-		}
-		if ctx.Err() == nil {
-			n.chain.Report(err)
-		}
-		n.witness(n.books.Head().Time)
-		return clock.Earlier(next, n.now().Add(n.pollEvery())), err
-	}
-}
-
-// pollEvery is long where only this home writes to the chain, since each of its
-// transactions wakes the readers.
-func (n *Node) pollEvery() time.Duration {
-	every := 4 * time.Second
-	switch alone := n.chain.Alone() || n.rig.settings != nil; {
-	case alone && n.demoClock != nil:
-		every = 10 * time.Minute
-	case alone:
-		every = time.Minute
-	case n.chain.Embedded != nil || n.chain.Busy():
-		every = time.Second
-	}
-	settings := n.home.Settings.Current()
-	return max(min(every, settings.Offer.ClaimWindow()/12), time.Second/2)
 }
 
 func (n *Node) refreshEvery() time.Duration {

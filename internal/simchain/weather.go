@@ -56,7 +56,7 @@ func (w *Weather) Dearest(from, to time.Time) (dearest Market) {
 			dearest = point.market
 		}
 	}
-	return price
+	return dearest
 }
 
 // Turn may change anything. Call it about twice a minute of the clock.
