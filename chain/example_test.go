@@ -55,7 +55,7 @@ func Example() {
 		fmt.Println(event.Kind, event.Amount)
 	}
 	// Output:
-	// opened 3 SPX
+	// opened 3.00 SPX
 	// claimed 2.88 SPX
 	// closed 0.12 SPX
 }

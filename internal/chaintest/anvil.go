@@ -105,6 +105,8 @@ func (a *Anvil) ChargeForL1(perByte uint64) {
 	a.Call(nil, "anvil_setStorageAt", l1Block, scalarsSlot, common.BigToHash(scalars))
 	quote := program.New().Op(vm.CALLDATASIZE).Push(perByte).Op(vm.MUL).Push(0).Op(vm.MSTORE).Return(0, common.HashLength)
 	a.Call(nil, "anvil_setCode", oracle, hexutil.Bytes(quote.Bytes()))
+	// Anvil bills reading calls too, and those come from the zero address.
+	a.Fund(common.Address{})
 }
 
 // Mine seals blocks now.

@@ -158,7 +158,7 @@ func TestARestingHomeSeesARevocationWithinAMinute(t *testing.T) {
 		_, err := outsider.Revoke(t.Context(), []chain.Terms{session.Terms})
 		must(t, err)
 		h.run(time.Minute)
-		if !h.grants()[session.Session].Escrow.Revoked {
+		if !h.grants()[session.ID].Escrow.Revoked {
 			t.Errorf("revocation %d is unseen a minute after it was sent", i)
 		}
 	}
