@@ -140,6 +140,18 @@ func readGasPrice(typed string) (chain.Wei, error) {
 	return price, err
 }
 
+// readMinTip is readGasPrice that also takes zero, for no least tip.
+func readMinTip(typed string) (chain.Wei, error) {
+	tip, err := parse.Wei(typed)
+	if err != nil || tip.Big().Sign() == 0 {
+		return chain.Wei{}, err
+	}
+	if !strings.ContainsFunc(typed, unicode.IsLetter) {
+		return tip, fmt.Errorf(`it must name its unit, like "25 gwei", not %q`, typed)
+	}
+	return tip, nil
+}
+
 func readHash(typed string) (hash hashchain.Hash, err error) {
 	err = hash.UnmarshalText([]byte(strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(typed))))
 	return hash, err

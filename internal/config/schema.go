@@ -62,7 +62,7 @@ func (s *Settings) otherTables() []table {
 		{"fees", "What a transaction may cost.", []setting{
 			{"max_gas_price", "fees are never raised past this", scalar(&s.Fees.MaxGasPrice, readGasPrice, formatWei)},
 			{"min_tip", "the least tip for one unit of gas, on a chain that demands more than its nodes suggest",
-				scalar(&s.Fees.MinTip, parse.Wei, formatWei)},
+				scalar(&s.Fees.MinTip, readMinTip, formatWei)},
 			{"bump_after", "raise the fee of a transaction that has waited this long", duration(&s.Fees.BumpAfter)},
 		}},
 		{"alerts", "When alerts are raised.", []setting{
