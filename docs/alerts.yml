@@ -50,18 +50,23 @@ groups:
       - alert: SpexPayGasLow
         expr: spexpay_alerts{kind="gas_low"} > 0
         annotations:
-          summary: "An account holds less than alerts.gas_low of the chain's own coin"
+          summary: "An account holds less than alerts.gas_low of the chain's own coin, or less than three days of its sessions cost at today's prices, L1 fees included"
           runbook: docs/runbook.md#gas_low
       - alert: SpexPayChainUnreachable
         expr: spexpay_alerts{kind="chain_unreachable"} > 0
         annotations:
-          summary: "No chain endpoint answers"
+          summary: "None of the chain's endpoints serves this home"
           runbook: docs/runbook.md#chain_unreachable
       - alert: SpexPayChainBehind
         expr: spexpay_alerts{kind="chain_behind"} > 0
         annotations:
-          summary: "The endpoint answers, but its latest block is older than alerts.chain_behind"
+          summary: "An endpoint answers, but its latest block is older than alerts.chain_behind"
           runbook: docs/runbook.md#chain_behind
+      - alert: SpexPayEndpointFailing
+        expr: spexpay_alerts{kind="endpoint_failing"} > 0
+        annotations:
+          summary: "One of the chain's endpoints has failed for five minutes, or refuses a request that a home needs"
+          runbook: docs/runbook.md#endpoint_failing
       - alert: SpexPayClockSkew
         expr: spexpay_alerts{kind="clock_skew"} > 0
         annotations:

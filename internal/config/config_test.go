@@ -151,6 +151,7 @@ var mistakes = map[string]string{
 	"[[plan]]\nband_manager = '0x12'":             "40 hex digits",
 	"[[plan]]\n[[plan]]":                          "line 2: a second plan",
 	"[fees]\nmax_gas_price = 500":                 "name its unit",
+	"[fees]\nmin_tip = 25":                        "name its unit",
 	"[device]\non_change = 'radio --apply'":       "as a list",
 	"[api]\nkey = 'k.pem'":                        "both or neither",
 	"[api]\naddress = 'http://pi.example'":        "https",
