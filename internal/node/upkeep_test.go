@@ -93,8 +93,9 @@ func TestAnEditReachesADeviceInAnotherHome(t *testing.T) {
 	switchedOff.halt()
 	switchedOff.boot()
 	tr.until("radio 1 is on air", time.Minute, func() bool { return switchedOff.onAir(1) })
-	if zone := zoneSold(seller.testHome, switchedOff.testHome, 1); zone != "FM19" {
-		t.Errorf("the first session of a home that was off during the edit shows %s", zone)
+	booked := issuer.session(switchedOff.device(radio(1).Name).Session).Zone
+	if sold := zoneSold(seller.testHome, switchedOff.testHome, 1); sold != "FM19" || booked != sold {
+		t.Errorf("the first session of a home that was off during the edit shows %s, and is booked for %s", sold, booked)
 	}
 	tr.settle()
 }
