@@ -44,6 +44,9 @@ func (a *app) readSecret(ctx context.Context, s secret) ([]byte, error) {
 	if len(textfile.Passphrase(content)) == 0 && (s.fresh || len(textfile.Spellings(content)) == 1) {
 		return nil, fmt.Errorf("%s is empty: it must hold the passphrase", describeFile(s.file))
 	}
+	if unseen := textfile.Unseen(content); unseen != "" && s.fresh {
+		a.note("warning: check the passphrase in %s: %s", describeFile(s.file), unseen)
+	}
 	return content, nil
 }
 

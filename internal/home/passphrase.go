@@ -2,6 +2,7 @@ package home
 
 import (
 	"errors"
+	"fmt"
 	"sync"
 
 	"spexpay/internal/textfile"
@@ -35,8 +36,16 @@ func (f Folder) unseal(ask Passphrase) (*wallet.Wallet, error) {
 			spellings = textfile.Spellings(given)
 			return spellings[next], err
 		})
-		if !errors.Is(err, wallet.ErrWrongPassphrase) || next+1 >= len(spellings) {
+		if !errors.Is(err, wallet.ErrWrongPassphrase) {
 			return keystore, err
 		}
+		if next+1 < len(spellings) {
+			continue
+		}
+		given, _ := ask() // it has answered before
+		if unseen := textfile.Unseen(given); unseen != "" {
+			err = fmt.Errorf("%w (%s)", err, unseen)
+		}
+		return nil, err
 	}
 }

@@ -55,7 +55,7 @@ func (o *Office) joinParty(ctx context.Context, i Invitation, command door.Join)
 	case ToOffer:
 		return door.Result{Summary: "joined band manager " + i.Party.String()}, issuer.JoinBandManager(ctx, i.Party, i.Endpoint)
 	case ToEnrol:
-		profiles, err := o.Enrol(ctx, i.Endpoint, []protocol.Token{i.Code})
+		profiles, err := o.enrol(ctx, i.Endpoint, []protocol.Token{i.Code})
 		err = errors.Join(err, o.Fleet.Add(profiles))
 		if err != nil {
 			return door.Result{}, err
@@ -80,8 +80,28 @@ func (o *Office) collect(
 	return profiles, err
 }
 
-// Enrol collects licenses, and then places in this home's own fleet, if it has an issuer.
-func (o *Office) Enrol(
+// LicenseHere has this home's regulator license devices that are to run in this home.
+func (o *Office) LicenseHere(
+	ctx context.Context, profiles []protocol.Profile, progress func(doing string, done, total int),
+) error {
+	const atOnce = 250
+	done := 0
+	for chunk := range slices.Chunk(profiles, atOnce) {
+		progress("licensing", done, len(profiles))
+		codes, err := o.Parties.Regulator.Invite(chunk)
+		if err == nil {
+			_, err = o.enrol(ctx, protocol.Endpoint{}, codes)
+		}
+		if err := errors.Join(err, ctx.Err()); err != nil {
+			return err
+		}
+		done += len(chunk)
+	}
+	return nil
+}
+
+// enrol collects licenses, and then places in this home's own fleet, if it has an issuer.
+func (o *Office) enrol(
 	ctx context.Context, regulator protocol.Endpoint, codes []protocol.Token,
 ) ([]protocol.Profile, error) {
 	profiles, err := o.collect(ctx, regulator, codes)

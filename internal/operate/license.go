@@ -3,11 +3,9 @@ package operate
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"spexpay/internal/door"
-	"spexpay/roles/protocol"
 )
 
 func licenseActions() []declared {
@@ -52,7 +50,8 @@ func (c *call) hinderLicense(d door.Device) error {
 func (c *call) license(command door.License) (door.Result, error) {
 	if c.devices == nil {
 		if command.Devices.All {
-			return door.Result{}, errors.New("this home runs no devices, and each needs its own invitation: run `spexpay invite license DEVICE`")
+			return door.Result{}, errors.New("this home runs no devices, and each needs its own invitation: " +
+				"run `spexpay invite license DEVICE`")
 		}
 		return c.invitations.InviteToEnrol(door.InviteToEnrol{Device: command.Devices.One})
 	}
@@ -65,18 +64,8 @@ func (c *call) license(command door.License) (door.Result, error) {
 	if err != nil {
 		return door.Result{}, err
 	}
-	const atOnce = 250
-	done := 0
-	for profiles := range slices.Chunk(profilesOf(rows), atOnce) {
-		c.Report("licensing", done, len(rows))
-		codes, err := c.regulator.Invite(profiles)
-		if err == nil {
-			_, err = c.invitations.Enrol(c.ctx, protocol.Endpoint{}, codes)
-		}
-		if err = errors.Join(err, c.ctx.Err()); err != nil {
-			return door.Result{}, err
-		}
-		done += len(profiles)
+	if err := c.invitations.LicenseHere(c.ctx, profilesOf(rows), c.Report); err != nil {
+		return door.Result{}, err
 	}
 	return c.withDevices(rows, "licensed %s: credential A issued and verified (%s)", nameDevices(rows), c.took()), nil
 }
@@ -99,10 +88,7 @@ func (c *call) askWithdraw(command door.Withdraw) (string, error) {
 func (c *call) withdraw(command door.Withdraw) (door.Result, error) {
 	rows, err := c.pickDevices(command.Devices, needsLicense)
 	if err == nil {
-		err = c.invitations.Book.CancelFor(keysOf(rows)) // or using one would undo the withdrawal
-	}
-	if err == nil {
-		err = c.regulator.Withdraw(keysOf(rows))
+		err = c.keeper.Withdraw(keysOf(rows))
 	}
 	if err != nil {
 		return door.Result{}, err

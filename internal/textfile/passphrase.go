@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -34,6 +35,23 @@ func Spellings(given []byte) [][]byte {
 		}
 	}
 	return spellings
+}
+
+// Unseen names what a passphrase holds that its owner may not see, or is empty. The `echo` of Windows,
+// for one, saves the blank before the > too.
+func Unseen(given []byte) string {
+	text := Passphrase(given)
+	switch {
+	case !utf8.Valid(text):
+		return ""
+	case len(bytes.TrimSpace(text)) < len(text):
+		return "it starts or ends with a blank, which counts as part of it"
+	case bytes.ContainsAny(text, "\r\n"):
+		return "it has several lines, which all count as part of it"
+	case bytes.ContainsRune(text, '\u00a0'):
+		return "it holds a no-break space, as text copied from a web page does"
+	}
+	return ""
 }
 
 // undecoded is how the first release read a passphrase file.

@@ -170,3 +170,11 @@ func (k *Keeper) Remove(access operators.Access, name string) (protocol.Profile,
 	}
 	return profile, k.change(nil, nil, []protocol.Profile{profile})
 }
+
+// Withdraw takes licenses back. Open invitations go first, since using one would undo the withdrawal.
+func (k *Keeper) Withdraw(devices []protocol.DeviceKey) error {
+	if err := k.CancelInvitations(devices); err != nil {
+		return err
+	}
+	return k.Parties.Regulator.Withdraw(devices)
+}

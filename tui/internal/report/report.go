@@ -2,12 +2,10 @@
 package report
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"spexpay/internal/door"
-	"spexpay/internal/inventory"
 	"spexpay/tui/internal/dialog"
 	"spexpay/tui/internal/draw"
 	"spexpay/tui/internal/form"
@@ -42,13 +40,21 @@ func Sheet(scene *pane.Scene, title string, command door.Command, r door.Result,
 		body = func(width int) []draw.Text { return operatorLines(r.Operators, width) }
 	case r.Invitation != "":
 		s.Copy = pane.Copy{Name: "the invitation", Text: r.Invitation}
-		body = show.Plain(r.Invitation).Wrap
+		body = func(width int) []draw.Text {
+			return append(show.Plain(r.Invitation).Wrap(width), noteLines(r, width)...)
+		}
 	case len(r.File) > 0:
 		s.Copy = pane.Copy{Name: "the file", Text: string(r.File)}
 		if scene.WriteFile != nil {
 			s.Save = pane.All{pane.Close{Dialog: s}, pane.Open{Dialog: form.Save(title, r.File, scene.WriteFile)}}
 		}
-		body = func(width int) []draw.Text { return fileLines(command, r.File, width) }
+		body = func(width int) []draw.Text { return append(fileLines(command, r.File, width), noteLines(r, width)...) }
+	case command.Verb() == door.ListInvitations{}.Verb() && failure == nil:
+		s.Wide, body = true, func(width int) []draw.Text { return invitationLines(r.Invitations, width) }
+	case len(r.Warnings)+len(r.Missing) > 0:
+		body = func(width int) []draw.Text { return noteLines(r, width) }
+	case len(r.Invitations) > 0:
+		return nil // the summary says which were cancelled
 	default:
 		rows := otherRows(r)
 		if len(rows) == 0 {
@@ -100,30 +106,6 @@ func leftOut(count int) []draw.Text {
 		return nil
 	}
 	return []draw.Text{show.Dim("and " + show.Number(count) + " more, which the command line lists")}
-}
-
-func importLines(report *inventory.Report, width int) []draw.Text {
-	describe := func(tone draw.Tone, mark string) func(inventory.Problem) []draw.Text {
-		return func(p inventory.Problem) []draw.Text {
-			place := p.File
-			if p.Row > 0 {
-				place += fmt.Sprintf(", row %d", p.Row)
-			}
-			if p.Column != "" {
-				place += ", column " + p.Column
-			}
-			return draw.Hang(tone.Text(mark), show.Phrase(tone.Text(place+":"), show.Plain(p.Message)), width)
-		}
-	}
-	return slices.Concat(
-		show.Facts(width,
-			show.Fact{Label: "new", Value: show.Plain(show.Counted(report.Added, "device"))},
-			show.Fact{Label: "unchanged", Value: show.Plain(show.Counted(report.Unchanged, "device"))},
-			show.Fact{Label: "invalid", Value: show.Plain(show.Counted(report.Invalid, "row"))},
-			show.Fact{Label: "ignored columns", Value: show.Plain(strings.Join(report.IgnoredColumns, ", "))}),
-		limited(report.Problems, describe(draw.Bad, "✗ ")),
-		limited(report.Warnings, describe(draw.Warn, "▲ ")),
-	)
 }
 
 func findingLines(findings []door.Finding, width int) []draw.Text {
