@@ -52,7 +52,9 @@ func TestAFleetIsChangedFromTheConsole(t *testing.T) {
 	p.action("List the invitations", "radio atrium · open until")
 	p.shows(esc, "▸ atrium")
 
-	p.action("Remove the device", "Remove atrium?")
+	p.action("Remove the device", "▸ Device atrium")
+	p.press(enter)
+	p.see("Remove atrium?")
 	p.shows("y", "removed atrium", "▸ silo")
 	p.action("Export the fleet", "exported 1 device")
 	p.press("s")
