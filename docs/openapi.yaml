@@ -5,7 +5,7 @@ info:
   description: |
     The messages between SpexPay's regulator, issuers, band managers and devices, over TLS 1.3 and HTTP/1.1.
     A batch is answered entry by entry, in order. An entry's refusal is in its answer, and any status but 200
-    means that the whole call was lost or turned away. Every call is safe to send again.
+    means that the whole call was lost or turned away. Any call may be sent again.
     Both sides ignore fields that they do not know. A required field that is missing is read as zero, and the
     party refuses the entry for that value. x-max-body-bytes is each route's limit; api.md has the others.
 paths:
@@ -490,6 +490,7 @@ components:
         time: {$ref: "#/components/schemas/Time"}
     Redemption:
       type: object
+      description: A band manager also gives its account and endpoint, and signs the keccak256 of SPEXPAY_V1_REDEMPTION, escrow, code, pin and URL, one after another.
       required: [code, holder]
       properties:
         code: {$ref: "#/components/schemas/Token"}
@@ -522,7 +523,7 @@ components:
         issuer_key: {$ref: "#/components/schemas/Bytes"}
     Sync:
       type: object
-      description: A device's whole wish, so that any one may be lost.
+      description: All that a device wants, repeated in every call, so that a lost call loses nothing.
       required: [member, started, open]
       properties:
         member: {$ref: "#/components/schemas/Token"}
@@ -582,7 +583,7 @@ components:
         proof: {$ref: "#/components/schemas/Bytes"}
     Ticket:
       type: object
-      description: All that an access request needs. start is set for a session opened ahead, and end is the end of service.
+      description: All that an access request needs. start is set for a session opened ahead, and the device must not transmit before it. end is the end of service.
       required: [credential, terms, salt, admission, end, band_manager, relayed, by_hand]
       properties:
         credential: {$ref: "#/components/schemas/CredentialB"}
@@ -633,7 +634,7 @@ components:
         count: {type: integer, minimum: 0, maximum: 1000}
     AccessRequest:
       type: object
-      description: proof shows both credentials and covers the whole request but channels. start is the rollover at which the grant takes effect, if not now.
+      description: proof shows both credentials and covers the whole request but channels. start is the rollover at which the grant takes effect, if not now, and must be the one that salt states.
       required: [nonce, zone, bandwidth_mhz, terms, salt, issuer_key, admission, license, funding, proof]
       properties:
         nonce: {$ref: "#/components/schemas/Bytes32"}
@@ -686,7 +687,7 @@ components:
         link: {$ref: "#/components/schemas/Bytes32"}
     HeartbeatAnswer:
       type: object
-      description: The lease ends at transmit_expire_time, read against time, which is the band manager's clock.
+      description: The lease ends at transmit_expire_time, read against time, which is the band manager's clock. It never begins before the session's start.
       required: [time, index, paid_ms]
       properties:
         refusal: {$ref: "#/components/schemas/Refusal"}
