@@ -31,7 +31,7 @@ const (
 	round   = checkIn / 5
 	day     = 6 * beat
 
-	// Each device's clock and line are drawn up to these.
+	// Each device's clock is off, and its line delays, by up to these.
 	worstOffset = 5 * time.Second
 	worstDelay  = round / 20
 
@@ -260,7 +260,9 @@ func (w *world) within(span time.Duration) time.Duration {
 }
 
 func (w *world) openDevice(root string, i int) *machine {
-	host, offset := fmt.Sprintf("127.0.2.%d", i+1), w.within(2*worstOffset)-worstOffset
+	host := fmt.Sprintf("127.0.2.%d", i+1)
+	// Clocks lie evenly apart, which is the best case for a linker.
+	offset := 2*worstOffset*time.Duration(i)/time.Duration(w.devices) - worstOffset + w.within(round/4)
 	rig := node.Rig{
 		Dial: w.network.dialer(host, w.within(worstDelay)),
 		Wall: func() time.Time { return time.Now().Add(offset) },
