@@ -2,7 +2,9 @@ package compat
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -31,26 +33,52 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-var buildCurrent = sync.OnceValues(func() (version, error) { return build(testenv.Root(), "current") })
-
-var buildRelease = sync.OnceValues(func() (version, error) {
-	tree, archive := filepath.Join(scratch, "source"), filepath.Join(scratch, "source.tar")
-	if err := os.Mkdir(tree, 0o700); err != nil {
-		return version{}, err
-	}
-	if _, err := output(testenv.Root(), "git", "archive", "--output", archive, releaseCommit); err != nil {
-		return version{}, err
-	}
-	if _, err := output(tree, "tar", "-xf", archive); err != nil {
-		return version{}, err
-	}
-	return build(tree, "release")
+var buildCurrent = sync.OnceValues(func() (version, error) {
+	return build(testenv.Root(), filepath.Join(scratch, "current"))
 })
 
-func build(tree, name string) (version, error) {
-	built := version{tree, filepath.Join(scratch, name)}
-	_, err := output(tree, "go", "build", "-race=false", "-buildvcs=false", "-o", built.binary, ".")
-	return built, err
+// buildRelease keeps the release in the user's cache folder. Go's build cache goes by a source's path,
+// so in a fresh folder every run would compile and link it again.
+var buildRelease = sync.OnceValues(func() (version, error) {
+	cache, err := os.UserCacheDir()
+	if err != nil || os.MkdirAll(cache, 0o700) != nil {
+		cache = scratch
+	}
+	tree := filepath.Join(cache, "spexpay-release-"+releaseCommit)
+	if err := unpackRelease(tree); err != nil {
+		return version{}, err
+	}
+	return build(tree, filepath.Join(tree, "spexpay"))
+})
+
+// unpackRelease makes the folder whole or not at all, unless it is there already.
+func unpackRelease(tree string) error {
+	if _, err := os.Stat(tree); err == nil {
+		return nil
+	}
+	partial, err := os.MkdirTemp(filepath.Dir(tree), "spexpay-unpacking")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(partial)
+	archive := filepath.Join(scratch, "release.tar")
+	if _, err := output(testenv.Root(), "git", "archive", "--output", archive, releaseCommit); err != nil {
+		return err
+	}
+	if _, err := output(partial, "tar", "-xf", archive); err != nil {
+		return err
+	}
+	err = os.Rename(partial, tree)
+	if errors.Is(err, fs.ErrExist) {
+		return nil // another run was quicker
+	}
+	return err
+}
+
+// build leaves out the debugging tables, which take a quarter of the linker's time.
+func build(tree, binary string) (version, error) {
+	_, err := output(tree, "go", "build", "-race=false", "-buildvcs=false", "-ldflags=-s -w", "-o", binary, ".")
+	return version{tree, binary}, err
 }
 
 func current(t *testing.T) version {

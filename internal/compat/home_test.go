@@ -85,6 +85,19 @@ func (h *home) serve(flags string) {
 	}
 }
 
+// restartAs has another version serve the home, at the same addresses.
+func (h *home) restartAs(v version) {
+	var flags string
+	for _, port := range []string{"api", "chain_rpc"} {
+		if address := h.ports[port]; address != "" {
+			flags += " --" + strings.ReplaceAll(port, "_", "-") + " " + address
+		}
+	}
+	h.stop()
+	h.version = v
+	h.serve(flags)
+}
+
 func (h *home) stop() {
 	if h.server == nil || h.server.Process == nil {
 		return

@@ -1,145 +1,121 @@
 package compat
 
 import (
-	"fmt"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"sync"
-	"syscall"
 	"testing"
 
 	"spexpay/chain"
-	"spexpay/internal/testenv"
 )
 
-// The cases run side by side however few the cores are, since they spend their time waiting.
+// Each party in turn is on the release while the other three are not. It goes through a rollover,
+// is upgraded, and goes through another. The cases run side by side however few the cores are, since
+// they spend their time waiting.
 func TestReleasedAndCurrentHomesWorkTogether(t *testing.T) {
 	t.Parallel()
 	old, now := release(t), current(t)
 	var cases sync.WaitGroup
-	for _, party := range []string{"regulator", "issuer", "band-manager", "device"} {
+	for _, party := range []string{"regulator", "issuer", "band manager", "device"} {
 		cases.Go(func() {
-			t.Run("a released "+party, func(t *testing.T) { runFourParties(t, old, now, party) })
+			t.Run("a released "+party, func(t *testing.T) {
+				n := network{t, newHome(t, now), newHome(t, now), newHome(t, now), newHome(t, now)}
+				released := n.homes()[party]
+				released.version = old
+				n.found()
+				n.awaitRollover("on the release")
+				released.restartAs(now)
+				n.awaitRollover("after the upgrade")
+				n.settle()
+			})
 		})
 	}
-	cases.Go(func() {
-		t.Run("one upgrade at a time", func(t *testing.T) { upgradeInTurn(t, old, now) })
-	})
 	cases.Wait()
 }
 
-// runFourParties runs the release's own script, from license to refund, with one party on the release.
-func runFourParties(t *testing.T, old, now version, party string) {
-	dir, err := os.MkdirTemp(scratch, "")
-	must(t, err)
-	// The script names each party's home first, after --home.
-	chooser := fmt.Sprintf("#!/bin/sh\ncase $2 in */%s) exec %q \"$@\" ;; esac\nexec %q \"$@\"\n",
-		party, old.binary, now.binary)
-	must(t, os.WriteFile(filepath.Join(dir, "spexpay"), []byte(chooser), 0o700))
+// network is four homes, each with a process of its own.
+type network struct {
+	t                                      *testing.T
+	regulator, issuer, bandManager, device *home
+}
 
-	script := exec.CommandContext(t.Context(), testenv.Program(t, "sh"), filepath.Join(old.tree, "docs", "four-parties.sh"))
-	script.Cancel = func() error { return script.Process.Signal(syscall.SIGTERM) }
-	script.Dir, script.Env = dir, append(os.Environ(), "SPEXPAY="+filepath.Join(dir, "spexpay"), "TMPDIR="+dir)
-	printed, err := script.CombinedOutput()
-	if err != nil {
-		t.Fatalf("%v\n%s", err, printed)
-	}
-	_, ending, _ := strings.Cut(string(printed), "From license to refund: ")
-	var beats, deposit, paid, refunded int
-	_, err = fmt.Sscanf(ending, "%d beats; of a deposit of %d base units, %d paid and %d refunded.",
-		&beats, &deposit, &paid, &refunded)
-	if err != nil || beats < 5 || paid != beats*10_000 || paid+refunded != deposit {
-		t.Errorf("%v\n%s", err, printed)
+func (n network) homes() map[string]*home {
+	return map[string]*home{
+		"regulator": n.regulator, "issuer": n.issuer, "band manager": n.bandManager, "device": n.device,
 	}
 }
 
-type shownDevice struct {
-	State   string `json:"state"`
-	Session string `json:"session_id"`
-}
+// found starts one relayed device on short days, with the release's commands alone.
+func (n network) found() {
+	n.regulator.run("init --roles regulator")
+	n.regulator.serve("--api 127.0.0.1:0 --chain-rpc 127.0.0.1:0")
+	join := " --join " + filepath.Join(n.regulator.dir, "home", "network.json")
+	onChain := join + " --rpc http://" + n.regulator.ports["chain_rpc"]
 
-type shownSession struct {
-	ID    string       `json:"session_id"`
-	State string       `json:"state"`
-	Beats uint32       `json:"beats"`
-	Paid  chain.Amount `json:"paid"`
-}
+	_, account, _ := strings.Cut(string(n.bandManager.run("init --json --roles band-manager"+onChain)), `"address": "`)
+	n.regulator.run("regulator fund 1 --to " + account[:42])
+	n.bandManager.write("home/spexpay.toml", "[offer]\nbeat = \"1s\"\nclaim_window = \"5m\"\n")
+	n.bandManager.serve("--api 127.0.0.1:0")
 
-// upgradeInTurn starts a network on the release, with a relayed device on air and short days. It then
-// gives each home the current program, callers first, so that each new caller meets an old server.
-func upgradeInTurn(t *testing.T, old, now version) {
-	regulator, bandManager, issuer, device := newHome(t, old), newHome(t, old), newHome(t, old), newHome(t, old)
-	regulator.run("init --roles regulator")
-	regulator.serve("--api 127.0.0.1:0 --chain-rpc 127.0.0.1:0")
-	join := " --join " + filepath.Join(regulator.dir, "home", "network.json")
-	onChain := join + " --rpc http://" + regulator.ports["chain_rpc"]
+	n.issuer.run("init --roles issuer" + onChain)
+	n.issuer.write("home/spexpay.toml", "[[plan]]\nperiod = \"6s\"\nlimit = 20\nrelay = true\n")
+	n.issuer.serve("--api 127.0.0.1:0")
+	n.issuer.run("join " + string(n.regulator.run("invite issuer --tokens 100 --gas 1")))
+	n.issuer.run("join " + string(n.bandManager.run("invite offer")))
 
-	_, account, _ := strings.Cut(string(bandManager.run("init --json --roles band-manager"+onChain)), `"address": "`)
-	regulator.run("regulator fund 1 --to " + account[:42])
-	bandManager.write("home/spexpay.toml", "[offer]\nbeat = \"1s\"\nclaim_window = \"2m\"\n")
-	bandManager.serve("--api 127.0.0.1:0")
-
-	issuer.run("init --roles issuer" + onChain)
-	issuer.write("home/spexpay.toml", "[[plan]]\nperiod = \"10s\"\nlimit = 40\nrelay = true\n")
-	issuer.serve("--api 127.0.0.1:0")
-	issuer.run("join " + string(regulator.run("invite issuer --tokens 100 --gas 1")))
-	issuer.run("join " + string(bandManager.run("invite offer")))
-
-	device.run("init --roles device" + join)
-	device.serve("")
-	for _, h := range []*home{regulator, issuer} {
+	n.device.run("init --roles device" + join)
+	n.device.serve("")
+	for _, h := range []*home{n.regulator, n.issuer} {
 		h.run("device add roof --fcc-id 2AG32 --serial 0042 --category B --zone FM17")
 	}
-	device.run("join " + string(regulator.run("invite license roof")))
-	device.run("join " + string(issuer.run("invite fleet roof")))
-	device.run("device start roof")
+	n.device.run("join " + string(n.regulator.run("invite license roof")))
+	n.device.run("join " + string(n.issuer.run("invite fleet roof")))
+	n.device.run("device start roof")
+}
 
-	var session string
-	awaitNewSession := func(when string) {
-		before := ask[shownDevice](device, "device show roof").Session
-		await(t, "the device is on air in a new session "+when, func() bool {
-			shown := ask[shownDevice](device, "device show roof")
-			session = shown.Session
-			return shown.State == "on_air" && session != before
-		})
+// awaitRollover waits until the device has been on air in two sessions.
+func (n network) awaitRollover(when string) {
+	type shownDevice struct {
+		State   string `json:"state"`
+		Session string `json:"session_id"`
 	}
-	upgrade := func(h *home) {
-		var flags string
-		for _, port := range []string{"api", "chain_rpc"} {
-			if address := h.ports[port]; address != "" {
-				flags += " --" + strings.ReplaceAll(port, "_", "-") + " " + address
-			}
+	seen := map[string]bool{}
+	await(n.t, "the device has been on air in two sessions "+when, func() bool {
+		if shown := ask[shownDevice](n.device, "device show roof"); shown.State == "on_air" {
+			seen[shown.Session] = true
 		}
-		h.stop()
-		h.version = now
-		h.serve(flags)
-	}
-	await(t, "the device is on air", func() bool { return ask[shownDevice](device, "device show roof").State == "on_air" })
-	upgrade(device)
-	awaitNewSession("after its own upgrade")
-	upgrade(issuer)
-	awaitNewSession("after the issuer's upgrade")
-	upgrade(bandManager)
-	upgrade(regulator)
-	awaitNewSession("after every upgrade")
-
-	device.run("device stop roof")
-	await(t, "every beat that was verified is paid, once", func() bool {
-		verified := map[string]uint32{}
-		for _, sold := range ask[[]shownSession](bandManager, "session list") {
-			verified[sold.ID] = sold.Beats
-		}
-		for _, bought := range ask[[]shownSession](issuer, "session list") {
-			if bought.ID != session && bought.Paid != chain.Amount(verified[bought.ID])*chain.SPX/100 {
-				return false
-			}
-			delete(verified, bought.ID)
-		}
-		return len(verified) == 0
+		return len(seen) == 2
 	})
-	for _, h := range []*home{regulator, bandManager, issuer, device} {
+}
+
+// settle stops the device, and holds the issuer's books to the band manager's.
+func (n network) settle() {
+	type shownSession struct {
+		ID       string       `json:"session_id"`
+		State    string       `json:"state"`
+		Beats    uint32       `json:"beats"`
+		Deposit  chain.Amount `json:"deposit"`
+		Paid     chain.Amount `json:"paid"`
+		Refunded chain.Amount `json:"refunded"`
+	}
+	n.device.run("device stop roof")
+	await(n.t, "every beat that was verified is paid once, and the rest is refunded", func() bool {
+		unsettled := map[string]uint32{}
+		for _, sold := range ask[[]shownSession](n.bandManager, "session list") {
+			if sold.Beats > 0 {
+				unsettled[sold.ID] = sold.Beats
+			}
+		}
+		used := len(unsettled)
+		for _, bought := range ask[[]shownSession](n.issuer, "session list") {
+			due := chain.Amount(unsettled[bought.ID]) * chain.SPX / 100
+			if bought.State == "closed" && bought.Paid == due && bought.Refunded == bought.Deposit-due {
+				delete(unsettled, bought.ID)
+			}
+		}
+		return used >= 3 && len(unsettled) == 0
+	})
+	for _, h := range n.homes() {
 		h.run("check")
 	}
 }

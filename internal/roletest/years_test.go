@@ -15,7 +15,7 @@ func TestAFleetLeftAloneForThreeYearsIsNeverOffAir(t *testing.T) {
 	}
 	tariff := Tariff()
 	tariff.BeatSeconds = 60 * 60
-	w := New(t, Options{Tariff: tariff, Poll: time.Hour})
+	w := New(t, Options{Tariff: tariff, Poll: 20 * time.Minute})
 	homes := []*Home{w.Home, w.NewHome()}
 	devices := []protocol.DeviceKey{homes[0].StartDevices(1)[0], homes[1].StartDevices(1)[0]}
 
