@@ -11,7 +11,7 @@ import (
 // It makes every check-in of three years, which takes minutes. internal/node has a quick one that skips ahead.
 func TestAFleetLeftAloneForThreeYearsIsNeverOffAir(t *testing.T) {
 	if os.Getenv("SPEXPAY_YEARS") == "" {
-		t.Skip("set SPEXPAY_YEARS=1 to run it")
+		t.Skip("set SPEXPAY_YEARS=1 to run it, with -timeout 0")
 	}
 	tariff := Tariff()
 	tariff.BeatSeconds = 60 * 60
@@ -21,7 +21,7 @@ func TestAFleetLeftAloneForThreeYearsIsNeverOffAir(t *testing.T) {
 
 	// Each look must come before the leases of the one before it end, or there was a gap between the two.
 	covered := []time.Time{w.Clock.Now(), w.Clock.Now()}
-	w.Watch(3*366*Day, func() {
+	look := func() {
 		for i, home := range homes {
 			air, _ := home.Fleet.Air(devices[i])
 			if now := w.Clock.Now(); now.After(covered[i]) || !air.Lease.Until.After(now) {
@@ -29,7 +29,11 @@ func TestAFleetLeftAloneForThreeYearsIsNeverOffAir(t *testing.T) {
 			}
 			covered[i] = air.Lease.Until
 		}
-	})
+	}
+	for range 3 * 366 / 18 {
+		w.Watch(18*Day, look)
+		t.Logf("on air until %s", w.Clock.Now().Format(time.DateOnly))
+	}
 	for i, home := range homes {
 		if shown := home.Session(devices[i]).License.Expiry; !shown.Equal(protocol.LicenseExpiry(w.Clock.Now())) {
 			t.Errorf("%s shows a license until %v", devices[i], shown)
