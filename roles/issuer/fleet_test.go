@@ -179,3 +179,25 @@ func TestADeviceCannotMoveItsSessionsStart(t *testing.T) {
 		r.wants("as issued", present(ticket, ticket.Start, ticket.Salt), nil)
 	}
 }
+
+func TestARemovedDeviceIsToldSoAndLosesItsSessionAndItsCode(t *testing.T) {
+	r := newRig(t)
+	device := r.newCaller()
+	device.join()
+	proposal := device.sync(protocol.Sync{Open: true}).Proposals[0]
+	r.wants("accepting", r.accept(device.acceptance(proposal, hashchain.Link{1})), nil)
+	r.Run(time.Minute)
+
+	r.wants("removing", r.Issuer.Remove([]protocol.DeviceKey{device.profile.Key()}), nil)
+	r.Run(time.Minute)
+	r.RestartIssuer()
+	if session, _, _ := r.Issuer.Session(proposal.Session); !session.Escrow.Revoked {
+		t.Errorf("its session is %+v", session.Escrow)
+	}
+	answer := device.sync(protocol.Sync{Open: true, Held: []hashchain.SessionID{proposal.Session}})
+	r.wants("asking for a session", answer.Err(), protocol.NotInFleet)
+	if len(answer.Revoked) != 1 || len(answer.Proposals)+len(answer.Tickets) > 0 {
+		t.Errorf("it hears %+v", answer)
+	}
+	r.wants("joining with its old code", device.join().Err(), protocol.UnknownCode)
+}

@@ -3,6 +3,7 @@ package issuer_test
 import (
 	"context"
 	"errors"
+	"strings"
 	"testing"
 	"time"
 
@@ -151,6 +152,9 @@ func TestADismissedIssuerServesOutTheDayAndOpensNoMore(t *testing.T) {
 	r.Run(10 * time.Minute)
 	if !r.Issuer.Summary().Dismissed || r.OnAir(device) || len(r.opened(device)) != 1 {
 		t.Fatalf("%d deposits were locked; on air: %t", len(r.opened(device)), r.OnAir(device))
+	}
+	if outages := r.Issuer.Outages(); len(outages) != 1 || !strings.Contains(outages[0].Why, "dismissed") {
+		t.Errorf("its outages are %+v", outages)
 	}
 
 	must(r.Regulator.Admit(r.IssuerAddress()))

@@ -183,3 +183,22 @@ func TestAnUnusableOfferLocksNoDeposit(t *testing.T) {
 		}
 	}
 }
+
+func TestAmongSeveralBandManagersOnlyTheOneThatRoseNeedsNoName(t *testing.T) {
+	r := newRig(t)
+	r.wants("adding another", r.Issuer.AddBandManager(protocol.Address{1}, roletest.Elsewhere), nil)
+	for name, named := range map[string]protocol.Address{"none, with no rise": {}, "a stranger": {2}} {
+		if accepted, err := r.Issuer.AcceptOffer(t.Context(), named); err == nil {
+			t.Errorf("naming %s accepted %+v", name, accepted)
+		}
+	}
+
+	dearer := roletest.Tariff()
+	dearer.BeatSeconds /= 2
+	r.SetTariff(dearer)
+	r.Step()
+	accepted := must(r.Issuer.AcceptOffer(t.Context(), protocol.Address{}))
+	if accepted.BandManager != r.BandManagerAddress() || r.plan().Rise != nil {
+		t.Errorf("it accepted %+v, and the rise is %+v", accepted, r.plan().Rise)
+	}
+}
