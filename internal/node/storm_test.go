@@ -41,6 +41,7 @@ type storm struct {
 	clock  *clock.Demo
 	earned *earnings
 	raised map[door.AlertKind]int
+	rule   *alertRule
 }
 
 // earnings is the highest beat that the band manager has acknowledged for each session.
@@ -90,6 +91,7 @@ func newStorm(t *testing.T, seed uint64) *storm {
 	})
 	s.testHome = newHome(t, options)
 	s.proxy.Before(func(string) {})
+	s.rule = newAlertRule(t, 3*time.Minute, s.testHome) // two check-ins, and the tick in which a lease ends
 	s.withoutPassphrase()
 	s.useSettings(strings.Replace(stormSettings, "%s", "500 gwei", 1))
 	s.clock.MoveTo(s.now().Add(5 * time.Minute))
@@ -107,6 +109,7 @@ func (s *storm) tick() {
 	for _, alert := range s.snapshot().Alerts {
 		s.raised[alert.Kind]++
 	}
+	s.rule.check()
 }
 
 func (s *storm) run(length time.Duration) {
@@ -223,6 +226,28 @@ func TestSellingStopsOnAStaleViewAndResumes(t *testing.T) {
 	s.run(5 * time.Minute)
 	s.sellsNothingFor(5 * time.Minute)
 	s.settles()
+	s.rule.wasTried("off_air:device", "off_air:band-manager")
+}
+
+func TestAChainThatIsAwayPastAnExpiryRaisesMoneyLost(t *testing.T) {
+	t.Parallel()
+	s := newStorm(t, 6)
+	s.runTo(55)
+	s.proxy.Set(chaintest.Faults{Outage: true})
+	s.run(95 * time.Minute)
+	s.rule.wasTried("money_lost:band-manager")
+	s.proxy.Set(chaintest.Faults{})
+	s.until("the fleet is on air", s.fleetOnAir)
+
+	var lost chain.Amount
+	for id, line := range escrowLines(t, s.chain.Client) {
+		if line.terms.Expiry.Before(s.now()) {
+			lost += chain.Amount(s.earned.beats[id]-line.beats) * line.terms.UnitPrice
+		}
+	}
+	if booked := s.snapshot().BandManager.Lost; booked != lost {
+		t.Errorf("the chain shows %s lost, and the books %s", lost, booked)
+	}
 }
 
 func TestStuckTransactionsAreAlertedAndGoOn(t *testing.T) {

@@ -51,10 +51,12 @@ type badNetwork struct {
 	killed map[*trialHome][]byte
 	// While deaf, every heartbeat's answer is lost. Once calm, nothing is.
 	deaf, calm atomic.Bool
+	rule       *alertRule
 }
 
 func newBadNetwork(tr *trial) *badNetwork {
 	n := &badNetwork{trial: tr, untried: map[trialCall][]wireFault{}, counts: map[wireFault]int{}, killed: map[*trialHome][]byte{}}
+	n.rule = tr.alertRule()
 	for call := range callees {
 		n.untried[call] = slices.Clone(wireFaults)
 	}
@@ -137,6 +139,7 @@ func (n *badNetwork) kill(h *trialHome) {
 
 // recover restarts the dead, and now and then delivers a call that was overtaken.
 func (n *badNetwork) recover() {
+	n.rule.check()
 	n.revive()
 	if send := n.straggler(); send != nil {
 		_ = send(n.t.Context())
@@ -257,6 +260,8 @@ func runOverABadNetwork(t *testing.T, seed uint64) {
 	run(trialPeriod / 2)
 	network.calm.Store(true)
 	tr.until("every device is on air again", trialPeriod, func() bool { return fleet.snapshot().Device.OnAir == devices }, network.recover)
+
+	network.rule.wasTried("off_air:device")
 
 	var worst time.Duration
 	var beats, halted int
