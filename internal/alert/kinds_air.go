@@ -74,6 +74,8 @@ func raiseSilent(a alarm, band *door.BandManagerView) {
 		a = a.advising("Nobody can reach this home: run `spexpay serve` with `--api ADDR`.")
 	case band.StaleView:
 		a = a.advising("This home sells nothing until it sees the chain: follow the chain's alert.")
+	case silent.Spent == silent.Sessions:
+		a = a.advising("The deposits are spent: have the issuer follow `spexpay alert explain deposit_nearly_spent`.")
 	case silent.Issuers > 1:
 		a = a.advising("Check that this home's API can be reached from outside.")
 	default:

@@ -57,7 +57,7 @@ var homeKinds = []Kind{
 func findDiskLow(f *Facts, a alarm) {
 	if f.Unsaved != nil {
 		a.as(door.Critical).risking("all air time and income, until the disk takes writes again").
-			raise("%s", words.FirstLine(f.Unsaved))
+			raise("nothing is sold or paid: %s", words.FirstLine(f.Unsaved))
 	}
 	if free, known := f.FreeDisk(); known && free < f.Settings.Alerts.DiskLow {
 		a.raise("%d MB of disk are free", free/1e6)

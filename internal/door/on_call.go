@@ -23,6 +23,8 @@ type Silent struct {
 	First   hashchain.SessionID `json:"session_id,omitzero"`
 	Issuer  protocol.Address    `json:"issuer,omitzero"`
 	Issuers int                 `json:"issuers"`
+	// Spent counts those whose deposit has run out.
+	Spent int `json:"spent"`
 	// Hourly is what they would pay for an hour. Sessions whose service has ended add nothing to it.
 	Hourly chain.Amount `json:"hourly"`
 }

@@ -79,7 +79,10 @@ func TestADepositThatRunsOutRaisesAnAlert(t *testing.T) {
 	h.pass(10 * time.Minute)
 	h.wantAlerts("deposit_nearly_spent:band-manager", "deposit_nearly_spent:device")
 	h.pass(2 * time.Hour)
-	h.wantAlerts()
+	silent := h.wantAlerts("off_air:band-manager", "off_air:device")[0]
+	if !strings.Contains(silent.Action, "deposits are spent") {
+		t.Errorf("the band manager is told: %s", silent.Action)
+	}
 	if s := h.sessions(door.Query{})[0]; s.Beats != 20 || s.State != door.Lapsed {
 		t.Errorf("%s after %d beats", s.State, s.Beats)
 	}

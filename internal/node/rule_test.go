@@ -93,7 +93,8 @@ func (r *alertRule) checkOutage(fleet *testHome, radio device.Radio) {
 	if seller == nil || latest.Phase == bandmanager.Relinquished || fleet.now().Sub(latest.LeaseEnds) <= r.patience {
 		return
 	}
-	r.demand(seller, "off_air:band-manager")
+	// A band manager that cannot see the chain ends no session, so at a rollover it says only that.
+	r.demand(seller, "off_air:band-manager", "chain_behind", "chain_unreachable")
 	for _, h := range r.homes {
 		if relayed && h.parties.Issuer != nil {
 			r.demand(h, "off_air:issuer")
@@ -116,14 +117,18 @@ func (r *alertRule) latestPaying(radio device.Radio) (seller *testHome, latest b
 	return seller, latest, relayed
 }
 
-func (r *alertRule) demand(h *testHome, id string) {
+// demand fails unless an alert, or one of those that may stand in for it, is critical.
+func (r *alertRule) demand(h *testHome, id string, standIns ...string) {
 	r.t.Helper()
 	if r.isDown(h) {
 		return
 	}
 	r.demanded[id]++
 	alerts := h.snapshot().Alerts
-	if !slices.ContainsFunc(alerts, func(a door.Alert) bool { return a.ID == id && a.Severity == door.Critical }) {
+	stands := slices.ContainsFunc(alerts, func(a door.Alert) bool {
+		return a.Severity == door.Critical && (a.ID == id || slices.Contains(standIns, a.ID))
+	})
+	if !stands {
 		r.t.Fatalf("at %s something is wrong in silence: %s does not stand, only %+v", h.now().UTC(), id, alerts)
 	}
 }

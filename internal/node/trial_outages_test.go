@@ -82,6 +82,14 @@ func TestAnOutageIsAlertedInEveryHomeThroughARollover(t *testing.T) {
 	}
 }
 
+func TestAFleetThatGetsNoSessionForTheNextDayIsAlertedEverywhere(t *testing.T) {
+	t.Parallel()
+	o := newOutageTrial(t, asItIs)
+	o.issuer.configure(func(s *config.Settings) { s.Plans[0].BandwidthMHz, s.Plans[1].BandwidthMHz = 15, 15 })
+	o.watch(o.toRollover() + trialPeriod + 2*trialBeat)
+	o.rule.wasTried(offAirEverywhere...)
+}
+
 func TestAHomeThatKeepsRestartingStillAlerts(t *testing.T) {
 	t.Parallel()
 	o := newOutageTrial(t, asItIs)

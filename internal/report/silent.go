@@ -16,11 +16,12 @@ type silentSession struct {
 	issuer protocol.Address
 	since  time.Time
 	hourly chain.Amount
+	spent  bool
 }
 
 func silentOf(row *door.Session) silentSession {
 	hourly := row.UnitPrice * chain.Amount(time.Hour/time.Second) / chain.Amount(max(row.BeatSeconds, 1))
-	return silentSession{row.ID, row.Issuer, row.SilentSince, hourly}
+	return silentSession{row.ID, row.Issuer, row.SilentSince, hourly, row.Beats >= row.Limit}
 }
 
 // sumSilent adds up the sessions that are silent now, and those that were still so when their service ended.
@@ -32,6 +33,9 @@ func (v View) sumSilent(sessions []silentSession, outages []bandmanager.Outage) 
 		}
 		sum.Sessions += count
 		sum.Hourly += s.hourly
+		if s.spent {
+			sum.Spent++
+		}
 		issuers[s.issuer] = true
 	}
 	for _, s := range sessions {

@@ -80,7 +80,7 @@ func (b *BandManager) prepare(sessions []*session, final bool, now time.Time) (c
 		// With a stale view it may be our own clock that is wrong, and an end is for good.
 		if cause != nil && s.Phase != Finished && (cause.Reason != protocol.ServiceOver || b.selling(now)) {
 			if cause.Reason == protocol.ServiceOver {
-				b.noteOutage(s, now)
+				b.noteEnd(s, now)
 			}
 			b.enter(s, Finished, cause, now)
 		}
@@ -89,6 +89,9 @@ func (b *BandManager) prepare(sessions []*session, final bool, now time.Time) (c
 			deadline = batch.Earlier(deadline, s.Terms.Expiry)
 		}
 	})
+	if len(sessions) > 0 {
+		b.saveOutages()
+	}
 	return claims, deadline
 }
 

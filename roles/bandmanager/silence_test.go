@@ -81,3 +81,25 @@ func TestARolloverIsNoRecovery(t *testing.T) {
 		t.Errorf("its issuer is back on air, yet: %+v", outages)
 	}
 }
+
+func TestAFleetThatDoesNotComeBackFromARolloverIsMissed(t *testing.T) {
+	b := newBare(t, time.Hour)
+	returns, vanishes := b.admit(1), b.admit(2)
+	b.pay(returns, 290)
+	b.pay(vanishes, 290)
+	b.wait(24*time.Hour - time.Minute)
+	b.pay(returns, 0)
+	b.pay(vanishes, 0)
+	b.wait(time.Minute)
+	b.finish(returns, vanishes)
+	if outages := b.Summary().Outages; len(outages) != 0 {
+		t.Fatalf("the next sessions got no time to check in: %+v", outages)
+	}
+	b.wait(protocol.CheckIn(bareBeat))
+	b.pay(b.admit(1), 1)
+	b.wait(protocol.CheckIn(bareBeat))
+	outages := b.Summary().Outages
+	if len(outages) != 1 || outages[0].Issuer != vanishes.Terms.Issuer || !outages[0].Since.Equal(vanishes.End) {
+		t.Errorf("%+v", outages)
+	}
+}

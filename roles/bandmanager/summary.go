@@ -63,7 +63,7 @@ func (b *BandManager) Summary() Summary {
 	tally.Refused, tally.Refusals = maps.Clone(tally.Refused), slices.Clone(tally.Refusals)
 	return Summary{
 		Offer: b.offer(now), Incumbents: b.incumbents(now), Earnings: earnings, Pruned: b.books.Pruned,
-		Lost: lost, Outages: slices.Clone(b.books.Outages), Selling: b.selling(now), Tally: tally,
+		Lost: lost, Outages: b.outages(now), Selling: b.selling(now), Tally: tally,
 	}
 }
 
