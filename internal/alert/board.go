@@ -33,7 +33,11 @@ type Board struct {
 	silences map[string]door.Silence
 	// lossSeen is the part of all the money ever lost that an operator has acknowledged.
 	lossSeen chain.Amount
-	standing []door.Alert
+	// doubts say since when devices have been off air, by the alert's ID, even if not yet for long enough.
+	// inherited are those that the home's last run left. Without them, a home that keeps restarting
+	// would give its devices more time for ever.
+	doubts, inherited map[string]time.Time
+	standing          []door.Alert
 }
 
 type posting struct {
@@ -47,15 +51,18 @@ const (
 	alertCell    wallet.Cell[map[string]posting]      = "alerts"
 	silenceCell  wallet.Cell[map[string]door.Silence] = "silences"
 	lossSeenCell wallet.Cell[chain.Amount]            = "loss seen"
+	doubtCell    wallet.Cell[map[string]time.Time]    = "off air since"
 )
 
 // Open reads what stood when the home last ran. Nothing is listed until the first Review.
 func Open(store *wallet.Handle, log *events.Log) (*Board, error) {
 	b := &Board{store: store, events: log, kinds: Kinds()}
-	var failures [3]error
+	var failures [4]error
 	b.posted, failures[0] = alertCell.Get(store)
 	b.silences, failures[1] = silenceCell.Get(store)
 	b.lossSeen, failures[2] = lossSeenCell.Get(store)
+	b.doubts, failures[3] = doubtCell.Get(store)
+	b.inherited = b.doubts
 	return b, errors.Join(failures[:]...)
 }
 
@@ -74,6 +81,7 @@ func (b *Board) Review(facts Facts) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.endSilences(facts.Now)
+	b.keepDoubts(facts.doubts)
 	var standing []door.Alert
 	for key, f := range found {
 		standing = append(standing, f.alert(key))
@@ -105,6 +113,24 @@ func (b *Board) recall(facts *Facts) {
 		b.store.Stage(lossSeenCell.Put(b.lossSeen))
 	}
 	facts.lossSeen, facts.stood = b.lossSeen, maps.Clone(b.posted)
+	facts.inherited, facts.doubts = b.inherited, map[string]time.Time{}
+}
+
+// keepDoubts writes only when a doubt begins or ends.
+func (b *Board) keepDoubts(doubts map[string]time.Time) {
+	inherited := map[string]time.Time{}
+	for id := range doubts {
+		if since, known := b.doubts[id]; known {
+			doubts[id] = since
+		}
+		if since, known := b.inherited[id]; known {
+			inherited[id] = since
+		}
+	}
+	if !maps.Equal(doubts, b.doubts) {
+		b.store.Stage(doubtCell.Put(doubts))
+	}
+	b.doubts, b.inherited = doubts, inherited
 }
 
 // post fills in what is remembered of an alert, and logs one that is new.

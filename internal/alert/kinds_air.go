@@ -137,8 +137,15 @@ func (all *outages) add(o outage) {
 
 // consider gives no grace while the alert stands, or each restart and each rollover would clear it.
 func (all *outages) consider(f *Facts, a alarm, o outage) {
-	_, stands := f.stood[a.key.id()]
-	if (stands || o.overdue(f.Now)) && !o.orderedHere(f) {
+	if o.orderedHere(f) {
+		return
+	}
+	id := a.key.id()
+	if !f.Stopped { // a command sees the home only for a moment
+		f.doubts[id] = clock.Earlier(f.doubts[id], o.since)
+	}
+	o.since = clock.Earlier(o.since, f.inherited[id])
+	if _, stands := f.stood[id]; stands || o.overdue(f.Now) {
 		all.add(o)
 	}
 }

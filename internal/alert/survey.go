@@ -49,8 +49,11 @@ type Facts struct {
 	Receivers []door.Receiver
 
 	// The board adds what it remembers.
-	stood    map[string]posting
-	lossSeen chain.Amount
+	stood     map[string]posting
+	lossSeen  chain.Amount
+	inherited map[string]time.Time
+	// doubts is filled in by the checks, for the board to remember.
+	doubts map[string]time.Time
 }
 
 // findings holds one finding for each kind and party, however many sessions it concerns.

@@ -79,7 +79,7 @@ func TestADepositThatRunsOutRaisesAnAlert(t *testing.T) {
 	h.pass(10 * time.Minute)
 	h.wantAlerts("deposit_nearly_spent:band-manager", "deposit_nearly_spent:device")
 	h.pass(2 * time.Hour)
-	silent := h.wantAlerts("off_air:band-manager", "off_air:device")[0]
+	silent := h.wantAlerts("off_air:band-manager", "off_air:device", "off_air:issuer")[0]
 	if !strings.Contains(silent.Action, "deposits are spent") {
 		t.Errorf("the band manager is told: %s", silent.Action)
 	}

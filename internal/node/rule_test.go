@@ -48,9 +48,9 @@ func (r *alertRule) check() {
 			continue
 		}
 		for _, profile := range h.parties.Devices.Profiles() {
-			radio, _ := h.parties.Devices.Radio(profile.Key())
-			if r.isOverdue(radio, h.now()) {
-				r.checkOutage(h, radio)
+			if radio, _ := h.parties.Devices.LiveRadio(profile.Key()); r.isOverdue(radio, h.now()) {
+				withHistory, _ := h.parties.Devices.Radio(profile.Key())
+				r.checkOutage(h, withHistory)
 			}
 		}
 	}

@@ -33,7 +33,7 @@ const (
 var (
 	wireFaults = []wireFault{requestDropped, answerDropped, callRepeated, callDelayed, callOvertaken, callerKilled, calleeKilled}
 	callees    = map[trialCall]door.Role{
-		"enrol": door.Regulator, "admission": door.Regulator, "withdrawn": door.Regulator,
+		"enrol": door.Regulator, "admission": door.Regulator, "withdrawn": door.Regulator, "identify": door.Regulator,
 		"join": door.Issuer, "sync": door.Issuer, "accept": door.Issuer,
 		"offer": door.BandManager, "nonces": door.BandManager, "request": door.BandManager, "heartbeat": door.BandManager, "relinquish": door.BandManager,
 	}
@@ -60,6 +60,7 @@ func newBadNetwork(tr *trial) *badNetwork {
 	for call := range callees {
 		n.untried[call] = slices.Clone(wireFaults)
 	}
+	delete(n.untried, "identify") // it is made too seldom to meet each
 	for _, h := range tr.homes {
 		h.wire.carry = func(ctx context.Context, call trialCall, send func(context.Context) error) error {
 			return n.carry(ctx, h, call, send)

@@ -100,8 +100,9 @@ func TestAHomeThatKeepsRestartingStillAlerts(t *testing.T) {
 			h.halt()
 			h.boot()
 		}
-		o.watch(3 * time.Second)
+		o.run(3 * time.Second)
 	}
+	o.rule.check()
 	o.rule.wasTried(offAirEverywhere...)
 }
 
@@ -124,7 +125,7 @@ func TestMoneyLostWhileTheBandManagerWasDownStandsUntilAcknowledged(t *testing.T
 	owed := o.seller.snapshot().BandManager.Unclaimed
 	o.seller.halt()
 	o.watch(3 * trialBeat)
-	o.fleet.do(door.Stop{Devices: all})
+	o.fleet.halt()
 	o.run(o.toRollover() + trialWindow + 2*trialBeat)
 	o.seller.boot()
 	o.watch(trialBeat)
