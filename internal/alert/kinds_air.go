@@ -18,21 +18,24 @@ var airKinds = []Kind{
 		Severity: door.Critical,
 		For:      []door.Role{door.BandManager, door.DeviceRole, door.Issuer},
 		Stake:    "their air time, until they are back",
-		Action:   "Remove the cause that this alert gives. The devices keep trying by themselves.",
-		Meaning: "Devices that should be on air are not. A band manager sees paying sessions go silent. A device, " +
-			"and an issuer that relays, see a lease run out. It clears when they are back.",
+		Action:   whenListed,
+		Meaning: "Devices that should be on air are not. A band manager sees paying sessions go silent, or end with " +
+			"none in their place. A device, and an issuer that relays, see a lease run out. It clears when they " +
+			"are back.",
 		Steps: []string{
 			"Run `spexpay status`. Deal first with any alert about the chain, gas or the disk.",
-			"At a band manager: the `api` line must give an address, or else restart `spexpay serve` with `--api " +
-				"ADDR`. `spexpay session list --filter silent` lists the sessions. Ask the `issuer` in " +
-				"`spexpay session show SESSION` whether it and its radios are up.",
-			"At a device: `spexpay device list --filter off_air` lists them, and the `note` in " +
-				"`spexpay device show DEVICE` gives each one's cause.",
-			"At an issuer: if devices have stopped calling, check their power and their link to this home's " +
-				"`--api`. If the band manager has moved, run `spexpay join INVITATION` with its new " +
+			"At a band manager: if the `api` line gives no address, restart `spexpay serve` with `--api ADDR`. " +
+				"`spexpay session list --filter silent` lists the sessions still in service. Ask the issuer that " +
+				"the alert names, or the `issuer` in `spexpay session show SESSION`, whether its radios are up.",
+			"At a device or an issuer: `spexpay device list --filter off_air` lists them, and the `note` in " +
+				"`spexpay device show DEVICE` gives each one's cause. At an issuer, a started device that is " +
+				"`idle` has no session.",
+			"Have devices stopped calling? Check their power, their `spexpay serve`, and their link to the issuer.",
+			"Has the band manager moved? The issuer runs `spexpay join INVITATION` with its new " +
 				"`spexpay invite offer`. Radios follow within a minute.",
-			"Is it meant? `spexpay device stop DEVICE` at the device ends the alert everywhere. " +
-				"`spexpay alert silence off_air --for 2h` stops only the pages.",
+			"Is it meant? `spexpay device stop DEVICE` at the device ends the alert in each home that it can reach. " +
+				"`spexpay alert silence off_air --for 2h` stops only the pages. A band manager forgets an issuer " +
+				"that has left after a day.",
 		},
 		check: findOffAir,
 	},
@@ -43,6 +46,9 @@ const (
 	leastStart = 20 * time.Second
 	// longestCause cuts another party's words.
 	longestCause = 200
+
+	whenListed = "Run `spexpay device list --filter off_air`, then `spexpay device show DEVICE` for each one's cause."
+	whenSpent  = "The deposits are spent: have the issuer follow `spexpay alert explain deposit_nearly_spent`."
 )
 
 func findOffAir(f *Facts, a alarm) {
@@ -75,7 +81,7 @@ func raiseSilent(a alarm, band *door.BandManagerView) {
 	case band.StaleView:
 		a = a.advising("This home sells nothing until it sees the chain: follow the chain's alert.")
 	case silent.Spent == silent.Sessions:
-		a = a.advising("The deposits are spent: have the issuer follow `spexpay alert explain deposit_nearly_spent`.")
+		a = a.advising(whenSpent)
 	case silent.Issuers > 1:
 		a = a.advising("Check that this home's API can be reached from outside.")
 	default:
@@ -157,6 +163,9 @@ func (all *outages) raise(f *Facts, a alarm) {
 	since := words.Moment(clock.Earlier(all.first.since, f.stood[a.key.id()].Since))
 	why := inert.Excerpt(all.first.why, longestCause)
 	a = a.counting(all.count, all.first.session)
+	if all.first.reason == protocol.PastLimit {
+		a = a.advising(whenSpent)
+	}
 	if all.count == 1 {
 		a.risking("the air time of 1 device, until it is back").raise("1 device is off air since %s: %s", since, why)
 		return
@@ -167,7 +176,6 @@ func (all *outages) raise(f *Facts, a alarm) {
 }
 
 func findDevicesOffAir(f *Facts, a alarm) {
-	a = a.advising("Run `spexpay device list --filter off_air`, then `spexpay device show DEVICE` for the cause.")
 	var found outages
 	for _, o := range f.Parties.Devices.Outages() {
 		seen := outage{o.Since, o.CheckIn, o.LeaseEnded.IsZero(), o.Session, o.Reason, o.Why}
@@ -185,10 +193,12 @@ func findDevicesOffAir(f *Facts, a alarm) {
 }
 
 func findFleetOffAir(f *Facts, a alarm) {
-	a = a.advising("Check the devices' link to this home, and this home's link to the band manager.")
 	var found outages
 	for _, o := range f.Parties.Issuer.Outages() {
 		found.consider(f, a, outage{o.Since, o.CheckIn, o.Starting, o.Session, o.Reason, o.Why})
+	}
+	if found.first.session == (hashchain.SessionID{}) {
+		a = a.advising("Follow any other alert of this home. If there is none, check that the devices can reach it.")
 	}
 	found.raise(f, a)
 }

@@ -40,7 +40,7 @@ var homeKinds = []Kind{
 		Name:     "paging_failed",
 		Severity: door.Warning,
 		Stake:    "every page to that receiver, until it takes them again; they wait in its outbox",
-		Action:   "Correct its [[notify]] in spexpay.toml, then run `spexpay alert test`.",
+		Action:   "Correct that receiver in spexpay.toml, then run `spexpay alert test`.",
 		Meaning: "A receiver of pages refuses them, or cannot be reached. Its pages are kept and sent again. The " +
 			"alert is critical when no receiver is left that works.",
 		Steps: []string{

@@ -19,10 +19,12 @@ var moneyKinds = []Kind{
 		Steps: []string{
 			"If `spexpay status` shows a `claim by` time, more is at risk: run `spexpay session claim --all`.",
 			"`spexpay session list --as band-manager --filter lost` shows each session's `LOST` and `EXPIRY`.",
-			"`spexpay events --since 4d` shows what held the claims up. A gap in it means that the home was down.",
+			"`spexpay events --since 4d --filter alert` shows what held the claims up. With no earlier alert about " +
+				"the chain, gas or a claim, the home was down: see `journalctl -u spexpay`.",
 			"To ask for the money, give the session's ID to the `issuer` in `spexpay session show SESSION`. It " +
 				"can pay with `spexpay account send AMOUNT --to ADDRESS --as issuer`.",
-			"To outlast a longer outage, run `spexpay offer set --claim-window 72h`, or more.",
+			"An outage loses money only if it outlasts the claim window in `spexpay offer show`. If that is under " +
+				"three days, run `spexpay offer set --claim-window 72h`.",
 			"Run `spexpay alert acknowledge money_lost`. A new loss raises it again.",
 		},
 		check: findMoneyLost,

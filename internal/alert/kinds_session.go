@@ -60,13 +60,14 @@ var sessionKinds = []Kind{
 		Name:     "session_revoked",
 		Severity: door.Warning,
 		For:      []door.Role{door.BandManager, door.Issuer},
-		Stake:    "air time until {deadline}; the beats so far are still paid",
+		Stake:    "air time until {deadline}, unless a new session is opened; the beats so far are paid",
 		Action:   "If it was not meant, the issuer runs `spexpay session open DEVICE`.",
 		Meaning: "An issuer has revoked a session on the chain, by hand or because the regulator withdrew the " +
 			"device's license. Its grant has ended. The alert clears at the end of the session's service.",
 		Steps: []string{
 			"The band manager need do nothing. It claims the beats so far by itself.",
-			"The issuer finds who revoked it with `spexpay events --filter revoked`, or with `--filter withdrew`.",
+			"The issuer finds who revoked it with `spexpay events --filter revoked`. `--filter withdrew` finds " +
+				"a withdrawal.",
 			"To put the device back on air before the rollover, the issuer runs `spexpay session open DEVICE`. " +
 				"If its license was withdrawn, the regulator runs `spexpay device license DEVICE`.",
 		},

@@ -16,8 +16,8 @@ func TestEveryKindSaysWhatIsAtStakeAndWhatToDo(t *testing.T) {
 		if seen[kind.Name] || kind.Severity == "" || !checked {
 			t.Errorf("%s is declared twice, or lacks its severity or a check", kind.Name)
 		}
-		if kind.Meaning == "" || len(kind.Steps) == 0 {
-			t.Errorf("%s lacks its runbook entry", kind.Name)
+		if kind.Stake == "" || kind.Action == "" || kind.Meaning == "" || len(kind.Steps) == 0 {
+			t.Errorf("%s lacks its stake, its action or its runbook entry", kind.Name)
 		}
 		seen[kind.Name] = true
 	}

@@ -125,6 +125,9 @@ func TestMoneyLostWhileTheBandManagerWasDownStandsUntilAcknowledged(t *testing.T
 	owed := o.seller.snapshot().BandManager.Unclaimed
 	o.seller.halt()
 	o.watch(3 * trialBeat)
+	if relayed := o.issuer.device(radio(1).Name); relayed.State != door.Waiting || relayed.Note == "" {
+		t.Errorf("the issuer lists its device as %s: %q", relayed.State, relayed.Note)
+	}
 	o.fleet.halt()
 	o.run(o.toRollover() + trialWindow + 2*trialBeat)
 	o.seller.boot()

@@ -45,6 +45,9 @@ func (p page) headline() string {
 	if p.Event == tested {
 		return "test page"
 	}
+	if p.Event == cleared && p.Alert.Kind == door.MoneyLost {
+		return "money_lost acknowledged" // "cleared" would say that the money is back
+	}
 	return fmt.Sprintf("%s %s (%s)", p.Alert.Kind, p.Event, p.Alert.Severity)
 }
 

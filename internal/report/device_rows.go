@@ -93,6 +93,9 @@ func (v View) deviceAtIssuer(row *door.Device) (withdrawn bool) {
 		if !session.Relayed {
 			row.CrowdNote = directNote
 		}
+		if why := v.parties.Issuer.WhyOffAir(row.Key(), row.Session); why != "" {
+			row.State, row.Note = door.Waiting, why
+		}
 	}
 	return member.Withdrawn
 }

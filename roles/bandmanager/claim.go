@@ -79,7 +79,7 @@ func (b *BandManager) prepare(sessions []*session, final bool, now time.Time) (c
 		}
 		// With a stale view it may be our own clock that is wrong, and an end is for good.
 		if cause != nil && s.Phase != Finished && (cause.Reason != protocol.ServiceOver || b.selling(now)) {
-			if cause.Reason == protocol.ServiceOver {
+			if !b.horizon(now).Before(s.End) {
 				b.noteEnd(s, now)
 			}
 			b.enter(s, Finished, cause, now)

@@ -84,7 +84,7 @@ func (s *session) whyOffAir() (protocol.Reason, string) {
 	case s.Halted:
 		return "", "it stopped paying: the band manager counts beats as used for which no lease arrived"
 	case s.problem != "":
-		return "", s.problem
+		return "", "its band manager is out of reach: " + s.problem
 	case s.Revealed == s.Terms.Limit && s.Remaining(s.beat()) < s.interval():
 		return protocol.PastLimit, "its session has spent its limit of " + batch.Count(int(s.Terms.Limit), "beat")
 	case s.refusal != nil:

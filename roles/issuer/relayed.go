@@ -18,6 +18,8 @@ type relayed struct {
 	gaveBack bool
 	// leased means that until is the end of a real lease.
 	leased bool
+	// beats is the band manager's latest count.
+	beats uint32
 	// refusal is the band manager's latest, and lost how its latest call failed.
 	refusal *protocol.Refusal
 	lost    error
@@ -70,7 +72,7 @@ func (s *Issuer) noteHeartbeats(heartbeats []protocol.Heartbeat, answers []proto
 		if lost != nil {
 			continue
 		}
-		heard.refusal = answers[i].Refusal
+		heard.refusal, heard.beats = answers[i].Refusal, max(heard.beats, answers[i].Index)
 		length := answers[i].TransmitExpireTime.Sub(answers[i].Time)
 		if heard.refusal == nil && length > 0 && length <= protocol.MaxLease {
 			heard.leased, heard.until = true, now.Add(length)
@@ -136,6 +138,22 @@ func (s *Issuer) Outages() (outages []Outage) {
 	return outages
 }
 
+// WhyOffAir explains a started device's relayed session that has had no lease for a while. It is empty
+// for any other. Unlike Outages, it changes nothing.
+func (s *Issuer) WhyOffAir(device protocol.DeviceKey, id hashchain.SessionID) string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	m, session, heard := s.members[device], s.sessions[id], s.relaying.heard[id]
+	if m == nil || !m.Started || session == nil || heard == nil || heard.gaveBack {
+		return ""
+	}
+	outage := heard.outage(m, session)
+	if s.config.Now().Sub(outage.Since) < protocol.GraceAfter(outage.CheckIn) {
+		return ""
+	}
+	return outage.Why
+}
+
 // noteUnserved reports whether a member that has no session in service should have one, and notes since when.
 func (s *Issuer) noteUnserved(m *member, now time.Time) bool {
 	if !m.Started || m.Withdrawn || m.barred(now) {
@@ -199,6 +217,9 @@ func (r *relayed) outage(m *member, session *Session) Outage {
 		Since: batch.Later(r.until, session.Start), CheckIn: protocol.CheckIn(session.beat()),
 	}
 	switch {
+	case r.beats >= session.Terms.Limit:
+		outage.Reason = protocol.PastLimit
+		outage.Why = "its session has spent its limit of " + batch.Count(int(session.Terms.Limit), "beat")
 	case r.lost != nil:
 		outage.Why = "the relay's call to the band manager failed: " + r.lost.Error()
 	case r.refusal != nil:
