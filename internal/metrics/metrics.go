@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -61,7 +62,7 @@ func diagnose(ctx context.Context, d door.Door) string {
 		}
 	}
 	if len(critical) > 0 {
-		return "critical: " + strings.Join(critical, ", ")
+		return "critical: " + strings.Join(slices.Compact(critical), ", ")
 	}
 	return ""
 }
