@@ -21,7 +21,7 @@ var layers = []string{
 	"internal/node",
 	"internal/attach", "internal/metrics",
 	"internal/operate", "internal/demo", "internal/alert", "internal/report",
-	"internal/invite", "internal/upkeep", "internal/inquiry",
+	"internal/invite", "internal/upkeep", "internal/inquiry", "internal/checkup",
 	"internal/founding", "internal/ledger", "internal/parties", "internal/home",
 	"internal",
 	"roles", "roles/internal", "roles/protocol", "chain", "wallet", "contracts",
@@ -33,7 +33,7 @@ var layers = []string{
 var behindTheDoor = []string{
 	"internal/node", "internal/operate", "internal/demo", "internal/alert", "internal/report",
 	"internal/founding", "internal/ledger", "internal/parties", "internal/roletest",
-	"internal/invite", "internal/upkeep", "internal/inquiry",
+	"internal/invite", "internal/upkeep", "internal/inquiry", "internal/checkup",
 }
 
 func within(pkg, prefix string) bool { return pkg == prefix || strings.HasPrefix(pkg, prefix+"/") }
