@@ -72,7 +72,8 @@ func keepOnAir(b *testing.B, size int) {
 	for ; time.Since(rollover) < 2*time.Minute; time.Sleep(look) {
 		outages := offAir(fleets)
 		if outages != nil && lost == 0 {
-			b.Errorf("%s after the rollover, %d are off air, such as %+v", time.Since(rollover), len(outages), outages[0])
+			b.Errorf("%s after the rollover, %d are off air, such as %+v",
+				time.Since(rollover), len(outages), outages[0])
 		}
 		lost += time.Duration(len(outages)) * look
 	}

@@ -65,15 +65,22 @@ func newBench(t *testing.T, sessions int, service time.Duration) *bench {
 	t.Cleanup(func() { w.Close() })
 	b := &bench{t: t, wallet: w, now: midnight}
 	w.StampWith(func() time.Time { return b.now })
-	config := Config{Store: w.Handle("device"), Reach: b, Now: func() time.Time { return b.now }, Log: func(protocol.Note) {}, Wake: func() {}}
-	b.Fleet = &Fleet{config: config, radios: map[protocol.DeviceKey]*radio{}, sessions: map[hashchain.SessionID]*session{}}
+	config := Config{
+		Store: w.Handle("device"), Reach: b, Now: func() time.Time { return b.now },
+		Log: func(protocol.Note) {}, Wake: func() {},
+	}
+	b.Fleet = &Fleet{
+		config: config, radios: map[protocol.DeviceKey]*radio{}, sessions: map[hashchain.SessionID]*session{},
+	}
 	for i := range sessions {
 		r := &radio{storedRadio: storedRadio{Profile: protocol.Profile{Serial: fmt.Sprint(i)}, Started: true}}
 		ticket := protocol.Ticket{Terms: chain.Terms{Limit: 300, Hash: hashchain.Keccak256}, End: at(service)}
-		ticket.Credential.Funding = credential.Funding{Session: hashchain.SessionID{byte(i)}, BeatSeconds: uint32(testBeat / second)}
-		ticket.Credential.Funding.BandwidthMHz = 10
+		ticket.Credential.Funding = credential.Funding{
+			Session: hashchain.SessionID{byte(i)}, BeatSeconds: uint32(testBeat / second), BandwidthMHz: 10,
+		}
 		b.add(r)
-		b.hold(r, storedTicket{Ticket: ticket}).Grant = &protocol.Grant{Token: protocol.NewToken(), Channel: testChannel}
+		s := b.hold(r, storedTicket{Ticket: ticket})
+		s.Grant = &protocol.Grant{Token: protocol.NewToken(), Channel: testChannel}
 	}
 	return b
 }
@@ -102,7 +109,10 @@ func (b *bench) runTo(end time.Duration) {
 // honestly answers as a band manager whose meter started at midnight.
 func (b *bench) honestly(h protocol.Heartbeat) protocol.HeartbeatAnswer {
 	paid := at(time.Duration(h.Index) * testBeat).Sub(b.now)
-	return protocol.HeartbeatAnswer{Time: b.now, TransmitExpireTime: b.now.Add(min(paid, protocol.MaxLease)), Index: h.Index, PaidMillis: paid.Milliseconds()}
+	return protocol.HeartbeatAnswer{
+		Time: b.now, TransmitExpireTime: b.now.Add(min(paid, protocol.MaxLease)),
+		Index: h.Index, PaidMillis: paid.Milliseconds(),
+	}
 }
 
 func TestAnHonestDayTakesOneLinkAndOneWriteForEachBeat(t *testing.T) {
@@ -112,7 +122,8 @@ func TestAnHonestDayTakesOneLinkAndOneWriteForEachBeat(t *testing.T) {
 	writes := map[time.Time]bool{}
 	b.answer = func(heartbeats []protocol.Heartbeat) ([]protocol.HeartbeatAnswer, error) {
 		h := heartbeats[0]
-		if due := at(max(time.Duration(latest)*testBeat-twoCheckIns, 0)); h.Index != latest && (h.Index != latest+1 || !b.now.Equal(due)) {
+		due := at(max(time.Duration(latest)*testBeat-twoCheckIns, 0))
+		if h.Index != latest && (h.Index != latest+1 || !b.now.Equal(due)) {
 			t.Errorf("link %d came at %v, and link %d was due at %v", h.Index, b.now, latest+1, due)
 		}
 		latest, writes[b.wallet.LastWrite()] = h.Index, true
@@ -164,7 +175,9 @@ func TestRestartsWinABandManagerNoLinks(t *testing.T) {
 		if latest = heartbeats[0].Index; b.now.After(midnight) {
 			return nil, errors.New("lost")
 		}
-		return []protocol.HeartbeatAnswer{{Time: b.now, TransmitExpireTime: at(second), Index: 1, PaidMillis: testBeat.Milliseconds()}}, nil
+		return []protocol.HeartbeatAnswer{
+			{Time: b.now, TransmitExpireTime: at(second), Index: 1, PaidMillis: testBeat.Milliseconds()},
+		}, nil
 	}
 	for restart := range time.Duration(12) {
 		b.runTo((restart + 1) * 10 * time.Minute)
@@ -232,7 +245,9 @@ func TestNoAnswersDrawMoreLinksThanTheRulesAllow(t *testing.T) {
 		}
 		// Each session has a band manager of its own, from one that seldom lies to one that always does.
 		invent := func(h protocol.Heartbeat) protocol.HeartbeatAnswer {
-			a := protocol.HeartbeatAnswer{Time: b.now.Add(within(time.Hour)), Index: h.Index, PaidMillis: b.honestly(h).PaidMillis}
+			a := protocol.HeartbeatAnswer{
+				Time: b.now.Add(within(time.Hour)), Index: h.Index, PaidMillis: b.honestly(h).PaidMillis,
+			}
 			a.TransmitExpireTime = a.Time.Add(within(protocol.MaxLease + 10*second))
 			if h.Session[0]%2 == 0 { // this one bills only the leases that arrived
 				a.PaidMillis = (time.Duration(h.Index)*testBeat - witnesses[h.Session].leased).Milliseconds()

@@ -13,18 +13,22 @@ import (
 
 // Enrol is step 0. It trades one batch of one-time codes for licenses, and returns the
 // devices that got one. Repeated with the same codes, it gets the same licenses.
-func (f *Fleet) Enrol(ctx context.Context, regulator protocol.Regulator, codes []protocol.Token) ([]protocol.Profile, error) {
+func (f *Fleet) Enrol(
+	ctx context.Context, regulator protocol.Regulator, codes []protocol.Token,
+) ([]protocol.Profile, error) {
 	enrolments := make([]protocol.Enrolment, len(codes))
 	for i, code := range codes {
 		enrolments[i] = protocol.Enrolment{Code: code, Holder: f.config.Store.Secret("holder", code[:]...)}
 	}
 	answers, err := regulator.Enrol(ctx, enrolments)
-	if answers, err = batch.Answered(len(codes), answers, err); err != nil {
+	answers, err = batch.Answered(len(codes), answers, err)
+	if err != nil {
 		return nil, err
 	}
 	failures := make([]error, len(answers))
 	batch.Spread(len(answers), func(i int) {
-		if failures[i] = answers[i].Err(); failures[i] == nil {
+		failures[i] = answers[i].Err()
+		if failures[i] == nil {
 			failures[i] = answers[i].Credential.Verify(f.regulator)
 		}
 	})
@@ -55,7 +59,9 @@ func (f *Fleet) Enrol(ctx context.Context, regulator protocol.Regulator, codes [
 }
 
 // Join takes up places in an issuer's fleet, for one batch of devices and their one-time codes.
-func (f *Fleet) Join(ctx context.Context, issuer protocol.Endpoint, devices []protocol.DeviceKey, codes []protocol.Token) error {
+func (f *Fleet) Join(
+	ctx context.Context, issuer protocol.Endpoint, devices []protocol.DeviceKey, codes []protocol.Token,
+) error {
 	radios, err := f.radiosNamed(devices)
 	if err != nil {
 		return err
@@ -63,8 +69,10 @@ func (f *Fleet) Join(ctx context.Context, issuer protocol.Endpoint, devices []pr
 	joinings, failures := make([]protocol.Joining, len(radios)), make([]error, len(radios))
 	batch.Spread(len(radios), func(i int) {
 		license := f.license(radios[i])
-		j := protocol.Joining{Code: codes[i], Member: f.config.Store.Secret("member", codes[i][:]...), Device: license.Device, License: license.License}
-		j.Key = devices[i]
+		j := protocol.Joining{
+			Code: codes[i], Member: f.config.Store.Secret("member", codes[i][:]...),
+			Device: license.Device, License: license.License, Key: devices[i],
+		}
 		j.Proof, failures[i] = license.ProveIdentity(f.regulator, j.Context(f.config.Network))
 		joinings[i] = j
 	})
@@ -72,13 +80,15 @@ func (f *Fleet) Join(ctx context.Context, issuer protocol.Endpoint, devices []pr
 		return err
 	}
 	answers, err := f.config.Reach.Issuer(issuer).Join(ctx, joinings)
-	if answers, err = batch.Answered(len(joinings), answers, err); err != nil {
+	answers, err = batch.Answered(len(joinings), answers, err)
+	if err != nil {
 		return err
 	}
 
 	f.mu.Lock()
 	for i, answer := range answers {
-		if failures[i] = answer.Err(); failures[i] == nil {
+		failures[i] = answer.Err()
+		if failures[i] == nil {
 			r := radios[i]
 			if r.Issuer != answer.Issuer {
 				f.leaveIssuer(r)
@@ -115,7 +125,8 @@ func (f *Fleet) radiosNamed(devices []protocol.DeviceKey) ([]*radio, error) {
 	defer f.mu.Unlock()
 	radios := make([]*radio, len(devices))
 	for i, key := range devices {
-		if radios[i] = f.radios[key]; radios[i] == nil || radios[i].Removed {
+		radios[i] = f.radios[key]
+		if radios[i] == nil || radios[i].Removed {
 			return nil, fmt.Errorf("%s has no license: license it first", key)
 		}
 	}

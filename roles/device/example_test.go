@@ -23,7 +23,8 @@ type office struct {
 
 func (o office) Enrol(context.Context, []protocol.Enrolment) ([]protocol.Enrolled, error) {
 	license := credential.License{
-		Tier: o.profile.Tier, Category: o.profile.Category, Zone: o.profile.Zone, Expiry: protocol.LicenseExpiry(time.Now()),
+		Tier: o.profile.Tier, Category: o.profile.Category, Zone: o.profile.Zone,
+		Expiry: protocol.LicenseExpiry(time.Now()),
 	}
 	signed, err := credential.IssueA(o.key, credential.DeviceID(protocol.NewToken()), license)
 	return []protocol.Enrolled{{Profile: o.profile, Credential: signed}}, err

@@ -54,7 +54,8 @@ func (f *Fleet) planGiveBacks() []*call {
 	calls := f.plan(givingBack, slices.Collect(maps.Keys(f.unreturned)))
 	for _, c := range calls {
 		for _, s := range c.sessions {
-			c.relinquishments = append(c.relinquishments, protocol.Relinquishment{Session: s.id, Token: f.unreturned[s]})
+			given := protocol.Relinquishment{Session: s.id, Token: f.unreturned[s]}
+			c.relinquishments = append(c.relinquishments, given)
 		}
 	}
 	clear(f.unreturned)

@@ -51,7 +51,7 @@ func TestADeviceRefusesEachUnlawfulGrantAndPaysNothing(t *testing.T) {
 			}
 		} else {
 			if !strings.Contains(session.BadGrant, c.broken) || lease != (device.Lease{}) || session.Last.Index != 0 {
-				t.Errorf("%+v: it says %q, has the lease %+v, and paid %d", c, session.BadGrant, lease, session.Last.Index)
+				t.Errorf("%+v: the lease is %+v, and the session %+v", c, lease, session)
 			}
 			if outages := w.Fleet.Outages(); len(outages) != 1 || outages[0].Reason != device.BadGrant {
 				t.Errorf("%+v: the outages are %+v", c, outages)

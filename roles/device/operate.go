@@ -136,7 +136,8 @@ func (f *Fleet) Beat(ctx context.Context, ids []hashchain.SessionID, count uint3
 	sessions, err := f.sessionsNamed(ids, func(s *session) error {
 		switch left := s.Terms.Limit - s.Revealed; {
 		case count > left:
-			return protocol.Refuse(protocol.PastLimit, "only %s of its limit of %d remain", batch.Count(int(left), "beat"), s.Terms.Limit)
+			return protocol.Refuse(protocol.PastLimit, "only %s of its limit of %d remain",
+				batch.Count(int(left), "beat"), s.Terms.Limit)
 		case s.Grant == nil && s.Revealed == 0 && s.refusal == nil, s.Parked:
 			return errors.New("it has no grant: run `session request` first")
 		}
@@ -218,13 +219,16 @@ func (f *Fleet) refusalOf(sessions []*session, except ...protocol.Reason) error 
 // Messages returns a session's latest heartbeat and a fresh request, for drills that
 // misuse them. The request shows the license of licensee, which is honest only if
 // that is the session's own device. Neither is sent.
-func (f *Fleet) Messages(ctx context.Context, id hashchain.SessionID, licensee protocol.DeviceKey) (h protocol.Heartbeat, r protocol.AccessRequest, _ error) {
+func (f *Fleet) Messages(
+	ctx context.Context, id hashchain.SessionID, licensee protocol.DeviceKey,
+) (h protocol.Heartbeat, r protocol.AccessRequest, _ error) {
 	sessions, err := f.sessionsNamed([]hashchain.SessionID{id}, func(s *session) error {
 		h = s.heartbeat()
 		return nil
 	})
 	lenders, unknown := f.radiosNamed([]protocol.DeviceKey{licensee})
-	if err = errors.Join(err, unknown); err != nil {
+	err = errors.Join(err, unknown)
+	if err != nil {
 		return h, r, err
 	}
 	f.mu.Lock()

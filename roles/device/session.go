@@ -76,7 +76,8 @@ func (f *Fleet) hold(r *radio, ticket storedTicket) *session {
 	s := &session{storedTicket: ticket, id: ticket.Credential.Funding.Session, radio: r}
 	s.Link, s.chance = ticket.Credential.Funding.Root, f.chanceOf(s.id)
 	s.phase, s.request.due = s.drawPhase(), s.firstRequest()
-	at, _ := slices.BinarySearchFunc(r.sessions, s.End.Add(1), func(other *session, end time.Time) int { return other.End.Compare(end) })
+	byEnd := func(other *session, end time.Time) int { return other.End.Compare(end) }
+	at, _ := slices.BinarySearchFunc(r.sessions, s.End.Add(1), byEnd)
 	f.sessions[s.id], r.sessions = s, slices.Insert(r.sessions, at, s)
 	return s
 }
@@ -121,7 +122,8 @@ func (f *Fleet) derive(device credential.DeviceID, spec hashchain.Spec) (*hashch
 // reveal notes a link, which may be sent once the note is on disk.
 func (f *Fleet) reveal(s *session, index uint32) (err error) {
 	if s.links == nil {
-		if s.links, err = f.derive(s.Credential.Device, s.spec()); err != nil {
+		s.links, err = f.derive(s.Credential.Device, s.spec())
+		if err != nil {
 			return err
 		}
 	}

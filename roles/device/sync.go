@@ -89,7 +89,8 @@ func (f *Fleet) sync(ctx context.Context, issuer protocol.Issuer, radios []*radi
 	asked := f.config.Now()
 	answers, err := issuer.Sync(ctx, wishes)
 	heard := f.config.Now()
-	if answers, err = batch.Answered(len(wishes), answers, err); err == nil {
+	answers, err = batch.Answered(len(wishes), answers, err)
+	if err == nil {
 		batch.Spread(len(exchanges), func(i int) {
 			exchanges[i].answer, exchanges[i].asked, exchanges[i].heard = answers[i], asked, heard
 			exchanges[i].failure = f.examine(&exchanges[i])
@@ -154,7 +155,8 @@ func (f *Fleet) examine(e *exchange) error {
 		if err != nil {
 			return err
 		}
-		e.acceptances = append(e.acceptances, protocol.Acceptance{Member: e.Member, Session: proposal.Session, Root: root, Proof: proof})
+		acceptance := protocol.Acceptance{Member: e.Member, Session: proposal.Session, Root: root, Proof: proof}
+		e.acceptances = append(e.acceptances, acceptance)
 	}
 	for _, ticket := range tickets[:min(len(tickets), maxAtOnce)] {
 		if err := f.checkTicket(e, ticket); err != nil {
@@ -167,7 +169,8 @@ func (f *Fleet) examine(e *exchange) error {
 
 func (f *Fleet) rootFor(e *exchange, id hashchain.SessionID, terms chain.Terms) (hashchain.Link, error) {
 	if terms.Issuer != e.Issuer || f.config.Network.SessionID(terms) != id {
-		return hashchain.Link{}, errors.New("the terms do not give the session's ID: check that the issuer is on this network")
+		return hashchain.Link{}, errors.New(
+			"the terms do not give the session's ID: check that the issuer is on this network")
 	}
 	links, err := f.derive(e.License.Device, hashchain.Spec{Hash: terms.Hash, Session: id, Limit: terms.Limit})
 	if err != nil {
@@ -191,7 +194,8 @@ func (f *Fleet) checkTicket(e *exchange, ticket protocol.Ticket) error {
 		return errors.New("credential B is not for this device and session")
 	}
 	if e.issuerKey == nil {
-		if e.issuerKey, err = credential.ParsePublicKey(e.IssuerKey); err != nil {
+		e.issuerKey, err = credential.ParsePublicKey(e.IssuerKey)
+		if err != nil {
 			return err
 		}
 	}
@@ -208,7 +212,8 @@ func accept(ctx context.Context, issuer protocol.Issuer, exchanges []exchange) e
 	}
 	for chunk := range slices.Chunk(acceptances, protocol.MaxBatch) {
 		outcomes, err := issuer.Accept(ctx, chunk)
-		if outcomes, err = batch.Answered(len(chunk), outcomes, err); err != nil {
+		outcomes, err = batch.Answered(len(chunk), outcomes, err)
+		if err != nil {
 			return err
 		}
 		for i, outcome := range outcomes {

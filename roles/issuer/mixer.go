@@ -91,7 +91,9 @@ func (m *mixer[Entry, Answer]) pass(caller, mixing context.Context, of cohort, e
 
 // run answers all of a round's callers at one moment. Were some answered sooner, a band manager
 // could stall one call, and see which other sessions a home keeps waiting with it.
-func (m *mixer[Entry, Answer]) run(ctx context.Context, key roundKey, r *round[Entry, Answer], by carriage[Entry, Answer]) {
+func (m *mixer[Entry, Answer]) run(
+	ctx context.Context, key roundKey, r *round[Entry, Answer], by carriage[Entry, Answer],
+) {
 	defer close(r.done)
 	sleep(ctx, r.at.Sub(by.now()))
 	m.mu.Lock()

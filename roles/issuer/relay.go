@@ -56,7 +56,8 @@ func (s *Issuer) RelayTo(member protocol.Token, bandManager protocol.Address) (p
 	}
 	known, joined := s.findSeller(bandManager)
 	if !joined || !s.plansFor(bandManager) && s.latestWith(m, bandManager) == nil {
-		return nil, protocol.Refuse(protocol.NotInPlans, "band manager %s is in none of the issuer's plans", bandManager)
+		return nil, protocol.Refuse(protocol.NotInPlans, "band manager %s is in none of the issuer's plans",
+			bandManager)
 	}
 	r := relay{issuer: s, to: s.config.Reach.BandManager(known.Endpoint), usual: cohort{bandManager: bandManager}}
 	// The offer comes last, since a band manager could shorten its beat to get finer rounds.

@@ -94,7 +94,8 @@ func (s *Issuer) noteRelinquishments(given []protocol.Relinquishment) {
 	}
 }
 
-// Outage is a started device that has no session, or whose relayed session has no lease, though no operator asked for that.
+// Outage is a started device that has no session, or whose relayed session has no lease,
+// though no operator asked for that.
 type Outage struct {
 	Device  protocol.DeviceKey
 	Name    string

@@ -41,7 +41,8 @@ func (r Rules) CheckGrant(grant protocol.Grant) error {
 	case channel.Low >= channel.High:
 		return fmt.Errorf("the grant of %s is no channel", channel)
 	case channel.Low < protocol.BandLow || channel.High > protocol.BandHigh:
-		return fmt.Errorf("the grant of %s is outside the band, %d–%d MHz", channel, protocol.BandLow, protocol.BandHigh)
+		return fmt.Errorf("the grant of %s is outside the band, %d–%d MHz",
+			channel, protocol.BandLow, protocol.BandHigh)
 	case channel.Low%protocol.Raster != 0 || channel.High%protocol.Raster != 0:
 		return fmt.Errorf("the grant of %s is off the %d MHz raster", channel, protocol.Raster)
 	case channel.High-channel.Low != r.Width:
