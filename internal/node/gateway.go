@@ -25,7 +25,7 @@ func (n *Node) wireGateway() (err error) {
 	watch := schedule.NewTask(n.supervise("radios", func(context.Context) (time.Time, error) {
 		return n.parties.Gateway.Watch()
 	}))
-	n.tasks.Tasks = append(n.tasks.Tasks, watch)
+	n.tasks.radios, n.tasks.Tasks = watch, append(n.tasks.Tasks, watch)
 	config := gateway.Config{
 		Store: n.home.Wallet.Handle("gateway"), Fleet: parties.Radios{Devices: n.parties.Devices, Now: n.now},
 		Settings: n.gatewaySettings, Now: n.now, Wall: time.Now, Log: n.events.NotesOf(door.DeviceRole),

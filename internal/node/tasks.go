@@ -19,7 +19,7 @@ type tasks struct {
 	schedule.Schedule
 	regulator, refresh, issuer, review, bandManager *schedule.Task
 	sync, present, checkIn                          *schedule.Task
-	clock, renew                                    *schedule.Task
+	clock, renew, radios                            *schedule.Task
 	ledger                                          *schedule.Task
 	// clockJumped is set from a jump that the clock takes until the home has followed it.
 	clockJumped atomic.Bool

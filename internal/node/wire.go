@@ -85,7 +85,7 @@ func (n *Node) wireDemo() (err error) {
 		Home: n.home, Parties: &n.parties, Chain: &n.chain, Books: &n.books, Fleet: n.fleet, Reader: n.ownersReader(),
 	}
 	n.demo.Pace, err = demo.OpenPace(demo.PaceConfig{
-		Clock: n.demoClock, Store: n.home.Store, Step: n.step, WaitsAt: n.demo.StoryWaitsAt, Changed: n.changes.Bump,
+		Clock: n.demoClock, Store: n.home.Store, Step: n.stride, WaitsAt: n.demo.StoryWaitsAt, Changed: n.changes.Bump,
 	})
 	if n.home.Record.Demo {
 		n.reports.Pace = n.demo.Pace

@@ -34,6 +34,13 @@ func (t *Task) Wake() {
 	}
 }
 
+// Due is when the task next asked to be run. It waits for a run that is under way.
+func (t *Task) Due() time.Time {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.due
+}
+
 func (t *Task) runIfDue(ctx context.Context, now time.Time, woken bool) (ran bool, due time.Time) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
