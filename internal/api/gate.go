@@ -36,10 +36,11 @@ func newGates(l Limits) [classes]gate {
 		return &lane{places: newQuota(l.Queue), workers: make(chan struct{}, workers), patience: l.QueueTime, lines: map[netip.Addr]*line{}}
 	}
 	return [classes]gate{
-		general:  newGate(l.General, nil),
-		metering: newGate(l.Metering, nil),
-		proving:  newGate(l.Proving, newLane(l.ProofWorkers)),
-		relaying: newGate(l.Proving, newLane(l.RelayWorkers)),
+		general:    newGate(l.General, nil),
+		metering:   newGate(l.Metering, nil),
+		proving:    newGate(l.Proving, newLane(l.ProofWorkers)),
+		presenting: newGate(l.Proving, newLane(l.RequestWorkers)),
+		relaying:   newGate(l.Proving, newLane(l.RelayWorkers)),
 	}
 }
 

@@ -20,7 +20,10 @@ type Limits struct {
 	// ProofWorkers is how many calls that cost pairings run at once, and RelayWorkers
 	// how many relayed access requests. Those only wait, and all of a round must wait together.
 	ProofWorkers, RelayWorkers int
-	// Queue bounds the calls of each of those two kinds that are running or waiting,
+	// RequestWorkers is how many calls of access requests a band manager holds at once. It checks the
+	// proofs of all of them together, with one worker for each core.
+	RequestWorkers int
+	// Queue bounds the calls of each of those kinds that are running or waiting,
 	// and QueueTime how long one waits.
 	Queue     Share
 	QueueTime time.Duration
@@ -49,21 +52,22 @@ type Share struct{ Total, PerAddress int }
 // DefaultLimits suit a Pi, and let one relaying issuer speak for a large fleet.
 func DefaultLimits() Limits {
 	return Limits{
-		Metering:      Rate{PerSecond: 100_000, Burst: 200_000},
-		Proving:       Rate{PerSecond: 2_000, Burst: 20_000},
-		General:       Rate{PerSecond: 20_000, Burst: 100_000},
-		Addresses:     16_384,
-		BytesInFlight: Share{Total: 32 * mib, PerAddress: 12 * mib},
-		ProofWorkers:  min(max(runtime.GOMAXPROCS(0)/2, 1), 4), // leaves cores for heartbeats
-		RelayWorkers:  256,
-		Queue:         Share{Total: 256, PerAddress: 64},
-		QueueTime:     10 * time.Second,
-		Connections:   Share{Total: 2048, PerAddress: 512},
-		HeaderBytes:   8 * kib,
-		HeaderTime:    10 * time.Second,
-		TransferTime:  30 * time.Second,
-		IdleTime:      30 * time.Second,
-		ConnectionAge: 10 * time.Minute,
-		StopTime:      5 * time.Second,
+		Metering:       Rate{PerSecond: 100_000, Burst: 200_000},
+		Proving:        Rate{PerSecond: 2_000, Burst: 20_000},
+		General:        Rate{PerSecond: 20_000, Burst: 100_000},
+		Addresses:      16_384,
+		BytesInFlight:  Share{Total: 32 * mib, PerAddress: 12 * mib},
+		ProofWorkers:   min(max(runtime.GOMAXPROCS(0)/2, 1), 4), // leaves cores for heartbeats
+		RequestWorkers: 128,                                     // twice what one address may hold
+		RelayWorkers:   256,
+		Queue:          Share{Total: 256, PerAddress: 64},
+		QueueTime:      10 * time.Second,
+		Connections:    Share{Total: 2048, PerAddress: 512},
+		HeaderBytes:    8 * kib,
+		HeaderTime:     10 * time.Second,
+		TransferTime:   30 * time.Second,
+		IdleTime:       30 * time.Second,
+		ConnectionAge:  10 * time.Minute,
+		StopTime:       5 * time.Second,
 	}
 }

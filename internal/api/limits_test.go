@@ -53,7 +53,7 @@ func TestAFloodOfProofsDoesNotDelayHeartbeats(t *testing.T) {
 		party, release := stalling()
 		limits := DefaultLimits()
 		h := Handler(party.parties(), limits, nil)
-		costly := []route{requestRoute, joinRoute, acceptRoute, enrolRoute}
+		costly := []route{joinRoute, acceptRoute, enrolRoute}
 		const flood = 1000
 		statuses := make(chan int, flood)
 		for i := range flood {
@@ -87,6 +87,27 @@ func TestAFloodOfProofsDoesNotDelayHeartbeats(t *testing.T) {
 	})
 }
 
+func TestAccessRequestsThatArriveTogetherReachTheBandManagerTogether(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		party, release := stalling()
+		limits := DefaultLimits()
+		h := Handler(party.parties(), limits, nil)
+		var flood sync.WaitGroup
+		for i := range limits.Queue.Total {
+			flood.Go(func() { send(h, fmt.Sprint("192.0.2.", i), requestRoute, emptyEntries(1)) })
+		}
+		synctest.Wait()
+		if held := len(party.heard()); held != limits.RequestWorkers {
+			t.Errorf("the band manager holds %d calls", held)
+		}
+		wantBusyUnread(t, h, "198.51.100.1", requestRoute)
+		wantStatus(t, send(h, someone, heartbeatRoute, emptyEntries(100)), http.StatusOK)
+		release()
+		flood.Wait()
+		wantNothingHeld(t, h)
+	})
+}
+
 func wantNothingHeld(t *testing.T, h http.Handler) {
 	t.Helper()
 	for class, g := range h.(*handler).gates {
@@ -100,7 +121,7 @@ func TestTheQueueIsSharedAndTimed(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		party, _ := stalling()
 		limits := DefaultLimits()
-		limits.ProofWorkers, limits.Queue = 1, Share{Total: 10, PerAddress: 1}
+		limits.RequestWorkers, limits.Queue = 1, Share{Total: 10, PerAddress: 1}
 		h := Handler(party.parties(), limits, nil)
 		start, first := time.Now(), make(chan int)
 		go func() { first <- send(h, someone, requestRoute, emptyEntries(1)).Code }()
@@ -122,7 +143,7 @@ func TestAddressesTakeTurnsAtTheWorkers(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const work = time.Second
 		limits := DefaultLimits()
-		limits.ProofWorkers = 1
+		limits.RequestWorkers = 1
 		h := Handler((&fake{hook: func(context.Context, string) error {
 			time.Sleep(work)
 			return nil
@@ -146,7 +167,7 @@ func TestAddressesTakeTurnsAtTheWorkers(t *testing.T) {
 func TestSlowSendersHoldBytesButNoWorker(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		limits := DefaultLimits()
-		limits.ProofWorkers, limits.BytesInFlight = 1, Share{Total: 8 * mib, PerAddress: 4 * mib}
+		limits.RequestWorkers, limits.BytesInFlight = 1, Share{Total: 8 * mib, PerAddress: 4 * mib}
 		h := Handler((&fake{}).parties(), limits, nil)
 		slow, writer := io.Pipe()
 		stall := func(from string) {
@@ -202,7 +223,7 @@ func TestRatesCountEntriesByAddressAndClass(t *testing.T) {
 			{"2001:db8::1", "2001:db8::2", "2001:db8:0:1::1"},
 		} {
 			wantStatus(t, send(h, c.first, requestRoute, emptyEntries(20)), http.StatusOK)
-			wantBusyUnread(t, h, c.same, joinRoute)
+			wantBusyUnread(t, h, c.same, requestRoute)
 			wantStatus(t, send(h, c.other, requestRoute, emptyEntries(1)), http.StatusOK)
 			wantStatus(t, send(h, c.first, heartbeatRoute, emptyEntries(1)), http.StatusOK)
 			time.Sleep(time.Second)

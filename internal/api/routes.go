@@ -15,16 +15,17 @@ import (
 type class int
 
 const (
-	general  class = iota
-	metering       // keeps devices on air
-	proving        // costs pairings
-	relaying       // access requests on their way to a band manager
+	general    class = iota
+	metering         // keeps devices on air
+	proving          // costs pairings
+	presenting       // access requests, whose pairings the band manager shares out by itself
+	relaying         // access requests on their way to a band manager
 	classes
 )
 
 // callTime is how long a party has to answer. A full batch of proofs is slow on a Pi.
 func (c class) callTime() time.Duration {
-	if c == proving || c == relaying {
+	if c == proving || c == presenting || c == relaying {
 		return 2 * time.Minute
 	}
 	return 30 * time.Second
@@ -60,7 +61,7 @@ var (
 	acceptRoute     = route{http.MethodPost, "/acceptances", proving, 2 * mib, batchShape}
 	offerRoute      = route{http.MethodGet, "/offer", general, 0, listShape}
 	noncesRoute     = route{http.MethodPost, "/nonces", general, 4 * kib, batchShape}
-	requestRoute    = route{http.MethodPost, "/requests", proving, 4 * mib, batchShape}
+	requestRoute    = route{http.MethodPost, "/requests", presenting, 4 * mib, batchShape}
 	heartbeatRoute  = route{http.MethodPost, "/heartbeats", metering, 512 * kib, batchShape}
 	relinquishRoute = route{http.MethodPost, "/relinquishments", metering, 512 * kib, batchShape}
 )
@@ -69,7 +70,7 @@ var (
 // another machine, so they must not hold the workers that check this home's proofs.
 func (r route) via(bandManager string) route {
 	r.path = relayPath + bandManager + r.path
-	if r.class == proving {
+	if r.class == presenting {
 		r.class = relaying
 	}
 	return r

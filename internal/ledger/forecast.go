@@ -68,13 +68,13 @@ func (b *Books) dailyCosts(quote chain.Quote) map[door.Role]chain.Wei {
 	costs := map[door.Role]chain.Wei{}
 	if b.Parties.Issuer != nil {
 		ending := endingSessions{}
-		b.Parties.Issuer.Each(func(s *issuer.Session) { ending.add(&s.Terms, s.End.Sub(now)) })
+		b.Parties.Issuer.EachLive(func(s *issuer.Session) { ending.add(&s.Terms, s.End.Sub(now)) })
 		work, _ := ending.work()
 		costs[door.Issuer] = quote.Cost(work)
 	}
 	if b.Parties.BandManager != nil {
 		ending := endingSessions{}
-		b.Parties.BandManager.Each(func(s *bandmanager.Session) { ending.add(&s.Terms, s.End.Sub(now)) })
+		b.Parties.BandManager.EachLive(func(s *bandmanager.Session) { ending.add(&s.Terms, s.End.Sub(now)) })
 		_, work := ending.work()
 		costs[door.BandManager] = quote.Cost(work)
 	}

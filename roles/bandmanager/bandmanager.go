@@ -46,10 +46,14 @@ type BandManager struct {
 	regulator *credential.PublicKey
 	nonces    *nonces
 	issuers   issuerCache
+	verifier  verifier
 
 	settling sync.Mutex // held across requests to the chain, and guards watch
 	watch    *watch.Watch
 	shelf    *shelf.Shelf[session] // changed only under settling
+	// backlog is the sessions that were found due, and that Settle has yet to reach. settling guards it.
+	backlog      []*session
+	claimsAtOnce int
 
 	// mu is never held across the disk, the chain or a pairing.
 	mu        sync.Mutex
@@ -87,7 +91,7 @@ const (
 func New(config Config) (*BandManager, error) {
 	b := &BandManager{
 		config: config, network: config.Client.Network(), address: config.Sender.Address(), nonces: newNonces(),
-		policy: config.Policy, sinceRestore: map[hashchain.SessionID]bool{},
+		policy: config.Policy, claimsAtOnce: claimsAtOnce, sinceRestore: map[hashchain.SessionID]bool{},
 		tally: Tally{Refused: map[protocol.Reason]uint64{}},
 	}
 	var view watch.View

@@ -12,28 +12,28 @@ import (
 	"spexpay/roles/protocol"
 )
 
+// claimsAtOnce bounds the claims of one Settle. A rollover brings a claim for every session, and the
+// chain must still be read, and memory kept level, while those go out.
+const claimsAtOnce = 7200
+
 // Settle follows the chain, claims what is due, and moves what is settled to the disk. It
-// returns the next end of service, by when it should run again.
+// returns when it should run again: at the next end of service, or at once if more claims are due.
 func (b *BandManager) Settle(ctx context.Context) (time.Time, error) {
 	b.settling.Lock()
 	defer b.settling.Unlock()
 	// An unreadable log must not hold up a claim.
 	unseen := b.observe(ctx)
 
-	b.mu.Lock()
 	now := b.config.Now()
-	b.nextEnd = time.Time{} // a session that is granted during the walk sets it
-	b.mu.Unlock()
-	var due []*session
-	var next time.Time
-	b.walk(func(s *session) {
-		if b.over(&s.Session, now) != nil || b.overThreshold(s) {
-			due = append(due, s)
-		} else {
-			next = batch.Earlier(next, s.End)
-		}
-	})
-	claims, deadline := b.prepare(due, false, now)
+	if len(b.backlog) == 0 {
+		b.backlog = b.dueSessions(now)
+	}
+	size := min(len(b.backlog), b.claimsAtOnce)
+	claims, deadline := b.prepare(b.backlog[:size], false, now)
+	b.backlog = b.backlog[size:]
+	if len(b.backlog) == 0 {
+		b.backlog = nil // or it would keep settled sessions in memory
+	}
 
 	sent, err := b.send(ctx, claims, deadline)
 	if len(sent) > 0 {
@@ -41,10 +41,35 @@ func (b *BandManager) Settle(ctx context.Context) (time.Time, error) {
 	}
 	b.mu.Lock()
 	b.tally.ClaimTrouble = err
-	next = batch.Earlier(next, b.nextEnd)
-	b.nextEnd = next
+	next := b.nextEnd
 	b.mu.Unlock()
+	if len(b.backlog) > 0 {
+		return now, errors.Join(unseen, err)
+	}
 	return next, errors.Join(unseen, err, b.tidy())
+}
+
+// dueSessions lists those that are to be finished or claimed, in the order of their IDs. It notes the
+// next end of service among the rest.
+func (b *BandManager) dueSessions(now time.Time) (due []*session) {
+	b.mu.Lock()
+	b.nextEnd = time.Time{} // a session that is granted during the walk sets it
+	b.mu.Unlock()
+	var next time.Time
+	b.walk(func(s *session) {
+		switch {
+		case s.Phase == Finished && !b.claimable(s):
+		case b.over(&s.Session, now) != nil || b.overThreshold(s):
+			due = append(due, s)
+		default:
+			next = batch.Earlier(next, s.End)
+		}
+	})
+	slices.SortFunc(due, compareIDs)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.nextEnd = batch.Earlier(next, b.nextEnd)
+	return due
 }
 
 // Claim is step 4, by hand. A final claim ends the session, as any claim does once service is over.

@@ -13,9 +13,6 @@ import (
 	"spexpay/roles/protocol"
 )
 
-// proofsPerCheck is how many presentations share one pairing check.
-const proofsPerCheck = 64
-
 // application is a request on its way through the checks, cheapest first.
 type application struct {
 	*protocol.AccessRequest
@@ -41,7 +38,9 @@ func (b *BandManager) Request(ctx context.Context, requests []protocol.AccessReq
 	applications = standing(applications)
 	b.checkEscrow(ctx, applications)
 	applications = standing(applications)
-	b.checkProofs(applications)
+	if err := b.checkProofs(ctx, applications); err != nil {
+		return nil, err
+	}
 	applications = standing(applications)
 
 	b.mu.Lock()
@@ -85,28 +84,28 @@ func (b *BandManager) checkEscrow(ctx context.Context, applications []*applicati
 	}
 }
 
-func (b *BandManager) checkProofs(applications []*application) {
-	for chunk := range slices.Chunk(applications, proofsPerCheck) {
-		var presentations []credential.Presentation
-		var presenters []*application
-		for _, a := range chunk {
-			issuer, err := b.issuers.key(a.IssuerKey)
-			if err != nil {
-				a.answer.Refusal = protocol.Refuse(protocol.BadProof, "the issuer's key is refused: %v", err)
-				continue
-			}
-			presenters = append(presenters, a)
-			presentations = append(presentations, credential.Presentation{
-				Regulator: b.regulator, Issuer: issuer, License: a.License, Funding: a.Funding,
-				Context: a.Context(b.network, b.address), Proof: a.Proof,
-			})
+func (b *BandManager) checkProofs(ctx context.Context, applications []*application) error {
+	var presentations []credential.Presentation
+	var presenters []*application
+	for _, a := range applications {
+		issuer, err := b.issuers.key(a.IssuerKey)
+		if err != nil {
+			a.answer.Refusal = protocol.Refuse(protocol.BadProof, "the issuer's key is refused: %v", err)
+			continue
 		}
-		for i, err := range credential.VerifyBatch(presentations) {
-			if err != nil {
-				presenters[i].answer.Refusal = protocol.Refuse(protocol.BadProof, "the presentation is refused: %v", err)
-			}
+		presenters = append(presenters, a)
+		presentations = append(presentations, credential.Presentation{
+			Regulator: b.regulator, Issuer: issuer, License: a.License, Funding: a.Funding,
+			Context: a.Context(b.network, b.address), Proof: a.Proof,
+		})
+	}
+	results, err := b.verifier.verify(ctx, presentations)
+	for i, fault := range results {
+		if fault != nil {
+			presenters[i].answer.Refusal = protocol.Refuse(protocol.BadProof, "the presentation is refused: %v", fault)
 		}
 	}
+	return err
 }
 
 // grant gives a proven session a channel and a new token. A known one resumes its meter.
