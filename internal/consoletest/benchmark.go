@@ -19,6 +19,12 @@ import (
 
 // attach runs a console on a door in this process, until the test ends.
 func attach(t testing.TB, home door.Door, size tui.Size) *terminal {
+	term, detach := attachBriefly(t, home, size)
+	t.Cleanup(detach)
+	return term
+}
+
+func attachBriefly(t testing.TB, home door.Door, size tui.Size) (_ *terminal, detach func()) {
 	input, keys := io.Pipe()
 	term := newTerminal(t, size, color.Black, keys)
 	sizes, stopped := make(chan tui.Size, 1), make(chan error)
@@ -27,13 +33,12 @@ func attach(t testing.TB, home door.Door, size tui.Size) *terminal {
 	go func() {
 		stopped <- tui.Run(ctx, home, tui.Options{Input: input, Output: term, Sizes: sizes, Environ: []string{"TERM=xterm-256color"}})
 	}()
-	t.Cleanup(func() {
+	return term, func() {
 		stop()
 		if err := errors.Join(keys.Close(), <-stopped); err != nil {
 			t.Error(err)
 		}
-	})
-	return term
+	}
 }
 
 // The list's caption changes in the same frame as its rows.
@@ -61,48 +66,60 @@ func (term *terminal) awaitCaption(passes func(caption) bool) (c caption) {
 	return c
 }
 
-// Benchmark times a key, from its press until the emulator shows the answer, in the
-// band manager's list of sessions at 120×40. The home needs two sessions or more.
-func Benchmark(b *testing.B, home door.Door) {
-	page, err := home.Sessions(b.Context(), door.Query{As: door.BandManager, Limit: 1000})
+// Keys is how long one kind of key took each time, from its press until the emulator showed the answer.
+type Keys struct {
+	Name  string
+	Times []time.Duration
+}
+
+// TimeKeys moves, filters and sorts in the band manager's list of sessions at 120×40. No filter or sort
+// comes twice, so no earlier answer serves. The home needs two sessions or more.
+func TimeKeys(t testing.TB, home door.Door) []Keys {
+	const moves, filters = 100, 10
+	page, err := home.Sessions(t.Context(), door.Query{As: door.BandManager, Limit: filters})
 	if err != nil || page.Total < 2 {
-		b.Fatalf("the band manager has %d sessions: %v", page.Total, err)
+		t.Fatalf("the band manager has %d sessions: %v", page.Total, err)
 	}
-	timed := func(name string, round func(term *terminal, i int) time.Duration) {
-		b.Run(name, func(b *testing.B) {
-			term := attach(b, home, tui.Size{Width: 120, Height: 40})
-			term.press("2")
-			term.see("CLAIM BY", "1 of")
-			var times []time.Duration
-			for b.Loop() {
-				times = append(times, round(term, len(times)))
-			}
-			slices.Sort(times)
-			b.ReportMetric(0, "ns/op") // it would count what is done between two keys
-			b.ReportMetric(times[len(times)/2].Seconds()*1000, "median-ms")
-			b.ReportMetric(times[len(times)*99/100].Seconds()*1000, "p99-ms")
-		})
-	}
-	timed("move", func(term *terminal, _ int) time.Duration {
-		from := term.awaitCaption(func(caption) bool { return true })
-		key := "j"
+	term, detach := attachBriefly(t, home, tui.Size{Width: 120, Height: 40})
+	defer detach()
+	term.press("2")
+	term.see("CLAIM BY", "1 of")
+	anyCaption := func(caption) bool { return true }
+	move, filter, sort := Keys{Name: "move"}, Keys{Name: "filter"}, Keys{Name: "sort"}
+
+	for range moves {
+		from, key := term.awaitCaption(anyCaption), "j"
 		if from.row == page.Total {
 			key = "g"
 		}
-		return term.time(key, func(c caption) bool { return c.row != from.row })
-	})
-	timed("filter", func(term *terminal, i int) time.Duration {
+		move.Times = append(move.Times, term.time(key, func(c caption) bool { return c.row != from.row }))
+	}
+	for _, row := range page.Rows {
+		term.press("/")
+		filter.Times = append(filter.Times, term.time(paste(row.ID.Short()), func(c caption) bool { return c.filtered }))
+		term.press("\r")
 		term.press("/")
 		term.awaitCaption(func(c caption) bool { return !c.filtered })
-		// A new text each time, so that no earlier answer serves.
-		took := term.time(paste(page.Rows[i%len(page.Rows)].ID.Short()), func(c caption) bool { return c.filtered })
 		term.press("\r")
-		return took
-	})
-	timed("sort", func(term *terminal, _ int) time.Duration {
-		from := term.awaitCaption(func(caption) bool { return true })
-		return term.time("s", func(c caption) bool { return c.sort != from.sort })
-	})
+	}
+	for first := term.awaitCaption(anyCaption); ; {
+		from := term.awaitCaption(anyCaption)
+		took := term.time("s", func(c caption) bool { return c.sort != from.sort })
+		if term.awaitCaption(anyCaption).sort == first.sort {
+			return []Keys{move, filter, sort}
+		}
+		sort.Times = append(sort.Times, took)
+	}
+}
+
+// Benchmark reports TimeKeys.
+func Benchmark(b *testing.B, home door.Door) {
+	b.ReportMetric(0, "ns/op") // it would count what is done between two keys
+	for _, keys := range TimeKeys(b, home) {
+		slices.Sort(keys.Times)
+		b.ReportMetric(keys.Times[len(keys.Times)/2].Seconds()*1000, keys.Name+"-median-ms")
+		b.ReportMetric(keys.Times[len(keys.Times)-1].Seconds()*1000, keys.Name+"-slowest-ms")
+	}
 }
 
 func (term *terminal) time(keys string, answered func(caption) bool) time.Duration {

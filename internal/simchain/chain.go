@@ -155,6 +155,17 @@ func (c *Chain) SetMarket(market Market) {
 	c.market = market
 }
 
+// SetStorage writes slots of a contract into the latest block, with no transaction. It is a shortcut to a
+// state that would take too long to reach.
+func (c *Chain) SetStorage(contract common.Address, slots map[common.Hash]common.Hash) {
+	defer c.lock()()
+	accounts := c.stateAfter(c.head())
+	for key, value := range slots {
+		accounts.SetState(contract, key, value)
+	}
+	c.commit(c.head(), accounts)
+}
+
 // Reorg replaces the blocks of the last stretch of time, and at least one, with empty ones. Their
 // transactions go back to the pool, unless they are lost. It returns how many were undone.
 func (c *Chain) Reorg(depth time.Duration, lost bool) (undone int) {
