@@ -7,6 +7,7 @@ import (
 
 	"spexpay/chain"
 	"spexpay/internal/door"
+	"spexpay/internal/words"
 	"spexpay/tui/internal/draw"
 	"spexpay/tui/internal/pane"
 	"spexpay/tui/internal/show"
@@ -144,8 +145,12 @@ func gasHealth(scene *pane.Scene) draw.Text {
 	if at < 0 {
 		return verdict("gas", draw.Dim, "not known")
 	}
-	detail := show.Ether(scene.Ledger.Accounts[at].Gas).String()
-	if slices.ContainsFunc(scene.Alerts, func(a door.Alert) bool { return a.Kind == door.GasLow && a.Role == door.BandManager }) {
+	account := scene.Ledger.Accounts[at]
+	detail := show.Ether(account.Gas).String()
+	if account.GasDays != nil {
+		detail = words.Days(*account.GasDays)
+	}
+	if slices.ContainsFunc(alertsOf(scene), func(a door.Alert) bool { return a.Kind == door.GasLow }) {
 		return verdict("gas", draw.Bad, detail)
 	}
 	return verdict("gas", draw.Good, detail)
