@@ -11,6 +11,9 @@ import (
 // leastGasDays leaves a weekend to send more.
 const leastGasDays = 3
 
+const readPending = "Read the cause in the alert. `spexpay status` lists each transaction that was sent and is " +
+	"`PENDING`. With no `PROBLEM` beside it, the chain may be making no blocks: see [chain_behind](#chain_behind)."
+
 var feeKinds = []Kind{
 	{
 		Name:     "claim_stuck",
@@ -21,7 +24,7 @@ var feeKinds = []Kind{
 		Meaning: "A claim has failed, or has been pending for `alerts.stuck_after`. The proof of each beat is safe " +
 			"on disk, but the escrow pays nothing after a session's expiry.",
 		Steps: []string{
-			"Read the cause in the alert. `spexpay status` lists each pending transaction with its `PROBLEM`.",
+			readPending,
 			"Has the fee reached the budget? Compare it with the money at stake, and raise `fees.max_gas_price` " +
 				"in `spexpay.toml`. No restart is needed.",
 			"Is the account short of gas money? See [gas_low](#gas_low).",
@@ -39,7 +42,7 @@ var feeKinds = []Kind{
 		Meaning: "A transaction that is no claim has been pending for `alerts.stuck_after`. A stuck opening keeps " +
 			"devices off air. A stuck close only delays a refund.",
 		Steps: []string{
-			"Read the cause in the alert. `spexpay status` lists each pending transaction with its `PROBLEM`.",
+			readPending,
 			"Has the fee reached the budget? Raise `fees.max_gas_price` in `spexpay.toml`. No restart is needed.",
 			"Is the account short of gas money? See [gas_low](#gas_low).",
 			"Is the chain out of reach? See [chain_unreachable](#chain_unreachable).",
@@ -96,6 +99,9 @@ func raiseIfStuck(f *Facts, a alarm, tx door.Transaction) {
 		return
 	}
 	why := cmp.Or(tx.Problem, "it is not confirmed")
+	if tx.Problem == "" {
+		a = a.advising("No endpoint refuses it. Check in `spexpay status` that the chain makes blocks.")
+	}
 	a.of(tx.Role).raise("a transaction to %s has waited %s: %s", tx.Purpose, words.Span(waited), why)
 }
 

@@ -23,7 +23,9 @@ var serviceKinds = []Kind{
 				"makes more with `spexpay regulator mint AMOUNT --to ADDRESS`. `spexpay status` gives the issuer's " +
 				"`ADDRESS`.",
 			"Has the admission ended? The regulator runs `spexpay regulator admit ADDRESS`.",
-			"Is the plan's width not on offer? Set its `bandwidth` in `spexpay.toml` to one in `spexpay offer show`.",
+			"Too few coins for gas? See [gas_low](#gas_low). Too high a price? See [price_rise](#price_rise).",
+			"Is the plan's width not on offer? Set its `bandwidth` in `spexpay.toml` to one that is. The band " +
+				"manager's operator sees them in `spexpay offer show`.",
 			"Does the regulator or the band manager not answer? Ask its operator whether it is up. If it has " +
 				"moved, run `spexpay join INVITATION` with a new invitation from it.",
 		},

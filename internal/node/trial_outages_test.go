@@ -90,6 +90,19 @@ func TestAFleetThatGetsNoSessionForTheNextDayIsAlertedEverywhere(t *testing.T) {
 	o.rule.wasTried(offAirEverywhere...)
 }
 
+func TestAFleetThatIsRefusedItsNextGrantIsAlertedAtTheRollover(t *testing.T) {
+	t.Parallel()
+	o := newOutageTrial(t, asItIs)
+	o.fleet.wire.carry = func(ctx context.Context, call trialCall, send func(context.Context) error) error {
+		if call == "request" {
+			return errOnTheWire
+		}
+		return send(ctx)
+	}
+	o.watch(o.toRollover() + 2*trialBeat)
+	o.rule.wasTried(offAirEverywhere...)
+}
+
 func TestAHomeThatKeepsRestartingStillAlerts(t *testing.T) {
 	t.Parallel()
 	o := newOutageTrial(t, asItIs)

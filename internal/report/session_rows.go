@@ -130,6 +130,8 @@ func deviceNote(s *device.Session) string {
 	switch {
 	case s.Halted:
 		return "stopped, after losing more paid time than it may write off: `device start` goes on"
+	case s.BadGrant != "":
+		return s.BadGrant
 	case s.Problem != "":
 		return "its band manager is out of reach: " + s.Problem
 	case s.Refusal != nil:

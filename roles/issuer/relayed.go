@@ -2,6 +2,7 @@ package issuer
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"spexpay/crypto/hashchain"
@@ -133,10 +134,22 @@ func (s *Issuer) Outages() (outages []Outage) {
 			// An outage counts from its start at the earliest.
 			heard.leased, heard.until = false, batch.Later(heard.until, now)
 		case !heard.until.After(now):
-			outages = append(outages, heard.outage(m, session))
+			outage := heard.outage(m, session)
+			outage.Starting = outage.Starting && !s.wasOnAir(m, outage)
+			outages = append(outages, outage)
 		}
 	}
 	return outages
+}
+
+// wasOnAir reports whether any of a member's sessions had a lease as an outage began, as the old one
+// has at a rollover.
+func (s *Issuer) wasOnAir(m *member, outage Outage) bool {
+	justBefore := outage.Since.Add(-protocol.GraceAfter(outage.CheckIn))
+	return slices.ContainsFunc(m.sessions, func(session *Session) bool {
+		heard := s.relaying.heard[session.Session]
+		return heard != nil && heard.leased && !heard.gaveBack && heard.until.After(justBefore)
+	})
 }
 
 // WhyOffAir explains a started device's relayed session that has had no lease for a while. It is empty
@@ -167,17 +180,15 @@ func (s *Issuer) noteUnserved(m *member, now time.Time) bool {
 
 func (s *Issuer) unservedOutage(m *member, now time.Time) Outage {
 	outage := Outage{
-		Device: m.Profile.Key(), Name: m.Profile.Name, Since: m.unserved, Starting: true,
+		Device: m.Profile.Key(), Name: m.Profile.Name, Since: m.unserved,
 		CheckIn: protocol.CheckIn(time.Duration(s.service(m).BeatSeconds) * time.Second),
 		Why:     "it has not asked for a session",
 	}
 	if _, err := s.planFor(m, now); err != nil {
 		outage.Why = err.Error()
 	}
+	outage.Starting = !s.wasOnAir(m, outage)
 	for _, session := range m.sessions {
-		if heard := s.relaying.heard[session.Session]; heard != nil && heard.leased && !heard.gaveBack {
-			outage.Starting = false
-		}
 		if session.live(now) && !session.Start.After(now) && session.Accepted() {
 			outage.Why = "its deposit is not on the chain yet"
 		}
