@@ -50,10 +50,15 @@ func TestItLinksNoBetterOnLoopbackInRealTime(t *testing.T) {
 	t.Run("as shipped", func(t *testing.T) {
 		newLinker(newWorld(t, setup{devices: crowd, loopback: true})).mustFail(moves...)
 	})
-	t.Run("no rounds", func(t *testing.T) {
-		unmixed := setup{devices: crowd, loopback: true, issuer: func(r *node.Rig) { r.Unmixed = true }}
-		newLinker(newWorld(t, unmixed)).mustSucceed("watch:", watch, watch)
+	// A busy machine's noise hides the lines' milliseconds, but not the clocks' seconds.
+	t.Run("no common clock", func(t *testing.T) {
+		w := newWorld(t, setup{devices: crowd, loopback: true, device: hideTime})
+		newLinker(w).mustSucceed("watch:", watch, watch)
 	})
+}
+
+func hideTime(rig *node.Rig) {
+	rig.Issuer = func(issuer protocol.Issuer) protocol.Issuer { return clockless{issuer} }
 }
 
 // clockless is an issuer that does not tell its time, so that each device goes by its own.
@@ -69,7 +74,6 @@ func (c clockless) Sync(ctx context.Context, batch []protocol.Sync) ([]protocol.
 
 func TestItLinksOnceAnyDefenceIsRemoved(t *testing.T) {
 	testenv.Long(t)
-	hideTime := func(issuer protocol.Issuer) protocol.Issuer { return clockless{issuer} }
 	keepOrder := func(n int64) int64 { return n - 1 }
 	for name, c := range map[string]struct {
 		setup
@@ -84,9 +88,7 @@ func TestItLinksOnceAnyDefenceIsRemoved(t *testing.T) {
 			setup{issuer: func(r *node.Rig) { r.Chance = keepOrder }}, []move{watch}, "watch: place in the call",
 		},
 		// The first day's sessions start on request, so only the next two show a clock.
-		"no common clock": {
-			setup{device: func(r *node.Rig) { r.Issuer = hideTime }}, []move{watch, watch}, "watch:",
-		},
+		"no common clock": {setup{device: hideTime}, []move{watch, watch}, "watch:"},
 		"sessions wait for each other": {
 			setup{device: func(r *node.Rig) { r.AwaitCalls = true }}, []move{stall}, "stall:",
 		},

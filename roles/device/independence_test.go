@@ -86,14 +86,22 @@ func TestWhatIsDoneToOneSessionChangesNothingThatAnotherSends(t *testing.T) {
 	}
 }
 
-func TestAStallDoesShowInAnotherSessionIfTheCallerWaitsForAnswers(t *testing.T) {
+func TestAStallShowsInAnotherSessionOnlyIfTheCallerWaitsForAnswers(t *testing.T) {
 	recorded := record(t)
-	waiting := replay{route: routes["a mixing relay"], waits: true}
-	honest := recorded.replay(t, waiting)
-	waiting.treatment = treatments["told to move"]
-	waiting.hold = time.Hour
-	if stalled := recorded.replay(t, waiting); stalled[tomorrow] == honest[tomorrow] {
-		t.Error("the traces are too coarse to show interference")
+	// Tomorrow's session checks in one round after today's, and so during its stall.
+	inTurn := func(ticket *protocol.Ticket) {
+		ticket.Relayed, ticket.Round = true, 3
+		if !ticket.Start.IsZero() {
+			ticket.Round++
+		}
+	}
+	stall := treatment{hold: 10 * time.Second}
+	for _, waits := range []bool{false, true} {
+		honest := recorded.replay(t, replay{route: inTurn, waits: waits})
+		stalled := recorded.replay(t, replay{route: inTurn, waits: waits, treatment: stall})
+		if shows := stalled[tomorrow] != honest[tomorrow]; shows != waits {
+			t.Errorf("the caller waits: %v; the stall shows: %v", waits, shows)
+		}
 	}
 }
 
