@@ -11,6 +11,7 @@ import (
 	"spexpay/crypto/credential"
 	"spexpay/internal/door"
 	"spexpay/internal/inventory"
+	"spexpay/internal/testenv"
 	"spexpay/roles/protocol"
 )
 
@@ -38,6 +39,7 @@ func zoneSold(bandManager, devices *testHome, i int) credential.Zone {
 }
 
 func TestTheSessionAfterAnEditShowsTheNewLicense(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.useSettings(twoHourDays)
@@ -66,6 +68,7 @@ func TestTheSessionAfterAnEditShowsTheNewLicense(t *testing.T) {
 }
 
 func TestAnEditReachesADeviceInAnotherHome(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	tr := newTrial(t, 1)
 	seller := tr.bandManager()
@@ -101,6 +104,7 @@ func TestAnEditReachesADeviceInAnotherHome(t *testing.T) {
 }
 
 func TestRemovalRecoversTheDepositAndKeepsThePast(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	h := newHome(t, InitOptions{})
 	h.useSettings(twoHourDays)
@@ -140,6 +144,7 @@ func TestRemovalRecoversTheDepositAndKeepsThePast(t *testing.T) {
 }
 
 func TestRemovalInAnyHomeEndsService(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	tr := newTrial(t, 2)
 	issuer, radios := tr.issuer(tr.bandManager()), tr.home(door.DeviceRole)

@@ -149,14 +149,14 @@ func (c *call) removeDevice(command door.RemoveDevice) (door.Result, error) {
 	if err != nil {
 		return door.Result{}, err
 	}
+	result := c.done("removed %s%s", profile.Name, c.keeper.RefundNote(profile.Key()))
 	if c.issuer == nil {
-		return c.done("removed %s; its issuer takes back what it did not spend", profile.Name), nil
+		return result, nil
 	}
 	r, err := c.transact(door.Issuer, c.settleIssuer)
 	if err != nil {
 		return door.Result{}, fmt.Errorf("%s is removed, but its sessions are not yet revoked: %w", profile.Name, err)
 	}
-	result := c.done("removed %s; what it did not spend comes back once the band manager has claimed", profile.Name)
 	result.Transactions = r.transactions
 	return result, nil
 }

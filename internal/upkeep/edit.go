@@ -3,12 +3,14 @@ package upkeep
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"spexpay/internal/door"
 	"spexpay/internal/inventory"
 	"spexpay/internal/operators"
 	"spexpay/internal/slice"
 	"spexpay/internal/words"
+	"spexpay/roles/issuer"
 	"spexpay/roles/protocol"
 )
 
@@ -64,7 +66,7 @@ func (k *Keeper) Edit(access operators.Access, command door.EditDevice) (door.Re
 	if err != nil {
 		return door.Result{}, err
 	}
-	if _, ambiguous := k.Fleet.Find(after.Name); ambiguous != nil {
+	if _, ambiguous := k.Fleet.Find(after.Name); ambiguous != nil && after.Name != before.Name {
 		result.Warnings = append(result.Warnings, ambiguous.Error())
 	}
 	described := strings.Join(slice.Map(changes, inventory.Change.String), "; ")
@@ -169,6 +171,24 @@ func (k *Keeper) Remove(access operators.Access, name string) (protocol.Profile,
 			door.ErrForbidden, profile.Name)
 	}
 	return profile, k.change(nil, nil, []protocol.Profile{profile})
+}
+
+// RefundNote ends the summary of a removal. The escrow frees a deposit early only on the band manager's
+// word, and a band manager knows nothing of a session that was never presented.
+func (k *Keeper) RefundNote(device protocol.DeviceKey) string {
+	if k.Parties.Issuer == nil {
+		return "; its issuer takes back what it did not spend"
+	}
+	var lastExpiry time.Time
+	k.Parties.Issuer.EachLive(func(s *issuer.Session) {
+		if s.Device == device && s.Accepted() && !s.Escrow.Closed && s.Terms.Expiry.After(lastExpiry) {
+			lastExpiry = s.Terms.Expiry
+		}
+	})
+	if lastExpiry.IsZero() {
+		return ""
+	}
+	return "; what it did not spend comes back once the band manager has claimed, or else at " + words.Moment(lastExpiry)
 }
 
 // Withdraw takes licenses back. Open invitations go first, since using one would undo the withdrawal.

@@ -51,9 +51,10 @@ func summarize(command door.Import, report *inventory.Report) string {
 		add, change = "would add", "change"
 	}
 	added := words.Count(report.Added, "device")
+	grouped := func(count int) string { return words.Grouped(uint64(count)) }
+	changed, unchanged, skipped := grouped(report.Updated), grouped(report.Unchanged), grouped(report.Invalid)
 	if command.Update {
-		return fmt.Sprintf("%s %s and %s %d; %d unchanged, %d skipped",
-			add, added, change, report.Updated, report.Unchanged, report.Invalid)
+		return fmt.Sprintf("%s %s and %s %s; %s unchanged, %s skipped", add, added, change, changed, unchanged, skipped)
 	}
-	return fmt.Sprintf("%s %s; %d already known, %d skipped", add, added, report.Unchanged, report.Invalid)
+	return fmt.Sprintf("%s %s; %s already known, %s skipped", add, added, unchanged, skipped)
 }
