@@ -124,7 +124,8 @@ func (o *Office) welcomeBandManager(e *entry, call api.Redemption) (api.Redeemed
 // redemptionDigest is what a band manager's account signs. Only the last field varies in length.
 func redemptionDigest(network chain.Network, call api.Redemption) []byte {
 	return crypto.Keccak256(
-		[]byte("SPEXPAY_V1_REDEMPTION"), network.Escrow[:], call.Code[:], call.Endpoint.Pin[:], []byte(call.Endpoint.URL))
+		[]byte("SPEXPAY_V1_REDEMPTION"), network.Escrow[:], call.Code[:],
+		call.Endpoint.Pin[:], []byte(call.Endpoint.URL))
 }
 
 func sign(network chain.Network, call api.Redemption, account *ecdsa.PrivateKey) (_ api.Redemption, err error) {

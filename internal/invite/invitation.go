@@ -140,7 +140,9 @@ func decode(w word) Invitation {
 		var h head1
 		_, _ = binary.Decode([]byte(w.head), binary.BigEndian, &h)
 		endpoint := protocol.Endpoint{URL: w.urls, Pin: h.Pin}
-		return Invitation{Kind: h.Kind, Endpoint: endpoint, Code: h.Code, Party: h.Party, ChainID: h.ChainID, Escrow: h.Escrow}
+		return Invitation{
+			Kind: h.Kind, Endpoint: endpoint, Code: h.Code, Party: h.Party, ChainID: h.ChainID, Escrow: h.Escrow,
+		}
 	}
 	var h head2
 	_, _ = binary.Decode([]byte(w.head), binary.BigEndian, &h)

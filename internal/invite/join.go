@@ -53,7 +53,8 @@ func (o *Office) joinParty(ctx context.Context, i Invitation, command door.Join)
 		}
 		return door.Result{Summary: "admitted by the regulator at " + i.Endpoint.URL}, err
 	case ToOffer:
-		return door.Result{Summary: "joined band manager " + i.Party.String()}, issuer.JoinBandManager(ctx, i.Party, i.Endpoint)
+		err := issuer.JoinBandManager(ctx, i.Party, i.Endpoint)
+		return door.Result{Summary: "joined band manager " + i.Party.String()}, err
 	case ToEnrol:
 		profiles, err := o.enrol(ctx, i.Endpoint, []protocol.Token{i.Code})
 		err = errors.Join(err, o.Fleet.Add(profiles))
@@ -185,6 +186,7 @@ func (o *Office) joinAsRadio(ctx context.Context, inviter protocol.Endpoint, cod
 	if err != nil {
 		return door.Result{}, err
 	}
-	err = o.Parties.Devices.Join(ctx, inviter, []protocol.DeviceKey{profiles[0].Key()}, []protocol.Token{given.FleetCode})
+	device := []protocol.DeviceKey{profiles[0].Key()}
+	err = o.Parties.Devices.Join(ctx, inviter, device, []protocol.Token{given.FleetCode})
 	return joined(profiles[0], "is licensed, and in the fleet at "+inviter.URL), err
 }

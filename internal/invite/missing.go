@@ -79,9 +79,9 @@ func (o *Office) missingPeers() (missing []string) {
 		case issuer.KnowsBandManager(plan.BandManager):
 			missing = append(missing, fmt.Sprintf("plan %s: %s", plan.Name, inert.Excerpt(plan.Problem.Error(), 200)))
 		case o.Parties.Regulator != nil:
-			missing = append(missing, fmt.Sprintf("plan %s has no band manager: run `spexpay invite band-manager`", plan.Name))
+			missing = append(missing, "plan "+plan.Name+" has no band manager: run `spexpay invite band-manager`")
 		default:
-			missing = append(missing, fmt.Sprintf("plan %s has no band manager: join one's `spexpay invite offer`", plan.Name))
+			missing = append(missing, "plan "+plan.Name+" has no band manager: join one's `spexpay invite offer`")
 		}
 	}
 	return missing

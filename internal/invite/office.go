@@ -167,7 +167,8 @@ func (o *Office) InviteRadios(command door.InviteRadio, profiles []protocol.Prof
 	case len(rows) == 0:
 		return door.Result{Summary: "no device lacks a license, so none was invited"}, nil
 	}
-	summary := fmt.Sprintf("invited %s: run `spexpay join` with its own invitation on each machine; each works once, until %s",
+	summary := fmt.Sprintf("invited %s: run `spexpay join` with its own invitation on each machine; "+
+		"each works once, until %s",
 		words.Count(len(rows), "radio"), words.Moment(rows[0].Expires))
 	return door.Result{Summary: summary, Invitations: rows, File: sheet(rows), Missing: o.unserved()}, nil
 }

@@ -46,7 +46,7 @@ func (o *Office) joinAsBandManager(
 	o.awaitGas(ctx, address)
 	result := door.Result{Summary: fmt.Sprintf("joined the network at %s, as band manager %s", endpoint.URL, address)}
 	if !hasIssuer {
-		result.Missing = []string{"the inviter runs no issuer: give each issuer the invitation from `spexpay invite offer`"}
+		result.Missing = []string{"the inviter runs no issuer: give each issuer the word from `spexpay invite offer`"}
 	}
 	return result, nil
 }

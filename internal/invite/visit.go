@@ -80,11 +80,15 @@ func HomeFor(ctx context.Context, command door.Join) (NewHome, error) {
 		return NewHome{}, errUsed
 	case role != door.BandManager || len(command.RPC) > 0:
 	case len(inviter.RPC) > 0:
-		wanted.RPC = slice.Map(inviter.RPC, func(url string) string { return seenFromJoiner(url, inviter.endpoint.URL) })
+		wanted.RPC = slice.Map(inviter.RPC, func(url string) string {
+			return seenFromJoiner(url, inviter.endpoint.URL)
+		})
 	case inviter.Embedded:
-		return NewHome{}, errors.New("the inviter does not share its chain: it must run `spexpay serve` with --chain-rpc :8545")
+		return NewHome{}, errors.New("the inviter does not share its chain: " +
+			"it must run `spexpay serve` with --chain-rpc :8545")
 	default:
-		return NewHome{}, fmt.Errorf("the inviter names no node of chain %d: give one with --rpc URL", inviter.Network.ChainID)
+		return NewHome{}, fmt.Errorf("the inviter names no node of chain %d: give one with --rpc URL",
+			inviter.Network.ChainID)
 	}
 	wanted.NetworkFile, err = json.Marshal(inviter.Network)
 	return wanted, err

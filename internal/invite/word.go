@@ -50,7 +50,7 @@ var (
 	errCutShort     = errors.New("the invitation is cut short: copy all of it, to its last letter")
 	errDamaged      = errors.New("the invitation lost letters or was changed on its way: copy it again")
 	errSeveral      = errors.New("this text holds several invitations: copy only the one for this machine")
-	errOtherVersion = errors.New("the invitation is from another version of SpexPay: run the same version on both homes")
+	errOtherVersion = errors.New("the invitation is from another version of SpexPay: run the same on both homes")
 )
 
 var anyPrefix = regexp.MustCompile(`spexpay[0-9]+_`)
@@ -108,7 +108,8 @@ func unwrap(prefix, text string) (word, error) {
 		return word{}, errCutShort
 	}
 	data, err := letters.DecodeString(text[:count])
-	if err != nil || letters.EncodeToString(data) != text[:count] || !bytes.Equal(data[covered:], f.checksum(data[:covered])) {
+	if err != nil || letters.EncodeToString(data) != text[:count] ||
+		!bytes.Equal(data[covered:], f.checksum(data[:covered])) {
 		return word{}, errDamaged
 	}
 	return word{format: f, head: string(data[lengthSize:urlsAt]), urls: string(data[urlsAt:covered])}, nil

@@ -188,7 +188,8 @@ func (k *Keeper) RefundNote(device protocol.DeviceKey) string {
 	if lastExpiry.IsZero() {
 		return ""
 	}
-	return "; what it did not spend comes back once the band manager has claimed, or else at " + words.Moment(lastExpiry)
+	return "; what it did not spend comes back once the band manager has claimed, or else at " +
+		words.Moment(lastExpiry)
 }
 
 // Withdraw takes licenses back. Open invitations go first, since using one would undo the withdrawal.

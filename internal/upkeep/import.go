@@ -31,8 +31,9 @@ func (k *Keeper) Import(
 	report.DryRun = command.DryRun
 	if report.Invalid > 0 && !command.SkipInvalid {
 		report.Added, report.Updated, report.Changes = 0, 0, nil
-		return door.Result{Import: report}, fmt.Errorf("nothing was imported, for %s: mend the file, or use --skip-invalid",
-			words.Count(report.Invalid, "bad row"))
+		bad := words.Count(report.Invalid, "bad row")
+		refusal := fmt.Errorf("nothing was imported, for %s: mend the file, or use --skip-invalid", bad)
+		return door.Result{Import: report}, refusal
 	}
 	outdated, err := k.checkEdits(access, plan.Updated)
 	if err == nil && !command.DryRun {
