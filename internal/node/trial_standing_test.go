@@ -59,6 +59,7 @@ func TestHomesLeftAloneForThreeYearsRenewOverHTTPS(t *testing.T) {
 }
 
 func TestALicenseThatCannotRenewRaisesAnAlertInEveryHomeThatKnows(t *testing.T) {
+	testenv.Long(t)
 	tr, _, issuer, fleet := fourHomes(t)
 	expiry := fleet.radio(0).License.Expiry
 	// Only the regulator's API is switched off, so the chain goes on.
@@ -81,6 +82,7 @@ func TestALicenseThatCannotRenewRaisesAnAlertInEveryHomeThatKnows(t *testing.T) 
 }
 
 func TestAPriceRiseStandsUntilTheOfferIsAcceptedAndACapHolds(t *testing.T) {
+	testenv.Long(t)
 	tr, bandManager, issuer, fleet := fourHomes(t)
 	bandManager.do(door.SetOffer{Prices: []protocol.Price{{BandwidthMHz: 10, UnitPrice: chain.SPX / 50}}})
 	tr.run(tr.toRollover() + trialPeriod + trialBeat)
@@ -105,6 +107,7 @@ func TestAPriceRiseStandsUntilTheOfferIsAcceptedAndACapHolds(t *testing.T) {
 }
 
 func TestAWithdrawalAndADismissalReachOtherHomes(t *testing.T) {
+	testenv.Long(t)
 	tr, bandManager, issuer, fleet := fourHomes(t)
 	fleet.launch(1, issuer, "standard")
 	revoked := fleet.radio(0).Sessions[0].Funding.Session

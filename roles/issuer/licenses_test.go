@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"spexpay/internal/roletest"
+	"spexpay/internal/testenv"
 	"spexpay/roles/issuer"
 	"spexpay/roles/protocol"
 )
@@ -37,6 +38,7 @@ func (r rig) switchRegulatorOff() {
 }
 
 func TestEarlyAndLateFetchersShowTheNextLicenseFromTheSameRollover(t *testing.T) {
+	testenv.Long(t)
 	r := newRig(t)
 	r.changePlan(func(p *issuer.Plan) { p.Relay = true })
 	elsewhere := r.NewHome()
@@ -68,6 +70,7 @@ func TestEarlyAndLateFetchersShowTheNextLicenseFromTheSameRollover(t *testing.T)
 }
 
 func TestARegulatorThatIsOffForAMonthTakesNobodyOffAir(t *testing.T) {
+	testenv.Long(t)
 	r := newRig(t)
 	elsewhere := r.NewHome()
 	device := elsewhere.StartDevices(1)[0]
@@ -83,6 +86,7 @@ func TestARegulatorThatIsOffForAMonthTakesNobodyOffAir(t *testing.T) {
 }
 
 func TestALicenseThatCannotRenewIsCountedAndRenewsOnceItCan(t *testing.T) {
+	testenv.Long(t)
 	r := newRig(t)
 	elsewhere := r.NewHome()
 	device := elsewhere.StartDevices(1)[0]
@@ -119,6 +123,7 @@ func TestOnlyTheFleetsRenewalsArePassedOn(t *testing.T) {
 }
 
 func TestAWithdrawalEndsEverySessionThatTheDeviceHoldsACredentialFor(t *testing.T) {
+	testenv.Long(t)
 	r := newRig(t)
 	devices := r.StartDevices(2)
 	withdrawn, other := devices[0], devices[1]
@@ -143,6 +148,7 @@ func TestAWithdrawalEndsEverySessionThatTheDeviceHoldsACredentialFor(t *testing.
 }
 
 func TestADismissedIssuerServesOutTheDayAndOpensNoMore(t *testing.T) {
+	testenv.Long(t)
 	r := newRig(t)
 	device := r.StartDevices(1)[0]
 	r.runToRollover(-50 * time.Minute)

@@ -9,6 +9,7 @@ import (
 
 	"spexpay/chain"
 	"spexpay/internal/roletest"
+	"spexpay/internal/testenv"
 	"spexpay/roles/issuer"
 	"spexpay/roles/protocol"
 )
@@ -78,6 +79,7 @@ func TestAnHourlyCapCountsABeatThatOutlastsItsSession(t *testing.T) {
 }
 
 func TestADrainingPriceLocksNothingUntilItIsAccepted(t *testing.T) {
+	testenv.Long(t)
 	r := newRig(t)
 	device := r.StartDevices(1)[0]
 	r.offer(3000*usualPrice, 300)
@@ -96,6 +98,7 @@ func TestADrainingPriceLocksNothingUntilItIsAccepted(t *testing.T) {
 }
 
 func TestSmallRisesDoNotAddUpPastTenTimesTheAcceptedPrice(t *testing.T) {
+	testenv.Long(t)
 	r := newRig(t)
 	device := r.StartDevices(1)[0]
 	for _, times := range []chain.Amount{4, 16} {
@@ -108,6 +111,7 @@ func TestSmallRisesDoNotAddUpPastTenTimesTheAcceptedPrice(t *testing.T) {
 }
 
 func TestARiseForTheRolloverAloneStandsUntilItIsAccepted(t *testing.T) {
+	testenv.Long(t)
 	r := newRig(t)
 	r.StartDevices(1)
 	r.offer(5*usualPrice, 300)

@@ -7,11 +7,13 @@ import (
 	"spexpay/crypto/hashchain"
 	"spexpay/internal/chaintest"
 	"spexpay/internal/roletest"
+	"spexpay/internal/testenv"
 	"spexpay/roles/issuer"
 	"spexpay/roles/protocol"
 )
 
 func TestWhatIsNotSpentComesBackAndTheArchiveKeepsTheSums(t *testing.T) {
+	testenv.Long(t)
 	r := newRig(t)
 	r.changePlan(func(p *issuer.Plan) { p.Relay, p.Until = true, roletest.Start.Add(2*period) })
 	device := r.StartDevices(1)[0]
@@ -58,6 +60,7 @@ func TestASessionOpenedByHandIsClosedOnlyByHand(t *testing.T) {
 }
 
 func TestARevokedDeviceStaysOffAirUntilTheRollover(t *testing.T) {
+	testenv.Long(t)
 	r := newRig(t)
 	device := r.StartDevices(1)[0]
 	must(r.Issuer.Revoke(t.Context(), []hashchain.SessionID{r.Session(device).Funding.Session}))
