@@ -107,7 +107,8 @@ func (s surface) addFields(name string, fields *types.Struct) {
 			s.add(name+"."+field.Name(), "field", written(field.Type()), jsonName(fields.Tag(i)))
 		}
 		// A program can also name the fields that a private part lends.
-		if lent, isStruct := field.Type().Underlying().(*types.Struct); isStruct && field.Embedded() && !field.Exported() {
+		lent, isStruct := field.Type().Underlying().(*types.Struct)
+		if isStruct && field.Embedded() && !field.Exported() {
 			s.addFields(name, lent)
 		}
 	}

@@ -137,11 +137,15 @@ type tappedBandManager struct {
 	by *adversary
 }
 
-func (b tappedBandManager) Request(ctx context.Context, batch []protocol.AccessRequest) ([]protocol.AccessAnswer, error) {
+func (b tappedBandManager) Request(
+	ctx context.Context, batch []protocol.AccessRequest,
+) ([]protocol.AccessAnswer, error) {
 	return carry(ctx, b.by, &b.by.requests, batch, b.BandManager.Request)
 }
 
-func (b tappedBandManager) Heartbeat(ctx context.Context, batch []protocol.Heartbeat) ([]protocol.HeartbeatAnswer, error) {
+func (b tappedBandManager) Heartbeat(
+	ctx context.Context, batch []protocol.Heartbeat,
+) ([]protocol.HeartbeatAnswer, error) {
 	return carry(ctx, b.by, &b.by.heartbeats, batch, b.BandManager.Heartbeat)
 }
 

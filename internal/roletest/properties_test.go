@@ -198,13 +198,15 @@ func (r *hostileRun) claimedLinksAreTheDevices(t *testing.T) {
 		latest := revealed[claim.Session]
 		spec := hashchain.Spec{Hash: r.openings[claim.Session].Terms.Hash, Session: claim.Session}
 		if index := claim.Beat.Index; index > latest.Index || spec.Rewind(latest, index) != claim.Beat.Link {
-			t.Errorf("session %s paid for link %d, and its device sent up to %d", claim.Session.Short(), index, latest.Index)
+			t.Errorf("session %s paid for link %d, and its device sent up to %d",
+				claim.Session.Short(), index, latest.Index)
 		}
 	}
 	// The band manager's meter must not credit what it could never claim.
 	for i, heartbeat := range r.network.heartbeats.delivered {
 		if credited := r.network.heartbeats.answers[i].Index; credited > revealed[heartbeat.Session].Index {
-			t.Errorf("session %s was credited link %d, which its device never sent", heartbeat.Session.Short(), credited)
+			t.Errorf("session %s was credited link %d, which its device never sent",
+				heartbeat.Session.Short(), credited)
 		}
 	}
 }
@@ -216,7 +218,8 @@ func (r *hostileRun) noLinkIsPaidTwice(t *testing.T) {
 		before := paidUpTo[claim.Session]
 		fresh := claim.Beat.Index - min(before, claim.Beat.Index)
 		if due := chain.Amount(fresh) * r.openings[claim.Session].Terms.UnitPrice; claim.Amount != due {
-			t.Errorf("session %s paid %s to go from link %d to %d", claim.Session.Short(), claim.Amount, before, claim.Beat.Index)
+			t.Errorf("session %s paid %s to go from link %d to %d",
+				claim.Session.Short(), claim.Amount, before, claim.Beat.Index)
 		}
 		paidUpTo[claim.Session] = before + fresh
 		total += claim.Amount

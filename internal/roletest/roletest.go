@@ -131,7 +131,9 @@ func (w *World) deploy() {
 	w.senders.regulator = sender(chaintest.Regulator)
 	w.senders.issuer = sender(chaintest.Issuer)
 	w.senders.bandManager = sender(chaintest.BandManager)
-	w.Chain.Regulator, w.Chain.Issuer, w.Chain.BandManager = w.senders.regulator, w.senders.issuer, w.senders.bandManager
+	w.Chain.Regulator = w.senders.regulator
+	w.Chain.Issuer = w.senders.issuer
+	w.Chain.BandManager = w.senders.bandManager
 }
 
 func (w *World) newKeystore() *wallet.Wallet {

@@ -21,7 +21,9 @@ type step func(context.Context) (time.Time, error)
 
 func (w *World) planTasks() {
 	t := &w.tasks
-	t.regulator = w.addTask(func(ctx context.Context) (time.Time, error) { return time.Time{}, w.Regulator.Settle(ctx) })
+	t.regulator = w.addTask(func(ctx context.Context) (time.Time, error) {
+		return time.Time{}, w.Regulator.Settle(ctx)
+	})
 	t.refresh = w.addTask(func(ctx context.Context) (time.Time, error) { return time.Time{}, w.Issuer.Refresh(ctx) })
 	t.issuer = w.addTask(func(ctx context.Context) (time.Time, error) { return w.Issuer.Settle(ctx) })
 	t.claims = w.addTask(func(ctx context.Context) (time.Time, error) { return w.BandManager.Settle(ctx) })

@@ -94,7 +94,8 @@ func (s *Issuer) noteDismissal() {
 			s.save(session)
 		}
 	}
-	s.config.Log(protocol.Note{Text: "the regulator has dismissed this issuer, so it opens no more sessions", Failed: true})
+	const news = "the regulator has dismissed this issuer, so it opens no more sessions"
+	s.config.Log(protocol.Note{Text: news, Failed: true})
 	s.config.News()
 }
 

@@ -137,7 +137,8 @@ func (s *Issuer) Join(ctx context.Context, joinings []protocol.Joining) ([]proto
 		if answers[i].Refusal != nil {
 			continue
 		}
-		if answers[i].Refusal = s.join(j, holders); answers[i].Refusal == nil {
+		answers[i].Refusal = s.join(j, holders)
+		if answers[i].Refusal == nil {
 			answers[i].Issuer, answers[i].IssuerKey = s.address, key
 		}
 	}
@@ -165,7 +166,9 @@ func (s *Issuer) join(j protocol.Joining, holders map[credential.DeviceID]*membe
 		return refusal
 	}
 	if holder := holders[j.Device]; holder != nil && holder != m {
-		return protocol.Refuse(protocol.Malformed, "this license already has a place in the fleet, as %s: the invitation is for another device", holder.Profile.Name)
+		return protocol.Refuse(protocol.Malformed,
+			"this license already has a place in the fleet, as %s: the invitation is for another device",
+			holder.Profile.Name)
 	}
 	holders[j.Device] = m
 	delete(s.tokens, m.Token)
@@ -198,5 +201,6 @@ func (s *Issuer) caller(token protocol.Token) (*member, *protocol.Refusal) {
 	if m := s.tokens[token.Digest()]; m != nil {
 		return m, nil
 	}
-	return nil, protocol.Refuse(protocol.NotInFleet, "the device is not in this issuer's fleet: ask it for an invitation")
+	return nil, protocol.Refuse(protocol.NotInFleet,
+		"the device is not in this issuer's fleet: ask it for an invitation")
 }

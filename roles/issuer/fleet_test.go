@@ -99,11 +99,15 @@ func TestADepositNeedsItsDevicesProofOfTheRoot(t *testing.T) {
 		change func(*protocol.Acceptance)
 		want   protocol.Reason
 	}{
-		"an outsider":       {func(a *protocol.Acceptance) { a.Member = protocol.NewToken() }, protocol.NotInFleet},
-		"another member":    {func(a *protocol.Acceptance) { a.Member = other.joining.Member }, protocol.UnknownProposal},
-		"no such proposal":  {func(a *protocol.Acceptance) { a.Session[0]++ }, protocol.UnknownProposal},
-		"another's license": {func(a *protocol.Acceptance) { a.Proof = other.acceptance(proposal, root).Proof }, protocol.BadProof},
-		"an unproven root":  {func(a *protocol.Acceptance) { a.Root = otherRoot }, protocol.BadProof},
+		"an outsider": {func(a *protocol.Acceptance) { a.Member = protocol.NewToken() }, protocol.NotInFleet},
+		"another member": {
+			func(a *protocol.Acceptance) { a.Member = other.joining.Member }, protocol.UnknownProposal,
+		},
+		"no such proposal": {func(a *protocol.Acceptance) { a.Session[0]++ }, protocol.UnknownProposal},
+		"another's license": {
+			func(a *protocol.Acceptance) { a.Proof = other.acceptance(proposal, root).Proof }, protocol.BadProof,
+		},
+		"an unproven root": {func(a *protocol.Acceptance) { a.Root = otherRoot }, protocol.BadProof},
 	} {
 		acceptance := device.acceptance(proposal, root)
 		c.change(&acceptance)
@@ -166,7 +170,8 @@ func TestADeviceCannotMoveItsSessionsStart(t *testing.T) {
 		}
 		statement := request.Context(r.Chain.Network, r.BandManagerAddress())
 		signer := must(credential.ParsePublicKey(issuersKey))
-		request.Proof = must(credential.Present(device.license, device.regulatorsKey(), ticket.Credential, signer, statement))
+		request.Proof = must(credential.Present(device.license, device.regulatorsKey(),
+			ticket.Credential, signer, statement))
 		return must(r.BandManager.Request(t.Context(), []protocol.AccessRequest{request}))[0].Err()
 	}
 	today, tomorrow, soon := tickets[0], tickets[1], r.Clock.Now().Add(3*time.Minute)

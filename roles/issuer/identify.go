@@ -38,14 +38,16 @@ func (s *Issuer) identify(ctx context.Context, joinings []protocol.Joining, answ
 		case unheard == nil && verdicts[n] == protocol.SameDevice:
 		case unheard == nil && verdicts[n] == protocol.OtherDevice, !looksLike(joinings[i], invited[n]):
 			answers[i].Refusal = protocol.Refuse(protocol.Malformed,
-				"the invitation is for another device, %s (%s): use this device's own", invited[n].Name, invited[n].Key())
+				"the invitation is for another device, %s (%s): use this device's own",
+				invited[n].Name, invited[n].Key())
 		default:
 			unconfirmed++
 		}
 	}
 	if unconfirmed > 0 {
 		s.config.Log(protocol.Note{Text: fmt.Sprintf("the regulator did not confirm whose license it is, for %s that "+
-			"asked to join: it is down, is of the first release, or has no record", batch.Count(unconfirmed, "device"))})
+			"asked to join: it is down, is of the first release, or has no record",
+			batch.Count(unconfirmed, "device"))})
 	}
 }
 

@@ -46,7 +46,8 @@ func (s *Issuer) hearLicenses(m *member, said protocol.Licenses, now time.Time) 
 		case !session.Accepted():
 			session.License = license
 			s.save(session)
-		case session.Start.After(now) && !describesAlike(session.License, license) && m.shelved(session.End) < maxShelved:
+		case session.Start.After(now) && !describesAlike(session.License, license) &&
+			m.shelved(session.End) < maxShelved:
 			// The next session was prepared before the device changed, so another takes its place.
 			session.Shelved = true
 			s.save(session)

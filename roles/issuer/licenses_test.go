@@ -178,7 +178,8 @@ func TestAllSessionsOfOneRolloverShowOneAdmission(t *testing.T) {
 	r.changePlan(func(p *issuer.Plan) { p.Period, p.Rollover = day, 12*time.Hour })
 	r.switchOffUntil(time.Date(2030, time.January, 31, 23, 50, 0, 0, time.UTC))
 	r.Run(time.Minute)
-	r.wants("accepting", r.accept(device.acceptance(device.sync(protocol.Sync{Open: true}).Proposals[0], [32]byte{1})), nil)
+	proposal := device.sync(protocol.Sync{Open: true}).Proposals[0]
+	r.wants("accepting", r.accept(device.acceptance(proposal, [32]byte{1})), nil)
 	r.Run(time.Minute)
 	before := device.sync(protocol.Sync{}).Tickets[0].Admission.Expiry
 	r.Run(20 * time.Minute)

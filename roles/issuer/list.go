@@ -8,11 +8,13 @@ import (
 
 // Session returns a listed session, live or settled, and how many devices' sessions look like it that day.
 func (s *Issuer) Session(id hashchain.SessionID) (session Session, crowd int, found bool) {
-	if session, crowd, found = s.liveSession(id); found {
+	session, crowd, found = s.liveSession(id)
+	if found {
 		return session, crowd, true
 	}
 	defer s.shelf.Hold()()
-	if session, crowd, found = s.liveSession(id); found {
+	session, crowd, found = s.liveSession(id)
+	if found {
 		return session, crowd, true // it was recalled meanwhile
 	}
 	session, found = s.shelved(s.shelf.Get(id))

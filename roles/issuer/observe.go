@@ -40,7 +40,8 @@ func (s *observer) Concerns(event chain.Event) bool {
 func (s *observer) Awaited() []hashchain.SessionID {
 	now := s.config.Now()
 	return s.listed(func(session *Session) bool {
-		return !session.Escrow.Opened || session.Closable(now) || session.Revoking && !session.Escrow.Revoked && !session.Escrow.Closed
+		revoking := session.Revoking && !session.Escrow.Revoked && !session.Escrow.Closed
+		return !session.Escrow.Opened || session.Closable(now) || revoking
 	})
 }
 
@@ -62,14 +63,16 @@ func (s *observer) Record(stretch watch.Stretch) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if stretch.Skipped {
-		s.config.Log(protocol.Note{Text: "the nodes did not give the events of some blocks, so its sessions were read " +
+		s.config.Log(protocol.Note{Text: "the nodes did not give the events of some blocks, " +
+			"so its sessions were read " +
 			"from the escrow's state: `spexpay audit` through an archive node shows any that the books lack"})
 	}
 	changed := map[*Session]bool{}
 	for _, event := range stretch.Events {
 		session := s.sessions[event.Session]
 		if session == nil && event.Kind == chain.Opened {
-			session = &Session{Proposal: protocol.Proposal{Session: event.Session, Terms: event.Terms}, End: event.Terms.Expiry}
+			proposal := protocol.Proposal{Session: event.Session, Terms: event.Terms}
+			session = &Session{Proposal: proposal, End: event.Terms.Expiry}
 			s.add(session)
 		}
 		switch {

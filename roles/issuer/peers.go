@@ -59,7 +59,8 @@ func (s *Issuer) askOffer(ctx context.Context, from seller) (protocol.Tariff, er
 		return protocol.Tariff{}, fmt.Errorf("the band manager's offer is out of reach: %w", err)
 	}
 	if offer.BandManager != from.Address {
-		return protocol.Tariff{}, fmt.Errorf("the offer is from %s, not from band manager %s", offer.BandManager, from.Address)
+		return protocol.Tariff{}, fmt.Errorf("the offer is from %s, not from band manager %s",
+			offer.BandManager, from.Address)
 	}
 	return offer.Tariff, nil
 }

@@ -83,7 +83,8 @@ func (s *Issuer) price(plan Plan) PricedPlan {
 	case offer.problem != nil:
 		priced.Problem = offer.problem
 	case !offered:
-		priced.Problem = fmt.Errorf("the band manager does not offer %d MHz: change the plan's bandwidth", plan.BandwidthMHz)
+		priced.Problem = fmt.Errorf("the band manager does not offer %d MHz: change the plan's bandwidth",
+			plan.BandwidthMHz)
 	default:
 		priced.Problem = plan.tooDear(asked, from)
 	}

@@ -124,10 +124,12 @@ func (p Plan) tooDear(asked Rate, from seller) error {
 		return fmt.Errorf("the band manager asks %s a beat, and the plan pays at most %s: raise its max_unit_price, %s",
 			asked.UnitPrice, p.MaxUnitPrice, remedy)
 	case p.MaxHourlyPrice > 0 && hourly > p.MaxHourlyPrice:
-		return fmt.Errorf("the band manager asks %s an hour, and the plan pays at most %s: raise its max_hourly_price, %s",
+		return fmt.Errorf(
+			"the band manager asks %s an hour, and the plan pays at most %s: raise its max_hourly_price, %s",
 			hourly, p.MaxHourlyPrice, remedy)
 	case !capped && !from.Endpoint.Local() && asked.UnitPrice > scale(accepted.UnitPrice, maxUnacceptedRise, 1):
-		return fmt.Errorf("the band manager asks %s a beat, over %d times the %s accepted: run `spexpay offer accept`, %s",
+		return fmt.Errorf(
+			"the band manager asks %s a beat, over %d times the %s accepted: run `spexpay offer accept`, %s",
 			asked.UnitPrice, maxUnacceptedRise, accepted.UnitPrice, remedy)
 	}
 	return nil
@@ -156,7 +158,8 @@ func (s *Issuer) presumeAccepted(address protocol.Address, offer protocol.Tariff
 	latest := map[protocol.MHz]*Session{}
 	for _, session := range s.sessions {
 		known := latest[session.BandwidthMHz]
-		if session.Terms.BandManager == address && session.rate().usable() && (known == nil || session.End.After(known.End)) {
+		later := known == nil || session.End.After(known.End)
+		if later && session.Terms.BandManager == address && session.rate().usable() {
 			latest[session.BandwidthMHz] = session
 		}
 	}
@@ -217,7 +220,8 @@ func (s *Issuer) sellerToAccept(named protocol.Address) (seller, error) {
 	case len(s.books.BandManagers) == 0:
 		return seller{}, errors.New("the issuer has joined no band manager: run `spexpay join` with an invitation")
 	case !joined:
-		return seller{}, fmt.Errorf("the issuer has not joined band manager %s: `spexpay status` lists its plans", named)
+		return seller{}, fmt.Errorf(
+			"the issuer has not joined band manager %s: `spexpay status` lists its plans", named)
 	case named != protocol.Address{} || len(s.books.BandManagers) == 1:
 		return from, nil
 	}

@@ -55,9 +55,13 @@ func TestWhichOffersRiseAndWhichArePaid(t *testing.T) {
 		"the largest price":             {price: math.MaxUint64, beat: 1, rises: true, refusedBy: "offer accept"},
 		"twenty times, within a cap":    {price: 20 * usualPrice, beat: 300, hourlyCap: 20 * usualHourly, rises: true},
 		"at the hourly cap":             {price: usualPrice, beat: 300, hourlyCap: usualHourly},
-		"over the hourly cap":           {price: usualPrice, beat: 300, hourlyCap: usualHourly - 1, refusedBy: "max_hourly"},
-		"over it by a shorter beat":     {price: usualPrice, beat: 150, hourlyCap: usualHourly, rises: true, refusedBy: "max_hourly"},
-		"over the cap for a beat":       {price: usualPrice, beat: 300, unitCap: usualPrice - 1, refusedBy: "max_unit"},
+		"over the hourly cap": {
+			price: usualPrice, beat: 300, hourlyCap: usualHourly - 1, refusedBy: "max_hourly",
+		},
+		"over it by a shorter beat": {
+			price: usualPrice, beat: 150, hourlyCap: usualHourly, rises: true, refusedBy: "max_hourly",
+		},
+		"over the cap for a beat": {price: usualPrice, beat: 300, unitCap: usualPrice - 1, refusedBy: "max_unit"},
 	} {
 		r.changePlan(func(p *issuer.Plan) { p.MaxUnitPrice, p.MaxHourlyPrice = c.unitCap, c.hourlyCap })
 		r.offer(c.price, c.beat)
@@ -179,7 +183,9 @@ func TestAnUnusableOfferLocksNoDeposit(t *testing.T) {
 		"beats of a day":     func(o *protocol.Offer) { o.BeatSeconds = 24 * 60 * 60 },
 		"years to claim":     func(o *protocol.Offer) { o.ClaimWindowSeconds = math.MaxUint32 },
 	} {
-		r.Between.BandManager = func(real protocol.BandManager) protocol.BandManager { return forgingSeller{real, alter} }
+		r.Between.BandManager = func(real protocol.BandManager) protocol.BandManager {
+			return forgingSeller{real, alter}
+		}
 		r.wants(name, r.Issuer.Refresh(t.Context()), nil)
 		_, err := r.Issuer.Propose(devices)
 		if err == nil || !strings.Contains(err.Error(), "no usable") || len(r.Issuer.SessionsOf(devices[0])) > 0 {

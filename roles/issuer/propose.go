@@ -120,15 +120,17 @@ func (s *Issuer) planFor(m *member, now time.Time) (PricedPlan, error) {
 		return PricedPlan{}, errors.New("the issuer has no admission in force: ask the regulator for one")
 	}
 	priced := s.price(plan)
+	sameSeller := func(stray *Session) bool { return stray.Terms.BandManager == priced.BandManager }
 	switch {
 	case priced.Problem != nil:
 		return priced, priced.Problem
-	case s.head.AsOf.IsZero() || slices.ContainsFunc(s.strays, func(stray *Session) bool { return stray.Terms.BandManager == priced.BandManager }):
+	case s.head.AsOf.IsZero() || slices.ContainsFunc(s.strays, sameSeller):
 		// A restored issuer must first learn what it has already opened.
 		return priced, errors.New("the issuer has not yet caught up with the chain")
 	case s.adrift(now) && (m.Started || now.Before(s.head.AsOf)):
 		// An operator may still open one on a chain that has merely been idle.
-		return priced, errors.New("the clock and the chain's latest block are over an hour apart: check the machine's clock, and the node")
+		return priced, errors.New(
+			"the clock and the chain's latest block are over an hour apart: check the machine's clock, and the node")
 	}
 	return priced, nil
 }
@@ -140,10 +142,11 @@ func (s *Issuer) propose(m *member, plan PricedPlan, start, end time.Time) *Sess
 	expiry := end.Add(plan.Tariff.ClaimWindow())
 	salt := protocol.SaltWithStart(s.unusedSecret(m, plan.Name, expiry), start)
 	terms := chain.Terms{
-		Issuer: s.address, BandManager: plan.BandManager, Limit: plan.Limit, UnitPrice: plan.UnitPrice, Deposit: plan.Deposit,
-		Expiry: expiry, Hash: plan.Hash, Binding: protocol.Binding(s.key.Public().Bytes(), salt),
+		Issuer: s.address, BandManager: plan.BandManager, Limit: plan.Limit, UnitPrice: plan.UnitPrice,
+		Deposit: plan.Deposit, Expiry: expiry, Hash: plan.Hash, Binding: protocol.Binding(s.key.Public().Bytes(), salt),
 	}
-	session := &Session{Proposal: protocol.Proposal{Session: s.network.SessionID(terms), Terms: terms}, Start: start, ByHand: !m.Started}
+	proposal := protocol.Proposal{Session: s.network.SessionID(terms), Terms: terms}
+	session := &Session{Proposal: proposal, Start: start, ByHand: !m.Started}
 	if !start.IsZero() {
 		session.OpenAt = start.Add(-plan.lead() * 3 / 4)
 	}

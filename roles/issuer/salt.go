@@ -77,7 +77,9 @@ func (s *Issuer) adopt(m *member, plan PricedPlan, expiry time.Time, first uint3
 	for counter, misses := first, 0; misses < gap; counter, misses = counter+1, misses+1 {
 		secret := s.saltSecret(m, plan.Name, expiry, counter)
 		// The session was opened ahead, or at once, or by the first release, which stated no start.
-		salts := []common.Hash{protocol.SaltWithStart(secret, rollover), protocol.SaltWithStart(secret, time.Time{}), secret}
+		salts := []common.Hash{
+			protocol.SaltWithStart(secret, rollover), protocol.SaltWithStart(secret, time.Time{}), secret,
+		}
 		for _, salt := range salts {
 			stray := byBinding[protocol.Binding(key, salt)]
 			if stray == nil || s.sessions[stray.Session] != stray {

@@ -143,7 +143,8 @@ func (s *Issuer) recall(states map[hashchain.SessionID]chain.State) error {
 	s.mu.Lock()
 	ids = slices.DeleteFunc(ids, func(id hashchain.SessionID) bool { return s.sessions[id] != nil })
 	s.mu.Unlock()
-	changed, err := s.shelf.Changed(ids, func(session *Session) bool { return session.Escrow != states[session.Session] })
+	differs := func(session *Session) bool { return session.Escrow != states[session.Session] }
+	changed, err := s.shelf.Changed(ids, differs)
 	if err != nil {
 		return err
 	}

@@ -54,7 +54,10 @@ func (s *Issuer) sync(wish protocol.Sync, now time.Time) (answer protocol.Synced
 	var waiting error
 	if m.Withdrawn {
 		answer.Refusal = protocol.Refuse(protocol.LicenseWithdrawn, "the regulator has withdrawn this license")
-	} else if answer.Next, waiting = s.provide(m, wish, now); waiting != nil {
+	} else {
+		answer.Next, waiting = s.provide(m, wish, now)
+	}
+	if waiting != nil {
 		answer.Waiting = waiting.Error()
 	}
 
@@ -67,7 +70,8 @@ func (s *Issuer) sync(wish protocol.Sync, now time.Time) (answer protocol.Synced
 		case !session.Accepted():
 			answer.Proposals = append(answer.Proposals, session.proposal())
 		case !session.Escrow.Opened:
-			answer.Next = batch.Earlier(answer.Next, batch.Later(session.OpenAt, now.Add(protocol.CheckIn(session.beat()))))
+			askAgain := batch.Later(session.OpenAt, now.Add(protocol.CheckIn(session.beat())))
+			answer.Next = batch.Earlier(answer.Next, askAgain)
 			if s.trouble.Opening != nil {
 				answer.Waiting = "the issuer cannot lock the deposit yet"
 			}
@@ -121,9 +125,12 @@ func (m *member) shelved(end time.Time) (count int) {
 
 func (s *Issuer) outdated(session *Session) bool {
 	offer, heard := s.offers[session.Terms.BandManager]
+	if !heard || offer.problem != nil {
+		return false
+	}
 	price, _ := offer.tariff.PriceOf(session.BandwidthMHz)
-	return heard && offer.problem == nil && (price != session.Terms.UnitPrice || offer.tariff.BeatSeconds != session.BeatSeconds ||
-		offer.tariff.ClaimWindow() != session.Terms.Expiry.Sub(session.End))
+	return price != session.Terms.UnitPrice || offer.tariff.BeatSeconds != session.BeatSeconds ||
+		offer.tariff.ClaimWindow() != session.Terms.Expiry.Sub(session.End)
 }
 
 // provide proposes what a device wants, and returns when it may want more.
@@ -145,7 +152,8 @@ func (s *Issuer) ticket(session *Session) protocol.Ticket {
 	ticket := protocol.Ticket{
 		Credential: credential.B{Device: session.DeviceID, Funding: credential.Funding{
 			Session: session.Session, Root: session.Root, Limit: terms.Limit, UnitPrice: uint64(terms.UnitPrice),
-			BeatSeconds: session.BeatSeconds, BandwidthMHz: session.BandwidthMHz, BandManager: terms.BandManager, Expiry: session.End,
+			BeatSeconds: session.BeatSeconds, BandwidthMHz: session.BandwidthMHz, BandManager: terms.BandManager,
+			Expiry: session.End,
 		}},
 		Terms: terms, Salt: session.Salt, Admission: s.admissionFor(session), Start: session.Start, End: session.End,
 		Relayed: session.Relayed, ByHand: session.ByHand, Round: s.roundOf(session), Channels: session.Channels,
@@ -177,13 +185,15 @@ func (s *Issuer) accept(a protocol.Acceptance) *protocol.Refusal {
 	}
 	asked := *session
 	s.mu.Unlock()
-	if err := credential.VerifyIdentity(s.regulator, asked.DeviceID, asked.License, asked.Context(s.network, a.Root), a.Proof); err != nil {
+	statement := asked.Context(s.network, a.Root)
+	if err := credential.VerifyIdentity(s.regulator, asked.DeviceID, asked.License, statement, a.Proof); err != nil {
 		return protocol.Refuse(protocol.BadProof, "the proof of the license is refused: %v", err)
 	}
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if session, refusal = s.proposed(a); refusal == nil && !session.Accepted() {
+	session, refusal = s.proposed(a)
+	if refusal == nil && !session.Accepted() {
 		session.Root, session.Proof = a.Root, a.Proof
 		s.joinCrowd(session)
 		s.save(session)

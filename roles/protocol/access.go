@@ -47,7 +47,8 @@ type Grant struct {
 	// MaxEIRP is in dBm/MHz, not dBm/10 MHz.
 	MaxEIRP int       `json:"max_eirp"`
 	Expires time.Time `json:"grant_expire_time"`
-	// Meter is the latest link that the band manager holds. Only its first 28 bytes count, since the escrow keeps no more.
+	// Meter is the latest link that the band manager holds. Only its first 28 bytes count,
+	// since the escrow keeps no more.
 	Meter hashchain.Beat `json:"meter"`
 }
 

@@ -18,7 +18,8 @@ func day(year int, month time.Month, day int) time.Time {
 func TestAllLicensesOfATermShareOneExpiry(t *testing.T) {
 	want := day(2032, time.July, 1).Add(-time.Second)
 	first, last := day(2030, time.July, 1), day(2031, time.July, 1).Add(-time.Second)
-	for _, moment := range []time.Time{first, day(2031, time.February, 28), last, last.In(time.FixedZone("", 14*3600))} {
+	farEast := time.FixedZone("", 14*3600)
+	for _, moment := range []time.Time{first, day(2031, time.February, 28), last, last.In(farEast)} {
 		if got := LicenseExpiry(moment); !got.Equal(want) {
 			t.Errorf("a license shown from %v ends at %v", moment, got)
 		}
@@ -40,7 +41,9 @@ func TestEveryLicenseChangesOverInGoodTime(t *testing.T) {
 }
 
 func TestOnlyItsReplyKeyOpensAReissue(t *testing.T) {
-	license := credential.License{Tier: credential.GAA, Category: credential.CategoryA, Zone: "FM17", Expiry: day(2032, 1, 1)}
+	license := credential.License{
+		Tier: credential.GAA, Category: credential.CategoryA, Zone: "FM17", Expiry: day(2032, 1, 1),
+	}
 	signer := credential.NewSecretKey([32]byte{1})
 	issued, err := credential.IssueA(signer, credential.DeviceID{7}, license)
 	key, keyErr := NewReplyKey()

@@ -45,7 +45,8 @@ func seconds(t time.Time) []byte {
 func (r AccessRequest) Context(network chain.Network, bandManager Address) []byte {
 	session := network.SessionID(r.Terms)
 	return statement(accessTag, network, bandManager[:], r.Nonce[:], []byte(r.Zone), number(uint64(r.BandwidthMHz)),
-		seconds(r.Start), session[:], r.Salt[:], r.IssuerKey, r.Admission.Issuer[:], seconds(r.Admission.Expiry), r.Admission.Signature)
+		seconds(r.Start), session[:], r.Salt[:], r.IssuerKey,
+		r.Admission.Issuer[:], seconds(r.Admission.Expiry), r.Admission.Signature)
 }
 
 // Context is what a device's proof at an opening is made for.

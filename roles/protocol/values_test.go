@@ -7,7 +7,8 @@ func TestOnlyTheSameTokenIsEqualAndTheZeroOneNever(t *testing.T) {
 	if again.Equal(Token{}) || token.Equal(NewToken()) {
 		t.Error("a wrong token passed")
 	}
-	if again = token; !token.Equal(again) {
+	again = token
+	if !token.Equal(again) {
 		t.Error("the right token failed")
 	}
 }

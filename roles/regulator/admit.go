@@ -128,7 +128,8 @@ func (r *Regulator) renewAdmission(issuer protocol.Address) (protocol.Admission,
 }
 
 func refuseUnadmitted(issuer protocol.Address) *protocol.Refusal {
-	return protocol.Refuse(protocol.NotAdmitted, "issuer %s has no admission in force: ask the regulator for one", issuer)
+	return protocol.Refuse(protocol.NotAdmitted,
+		"issuer %s has no admission in force: ask the regulator for one", issuer)
 }
 
 // Withdrawn lists the withdrawn licenses that have not yet expired. A dismissed issuer is told too,
@@ -155,10 +156,12 @@ func (r *Regulator) Withdrawn(_ context.Context, call protocol.IssuerCall) (prot
 
 func (r *Regulator) authenticate(call protocol.IssuerCall) error {
 	if apart := r.config.Now().Sub(call.Time).Abs(); apart > callLife {
-		return protocol.Refuse(protocol.BadNonce, "the call's time is %s from the regulator's: check both clocks", apart.Round(time.Second))
+		return protocol.Refuse(protocol.BadNonce,
+			"the call's time is %s from the regulator's: check both clocks", apart.Round(time.Second))
 	}
 	if !call.Signed(r.network) {
-		return protocol.Refuse(protocol.BadProof, "the call is not signed by the issuer that it names, for this network")
+		return protocol.Refuse(protocol.BadProof,
+			"the call is not signed by the issuer that it names, for this network")
 	}
 	return nil
 }

@@ -54,7 +54,8 @@ func TestOnlyAdmittedIssuersHearOfWithdrawals(t *testing.T) {
 		_, err = o.Regulator.Admission(t.Context(), c.call)
 		o.wants(name+" asks for an admission", err, c.want)
 	}
-	if list := must(o.Regulator.Withdrawn(t.Context(), o.issuersCall())); len(list.Devices) != 1 || list.Devices[0] != withdrawn {
+	list := must(o.Regulator.Withdrawn(t.Context(), o.issuersCall()))
+	if len(list.Devices) != 1 || list.Devices[0] != withdrawn {
 		t.Errorf("the admitted issuer got %v", list)
 	}
 }

@@ -33,7 +33,8 @@ func Example() {
 	}))
 
 	codes := must(r.Invite([]protocol.Profile{{
-		Name: "roof", FCCID: "2AG32", Serial: "0042", Tier: credential.GAA, Category: credential.CategoryB, Zone: "FM17",
+		Name: "roof", FCCID: "2AG32", Serial: "0042",
+		Tier: credential.GAA, Category: credential.CategoryB, Zone: "FM17",
 	}}))
 	answers := must(r.Enrol(context.Background(), []protocol.Enrolment{{Code: codes[0], Holder: protocol.NewToken()}}))
 

@@ -145,7 +145,8 @@ func (r *Regulator) redeem(enrolment protocol.Enrolment) (entry, *protocol.Refus
 	case enrolment.Holder == protocol.Token{}:
 		return entry{}, protocol.Refuse(protocol.Malformed, "the enrolment names no holder")
 	case e == nil:
-		return entry{}, protocol.Refuse(protocol.UnknownCode, "the regulator knows no such code: ask it for a new invitation")
+		return entry{}, protocol.Refuse(protocol.UnknownCode,
+			"the regulator knows no such code: ask it for a new invitation")
 	case e.Withdrawn:
 		return entry{}, refuseWithdrawn()
 	case e.Holder == common.Hash{}:
@@ -153,7 +154,8 @@ func (r *Regulator) redeem(enrolment protocol.Enrolment) (entry, *protocol.Refus
 		r.noteCollected(e, protocol.LicenseExpiry(r.config.Now()))
 		r.config.Store.Stage(r.put(e))
 	case e.Holder != holder:
-		return entry{}, protocol.Refuse(protocol.UsedCode, "this code has been used: ask the regulator for a new invitation")
+		return entry{}, protocol.Refuse(protocol.UsedCode,
+			"this code has been used: ask the regulator for a new invitation")
 	}
 	return *e, nil
 }

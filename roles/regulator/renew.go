@@ -28,7 +28,8 @@ func (r *Regulator) renew(renewal protocol.Renewal) protocol.Renewed {
 		return protocol.Renewed{Outcome: protocol.Outcome{Refusal: refusal}}
 	}
 	// The proof comes first, so that a stranger learns nothing of a device's standing.
-	err := credential.VerifyIdentity(r.public, renewal.Device, renewal.License, renewal.Context(r.network), renewal.Proof)
+	statement := renewal.Context(r.network)
+	err := credential.VerifyIdentity(r.public, renewal.Device, renewal.License, statement, renewal.Proof)
 	if err != nil {
 		return refuse(protocol.Refuse(protocol.BadProof, "the proof of the license is refused: %v", err))
 	}
