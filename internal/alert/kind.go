@@ -41,5 +41,7 @@ type Kind struct {
 
 // Kinds is the catalogue. Among alerts of one severity, an earlier kind is listed first.
 func Kinds() []Kind {
-	return slices.Concat(moneyKinds, airKinds, feeKinds, chainKinds, sessionKinds, serviceKinds, standingKinds, homeKinds)
+	return slices.Concat(
+		moneyKinds, airKinds, feeKinds, chainKinds, sessionKinds, serviceKinds, standingKinds, homeKinds,
+	)
 }

@@ -87,7 +87,8 @@ func raiseSilent(a alarm, band *door.BandManagerView) {
 	default:
 		a = a.advising("Ask that issuer whether it and its radios are up, and can reach this home.")
 	}
-	a.raise("%s went silent at %s, %s", words.Count(silent.Sessions, "paying session"), words.Moment(silent.Since), from)
+	a.raise("%s went silent at %s, %s",
+		words.Count(silent.Sessions, "paying session"), words.Moment(silent.Since), from)
 }
 
 // outage is one device that is off air, as its own home or its issuer sees it.

@@ -17,7 +17,8 @@ const (
 	endpointFailingAfter = 5 * time.Minute
 )
 
-const replaceEndpoints = "To use other endpoints, run `spexpay chain rpc URL`, with any fallbacks after it, and restart."
+const replaceEndpoints = "To use other endpoints, run `spexpay chain rpc URL`, with any fallbacks after it, " +
+	"and restart."
 
 var chainKinds = []Kind{
 	{
@@ -142,5 +143,6 @@ func findClockSkew(f *Facts, a alarm) {
 	if f.ClockJump > 0 {
 		remedy += ", or restart to accept it"
 	}
-	a.raise("the machine's clock is %s from the home's, which keeps its own pace: %s", words.Span(f.ClockJump.Abs()), remedy)
+	a.raise("the machine's clock is %s from the home's, which keeps its own pace: %s",
+		words.Span(f.ClockJump.Abs()), remedy)
 }

@@ -59,7 +59,8 @@ var serviceKinds = []Kind{
 		Steps: []string{
 			"The alert names the rule that was broken, and so does the note in `spexpay device show DEVICE`.",
 			"Tell the band manager's operator. The device keeps asking, so the alert clears once that is put right.",
-			"Was it a lease, and the device has used up its paid time? `spexpay device start DEVICE` lets it pay again.",
+			"Was it a lease, and the device has used up its paid time? `spexpay device start DEVICE` lets it " +
+				"pay again.",
 			"If the band manager is not to be trusted, the issuer changes the plan's `band_manager`.",
 		},
 		held: findBadGrant,

@@ -62,8 +62,8 @@ func findPriceRise(f *Facts, a alarm) {
 		case plan.Problem != nil:
 			stopped := a.as(door.Critical).until(plan.NextRollover(f.Now))
 			stopped = stopped.risking("the air time of the plan's devices, from {deadline}")
-			stopped = stopped.advising("If the price is fair, run `spexpay offer accept` and raise any cap in the plan. " +
-				"If not, give the plan another `band_manager`.")
+			stopped = stopped.advising("If the price is fair, run `spexpay offer accept` and raise any cap in " +
+				"the plan. If not, give the plan another `band_manager`.")
 			stopped.raise("plan %s: an hour now costs %s, up from the %s accepted, and no session is opened",
 				plan.Name, asked, accepted)
 		default:

@@ -33,7 +33,8 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 	}
 	out.alerts(snapshot.Alerts)
 	out.paging(snapshot.Receivers)
-	out.gauge("clock_timestamp_seconds", "The home's time, which may be a demo clock's.", seconds(snapshot.Clock.Now), nil)
+	out.gauge("clock_timestamp_seconds", "The home's time, which may be a demo clock's.",
+		seconds(snapshot.Clock.Now), nil)
 	if snapshot.Chain.Kind != door.NoChain {
 		out.chain(snapshot.Chain)
 		out.ledger(snapshot.Ledger)
@@ -60,11 +61,13 @@ type (
 )
 
 func (out scrape) gauge(name, help string, value float64, with labels) {
-	out <- prometheus.MustNewConstMetric(prometheus.NewDesc("spexpay_"+name, help, nil, with), prometheus.GaugeValue, value)
+	described := prometheus.NewDesc("spexpay_"+name, help, nil, with)
+	out <- prometheus.MustNewConstMetric(described, prometheus.GaugeValue, value)
 }
 
 func (out scrape) counter(name, help string, value uint64, with labels) {
-	out <- prometheus.MustNewConstMetric(prometheus.NewDesc("spexpay_"+name, help, nil, with), prometheus.CounterValue, float64(value))
+	described := prometheus.NewDesc("spexpay_"+name, help, nil, with)
+	out <- prometheus.MustNewConstMetric(described, prometheus.CounterValue, float64(value))
 }
 
 // alerts reports zeros too, so that a rule can tell calm from silence.
@@ -76,7 +79,8 @@ func (out scrape) alerts(alerts []door.Alert) {
 			for _, alert := range alerts {
 				raised += truth(alert.Kind == kind && alert.Severity == severity)
 			}
-			out.gauge("alerts", "Alerts that are raised.", raised, labels{"kind": string(kind), "severity": string(severity)})
+			out.gauge("alerts", "Alerts that are raised.", raised,
+				labels{"kind": string(kind), "severity": string(severity)})
 		}
 	}
 }
@@ -100,7 +104,8 @@ func (out scrape) chain(view door.Chain) {
 		number := labels{"endpoint": strconv.Itoa(e.Number)}
 		out.counter("chain_calls_total", "JSON-RPC calls to one of the chain's endpoints.", e.Calls, number)
 		out.counter("chain_call_failures_total", "Calls that got an error or no answer.", e.Failures, number)
-		out.gauge("chain_endpoint_failing", "Whether an endpoint is failing.", truth(e.State == door.EndpointFailing), number)
+		out.gauge("chain_endpoint_failing", "Whether an endpoint is failing.",
+			truth(e.State == door.EndpointFailing), number)
 	}
 }
 

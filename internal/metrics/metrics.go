@@ -28,7 +28,8 @@ const (
 // Serve answers /metrics and /healthz until ctx ends.
 func Serve(ctx context.Context, listener net.Listener, d door.Door) error {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collector{d}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(collector{d}, collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 
 	routes := http.NewServeMux()
 	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))

@@ -118,7 +118,8 @@ func TestNoSeriesVanishesWhenThereIsNothingToCount(t *testing.T) {
 			t.Errorf("%s has vanished", series)
 		}
 	}
-	for _, series := range []string{`sessions{role="band-manager",state="on_air"}`, "claim_deadline_timestamp_seconds"} {
+	zeros := []string{`sessions{role="band-manager",state="on_air"}`, "claim_deadline_timestamp_seconds"}
+	for _, series := range zeros {
 		if !strings.Contains(after, "\nspexpay_"+series+" 0\n") {
 			t.Errorf("%s does not read 0", series)
 		}
@@ -169,7 +170,8 @@ func TestPromtoolAccepts(t *testing.T) {
 	_, body := get(t, busyHome(door.Warning), "/metrics")
 	lint := exec.Command(promtool, "check", "metrics")
 	lint.Stdin = strings.NewReader(body)
-	for _, check := range []*exec.Cmd{lint, exec.Command(promtool, "check", "rules", filepath.Join(testenv.Root(), "docs", "alerts.yml"))} {
+	rules := exec.Command(promtool, "check", "rules", filepath.Join(testenv.Root(), "docs", "alerts.yml"))
+	for _, check := range []*exec.Cmd{lint, rules} {
 		if output, err := check.CombinedOutput(); err != nil {
 			t.Errorf("%s: %v\n%s", check, err, output)
 		}

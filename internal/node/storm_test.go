@@ -14,6 +14,7 @@ import (
 	"spexpay/internal/chaintest"
 	"spexpay/internal/clock"
 	"spexpay/internal/door"
+	"spexpay/internal/testenv"
 	"spexpay/roles/protocol"
 )
 
@@ -231,6 +232,7 @@ func TestSellingStopsOnAStaleViewAndResumes(t *testing.T) {
 
 func TestAChainThatIsAwayPastAnExpiryRaisesMoneyLost(t *testing.T) {
 	t.Parallel()
+	testenv.Long(t)
 	s := newStorm(t, 6)
 	s.runTo(55)
 	s.proxy.Set(chaintest.Faults{Outage: true})

@@ -7,6 +7,7 @@ import (
 
 	"spexpay/internal/config"
 	"spexpay/internal/door"
+	"spexpay/internal/testenv"
 )
 
 var offAirEverywhere = []string{"off_air:device", "off_air:band-manager", "off_air:issuer"}
@@ -20,6 +21,7 @@ type outageTrial struct {
 }
 
 func newOutageTrial(t *testing.T, change func(*config.Settings)) *outageTrial {
+	testenv.Long(t)
 	o := &outageTrial{trial: newTrial(t, 1)}
 	o.seller = o.bandManager()
 	o.seller.configure(change)

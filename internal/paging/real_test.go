@@ -72,8 +72,10 @@ func eventually(t *testing.T, look func() (holds bool, seen string)) {
 
 func TestARealAlertmanager(t *testing.T) {
 	t.Parallel()
-	url := startService(t, "prometheus-alertmanager", "route: {receiver: nobody}\nreceivers: [{name: nobody}]\n", "/-/ready",
-		"--config.file=FOLDER/settings.yml", "--storage.path=FOLDER", "--web.listen-address=ADDRESS", "--cluster.listen-address=")
+	const settings = "route: {receiver: nobody}\nreceivers: [{name: nobody}]\n"
+	url := startService(t, "prometheus-alertmanager", settings, "/-/ready",
+		"--config.file=FOLDER/settings.yml", "--storage.path=FOLDER",
+		"--web.listen-address=ADDRESS", "--cluster.listen-address=")
 	receiver := config.Receiver{Kind: config.Alertmanager, URL: url + "/api/v2/alerts"}
 	h, other := startHome(t, nil, receiver), startHome(t, nil, receiver)
 	firing := func(want ...string) {

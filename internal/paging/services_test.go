@@ -40,7 +40,8 @@ var mocks = map[config.ReceiverKind]mock{
 			Mrkdwn      *bool
 			UnfurlLinks bool `json:"unfurl_links"`
 		}](body)
-		bareAmpersand := strings.Count(m.Text, "&") != len(regexp.MustCompile(`&(amp|lt|gt);`).FindAllString(m.Text, -1))
+		escapes := regexp.MustCompile(`&(amp|lt|gt);`).FindAllString(m.Text, -1)
+		bareAmpersand := strings.Count(m.Text, "&") != len(escapes)
 		if m.Text == "" || utf8.RuneCountInString(m.Text) > 40_000 || m.Mrkdwn == nil || *m.Mrkdwn || bareAmpersand {
 			err = errors.New("no text, too much, or text that is read as markup")
 		}
@@ -167,7 +168,8 @@ func TestEveryServiceTakesItsPagesAndShowsOnlyText(t *testing.T) {
 			if clearing != resolves && !strings.Contains(clearing, "cannot_open cleared") {
 				t.Errorf("it is cleared by %.400q", clearing)
 			}
-			if result := h.Test(t.Context(), "owner", demoTime)[0]; result.Problem != "" || !strings.Contains(<-shown, "test page") {
+			result := h.Test(t.Context(), "owner", demoTime)[0]
+			if result.Problem != "" || !strings.Contains(<-shown, "test page") {
 				t.Errorf("the test page: %+v", result)
 			}
 			if kind == config.PagerDuty && !strings.HasPrefix(<-shown, "resolve") {
@@ -221,8 +223,16 @@ func TestNoAnswerQuotesASecretAndNoRedirectIsFollowed(t *testing.T) {
 	} {
 		h := startHome(t, nil, config.Receiver{Kind: config.Webhook, URL: url})
 		got := h.Test(t.Context(), "owner", demoTime)[0].Problem
-		if !strings.Contains(got, want) || (got == "") != (want == "") || strings.Contains(got, "hunter2") || h.problem() != got {
+		if !strings.Contains(got, want) || (got == "") != (want == "") ||
+			strings.Contains(got, "hunter2") || h.problem() != got {
 			t.Errorf("%s: %q, want %q", url, got, want)
 		}
+	}
+}
+
+func TestTheEndOfALossIsNotCalledCleared(t *testing.T) {
+	last := page{Event: cleared, Alert: alertOf(door.MoneyLost, door.Critical)}
+	if title := last.title(); strings.Contains(title, "cleared") || !strings.Contains(title, "acknowledged") {
+		t.Error(title)
 	}
 }

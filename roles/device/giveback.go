@@ -77,7 +77,7 @@ func (f *Fleet) giveBack(ctx context.Context, calls []*call) error {
 
 func carryGiveBacks(ctx context.Context, c *call) error {
 	if _, err := ask(ctx, c, c.relinquishments, protocol.BandManager.Relinquish); err != nil {
-		return fmt.Errorf("off air, but the band manager was not told, so the grant will lapse instead: %w", err)
+		return fmt.Errorf("the channel could not be given back, so its grant will lapse instead: %w", err)
 	}
 	return nil
 }

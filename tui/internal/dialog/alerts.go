@@ -47,7 +47,10 @@ func AlertActions() []AlertAction {
 	return []AlertAction{
 		{pane.Hint("runbook", "r"), "Read the alert's runbook entry", door.ExplainAlert{}.Verb(), explain},
 		{pane.Hint("acknowledge", "x"), "Acknowledge the alert", door.Acknowledge{}.Verb(), acknowledge},
-		{pane.Hint("silence", "s"), "Silence the alert for an hour, or end its silence", door.SilenceAlert{}.Verb(), silence},
+		{
+			pane.Hint("silence", "s"), "Silence the alert for an hour, or end its silence",
+			door.SilenceAlert{}.Verb(), silence,
+		},
 		{pane.Hint("go to it", "enter"), "Go to what the alert is about", "", FollowAlert},
 	}
 }
@@ -153,7 +156,8 @@ func alertLines(scene *pane.Scene, a door.Alert, width int) []draw.Text {
 	}
 	margin := draw.Space(2)
 	name := show.Phrase((show.AlertTone(a) | draw.Bold).Text(show.Severity(a)), show.Strong(a.ID))
-	lines := []draw.Text{draw.Join(margin, show.Dotted(name, show.Dim("for "+show.Span(scene.Now().Sub(a.Since))), seen))}
+	age := show.Dim("for " + show.Span(scene.Now().Sub(a.Since)))
+	lines := []draw.Text{draw.Join(margin, show.Dotted(name, age, seen))}
 	lines = append(lines, draw.Hang(margin, show.Plain(a.Message), width)...)
 	for _, line := range show.Facts(width-margin.Width(),
 		show.Fact{Label: "at stake", Value: stake},

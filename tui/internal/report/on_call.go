@@ -33,11 +33,13 @@ func incumbentLines(incumbents []door.Incumbent, width int) []draw.Text {
 		return show.Dim("Press i in the Band manager view to declare one.").Wrap(width)
 	}
 	return limited(incumbents, func(in door.Incumbent) []draw.Text {
-		stay := draw.Plain.Textf("%s to %s UTC", in.From.UTC().Format(time.DateTime), in.Until.UTC().Format(time.DateTime))
+		stay := draw.Plain.Textf("%s to %s UTC",
+			in.From.UTC().Format(time.DateTime), in.Until.UTC().Format(time.DateTime))
 		if in.From.IsZero() {
 			stay = show.Phrase(show.Plain("until"), show.Moment(in.Until))
 		}
-		return draw.Hang(draw.Bold.Textf("ID %d  ", in.ID), show.Dotted(draw.Plain.Textf("%s %s", in.Zone, in.Channel), stay), width)
+		place := draw.Plain.Textf("%s %s", in.Zone, in.Channel)
+		return draw.Hang(draw.Bold.Textf("ID %d  ", in.ID), show.Dotted(place, stay), width)
 	})
 }
 
@@ -52,7 +54,8 @@ func eventLines(scene *pane.Scene, events []door.Event) func(width int) []draw.T
 			if e.Operator != "" {
 				who = draw.Brand.Text(e.Operator + ":")
 			}
-			return draw.Hang(show.Dim(e.Time.UTC().Format(time.DateTime)+"  "), show.Phrase(who, show.Plain(e.Text)), width)
+			when := show.Dim(e.Time.UTC().Format(time.DateTime) + "  ")
+			return draw.Hang(when, show.Phrase(who, show.Plain(e.Text)), width)
 		})
 	}
 }

@@ -24,7 +24,8 @@ func tab(id pane.ID, name string) pane.Tab {
 func selling(scene *pane.Scene) []draw.Text {
 	switch v := scene.BandManager; {
 	case v.Selling:
-		return []draw.Text{(draw.Good | draw.Bold).Text("● selling"), show.Labelled("claimed", show.Money(draw.Good, v.Claimed))}
+		claimed := show.Labelled("claimed", show.Money(draw.Good, v.Claimed))
+		return []draw.Text{(draw.Good | draw.Bold).Text("● selling"), claimed}
 	case v.Unreachable:
 		return []draw.Text{(draw.Bad | draw.Bold).Text("✗ unreachable"), show.Dim("its API is off, so nobody can buy")}
 	}

@@ -111,7 +111,8 @@ func money(scene *pane.Scene) []draw.Text {
 	})
 	unclaimed := show.Labelled("unclaimed", risk)
 	if threatened {
-		unclaimed = show.Phrase((draw.Bad | draw.Bold).Text("✗ at risk"), show.Money(draw.Bad|draw.Bold, band.Unclaimed))
+		alarming := draw.Bad | draw.Bold
+		unclaimed = show.Phrase(alarming.Text("✗ at risk"), show.Money(alarming, band.Unclaimed))
 	}
 	return []draw.Text{
 		show.Dotted(show.Dim("Money"), show.Labelled("earned today", show.Money(draw.Good, today))),

@@ -81,7 +81,8 @@ func (o *overview) Draw(scene *pane.Scene, area draw.Area) {
 	if area.Width >= wideFrom {
 		var side draw.Area
 		area, side = area.Left(area.Width - sideWidth)
-		panel.Stack(scene, side, []panel.Panel{panel.Offer, panel.Band, panel.Accounts, panel.Transactions, panel.Refusals})
+		panels := []panel.Panel{panel.Offer, panel.Band, panel.Accounts, panel.Transactions, panel.Refusals}
+		panel.Stack(scene, side, panels)
 	}
 	tallest := 0
 	for _, a := range alertsOf(scene) {
