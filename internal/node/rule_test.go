@@ -20,7 +20,7 @@ import (
 type alertRule struct {
 	t     testing.TB
 	homes []*testHome
-	// isDown reports whether a home is not running. Such a home owes no alert.
+	// isDown reports whether a home is not running, or cannot have caught up yet. Such a home owes no alert.
 	isDown func(*testHome) bool
 	// patience is how long a device may be off air. One that has never been on air gets three times as long.
 	patience time.Duration
@@ -96,7 +96,10 @@ func (r *alertRule) checkOutage(fleet *testHome, radio device.Radio) {
 	// A band manager that cannot see the chain ends no session, so at a rollover it says only that.
 	r.demand(seller, "off_air:band-manager", "chain_behind", "chain_unreachable")
 	for _, h := range r.homes {
-		if relayed && h.parties.Issuer != nil {
+		if !relayed || h.parties.Issuer == nil {
+			continue
+		}
+		if member, _ := h.parties.Issuer.Member(radio.Profile.Key()); member.Started {
 			r.demand(h, "off_air:issuer")
 		}
 	}
@@ -110,7 +113,7 @@ func (r *alertRule) latestPaying(radio device.Radio) (seller *testHome, latest b
 				continue
 			}
 			if s, sold := h.parties.BandManager.Session(held.Funding.Session); sold && s.Last.Index > 0 {
-				seller, latest, relayed = h, s, held.Relayed
+				seller, latest, relayed = h, s, held.Relayed && !held.Halted // a halted one gives back to the relay
 			}
 		}
 	}

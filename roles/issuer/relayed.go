@@ -76,7 +76,8 @@ func (s *Issuer) noteHeartbeats(heartbeats []protocol.Heartbeat, answers []proto
 		heard.refusal, heard.beats = answers[i].Refusal, max(heard.beats, answers[i].Index)
 		length := answers[i].TransmitExpireTime.Sub(answers[i].Time)
 		if heard.refusal == nil && length > 0 && length <= protocol.MaxLease {
-			heard.leased, heard.until = true, now.Add(length)
+			// A lease outdates any giving back, which may have arrived late.
+			heard.leased, heard.gaveBack, heard.until = true, false, now.Add(length)
 		} else {
 			heard.until = batch.Earlier(heard.until, now)
 		}
