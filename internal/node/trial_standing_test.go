@@ -112,8 +112,9 @@ func TestAWithdrawalAndADismissalReachOtherHomes(t *testing.T) {
 	fleet.launch(1, issuer, "standard")
 	revoked := fleet.radio(0).Sessions[0].Funding.Session
 	tr.regulator.do(door.Withdraw{Devices: one(radio(0).Name)})
-	tr.until("the band manager has ended the grant", time.Minute, func() bool {
-		return bandManager.session(revoked).State == door.Revoked && fleet.radio(0).Withdrawn
+	tr.until("the band manager has seen the revocation", time.Minute, func() bool {
+		sold, _ := bandManager.parties.BandManager.Session(revoked)
+		return sold.Escrow.Revoked && fleet.radio(0).Withdrawn
 	})
 	if fleet.onAir(0) || !fleet.onAir(1) {
 		t.Fatalf("on air: the withdrawn device %v, the other %v", fleet.onAir(0), fleet.onAir(1))

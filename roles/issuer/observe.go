@@ -63,9 +63,9 @@ func (s *observer) Record(stretch watch.Stretch) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if stretch.Skipped {
-		s.config.Log(protocol.Note{Text: "the nodes did not give the events of some blocks, " +
-			"so its sessions were read " +
-			"from the escrow's state: `spexpay audit` through an archive node shows any that the books lack"})
+		const gap = "the nodes did not give the events of some blocks, so its sessions were read " +
+			"from the escrow's state: `spexpay audit` through an archive node shows any that the books lack"
+		s.config.Log(protocol.Note{Text: gap})
 	}
 	changed := map[*Session]bool{}
 	for _, event := range stretch.Events {
