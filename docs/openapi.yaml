@@ -531,9 +531,17 @@ components:
         open: {type: boolean, description: "Asks for one session now."}
         held: {type: array, items: {$ref: "#/components/schemas/Bytes32"}, description: "Sessions whose tickets the device has."}
         off_offer: {type: array, items: {$ref: "#/components/schemas/Bytes32"}, description: "Held sessions whose terms are no longer offered."}
+        licenses: {$ref: "#/components/schemas/Licenses"}
+    Licenses:
+      type: object
+      description: What the device's new sessions will show. next is for those that start at the yearly changeover or later.
+      required: [current]
+      properties:
+        current: {$ref: "#/components/schemas/License"}
+        next: {$ref: "#/components/schemas/License"}
     Synced:
       type: object
-      description: next is when there may be more, and time is the issuer's clock.
+      description: next is when there may be more, and time is the issuer's clock. A revision above the device's own means that the regulator has a changed license for it.
       required: [crowd]
       properties:
         refusal: {$ref: "#/components/schemas/Refusal"}
@@ -546,6 +554,7 @@ components:
         next: {$ref: "#/components/schemas/Time"}
         time: {$ref: "#/components/schemas/Time"}
         plan: {$ref: "#/components/schemas/Service"}
+        revision: {$ref: "#/components/schemas/Uint32"}
     Route:
       type: object
       description: Where the band manager of a held session that is not relayed can be reached now.
@@ -567,11 +576,13 @@ components:
       items: {$ref: "#/components/schemas/Channel"}
     Proposal:
       type: object
+      description: shows is the license to accept it with. Without it, that is the one that the device joined with.
       required: [session_id, terms, nonce]
       properties:
         session_id: {$ref: "#/components/schemas/Bytes32"}
         terms: {$ref: "#/components/schemas/Terms"}
         nonce: {$ref: "#/components/schemas/Bytes32"}
+        shows: {$ref: "#/components/schemas/License"}
     Acceptance:
       type: object
       description: proof shows credential A, and covers the root.
@@ -595,6 +606,7 @@ components:
         band_manager: {$ref: "#/components/schemas/Endpoint"}
         relayed: {type: boolean, description: "Present it through the issuer."}
         by_hand: {type: boolean, description: "Each step waits for an operator."}
+        shows: {$ref: "#/components/schemas/License"}
         round: {type: integer, description: "The round of each check-in in which to call a relay that mixes, counted from 1."}
         channels: {$ref: "#/components/schemas/Channels"}
     Price:
