@@ -5,6 +5,8 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
+
+	"spexpay/chain/internal/fee"
 )
 
 // Amount is a sum of the token, in base units. The token's supply is capped so
@@ -51,15 +53,7 @@ func (w Wei) Big() *big.Int {
 }
 
 // String writes whole coins, cut to six decimals.
-func (w Wei) String() string {
-	micro := w.Big()
-	micro.Quo(micro, big.NewInt(1e12))
-	if micro.Sign() == 0 && w.Big().Sign() > 0 {
-		return "<0.000001 ETH"
-	}
-	text := new(big.Rat).SetFrac(micro, big.NewInt(1e6)).FloatString(6)
-	return strings.TrimSuffix(strings.TrimRight(text, "0"), ".") + " ETH"
-}
+func (w Wei) String() string { return fee.Coins(w.Big()) }
 
 // MarshalText writes wei in decimal.
 func (w Wei) MarshalText() ([]byte, error) { return w.Big().MarshalText() }

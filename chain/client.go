@@ -11,6 +11,8 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
+	"spexpay/chain/internal/eth"
+	"spexpay/chain/internal/gather"
 	"spexpay/chain/internal/provider"
 	"spexpay/contracts"
 	"spexpay/crypto/hashchain"
@@ -19,23 +21,26 @@ import (
 // slotsPerCall keeps a read near 6M gas and 160 KB, which providers allow.
 const slotsPerCall = 2500
 
+// finalityLife is how long a poll makes do with the last final block that it heard of.
+const finalityLife = 10 * time.Minute
+
 // Client reads one network's escrow and token.
 type Client struct {
-	node    node
+	node    eth.Node
 	network Network
-	logSpan atomic.Uint64 // blocks per log query, as far as the provider has let us go
-	logWins atomic.Uint64 // full-span queries since the last that was refused
+	reader  *eth.Reader
 
-	forgetful  atomic.Pointer[forgetful]
 	noPrograms atomic.Pointer[time.Time] // when the nodes last refused to run a program
-	gathering  gathering
+	gathering  gather.Group[hashchain.SessionID, State]
 }
 
 // NewClient makes no request. Call Verify before trusting what it reads.
-func NewClient(conn *Conn, network Network) *Client {
-	c := &Client{node: conn.nodeFor(network.ChainID), network: network}
-	c.logSpan.Store(widestLogSpan)
-	return c
+func NewClient(conn *Conn, network Network) *Client { return newClient(conn.eth, network) }
+
+func newClient(conn *eth.Conn, network Network) *Client {
+	node := conn.NodeFor(network.ChainID)
+	reader := eth.NewReader(node, network.Escrow, network.DeployBlock, network.Confirmations)
+	return &Client{node: node, network: network, reader: reader}
 }
 
 // Network is the network that the client reads.
@@ -44,12 +49,12 @@ func (c *Client) Network() Network { return c.network }
 // Verify checks the chain's ID, that the escrow's code is this program's and is
 // bound to the network's token, and that the token exists.
 func (c *Client) Verify(ctx context.Context) error {
-	return c.node.first(ctx, func(e *provider.Endpoint) error {
+	return c.node.First(ctx, func(e *provider.Endpoint) error {
 		var escrow, token hexutil.Bytes
-		if err := e.Call(ctx, &escrow, "eth_getCode", c.network.Escrow, latestBlock); err != nil {
+		if err := e.Call(ctx, &escrow, "eth_getCode", c.network.Escrow, eth.Latest); err != nil {
 			return err
 		}
-		if err := e.Call(ctx, &token, "eth_getCode", c.network.Token, latestBlock); err != nil {
+		if err := e.Call(ctx, &token, "eth_getCode", c.network.Token, eth.Latest); err != nil {
 			return err
 		}
 		switch {
@@ -72,21 +77,21 @@ func noContract(address common.Address) error {
 
 // Head reads the chain's end. It returns ErrBehind rather than go backwards.
 func (c *Client) Head(ctx context.Context) (Head, error) {
-	v, err := c.node.look(ctx)
+	v, err := c.node.Look(ctx)
 	if err != nil {
 		return Head{}, err
 	}
-	conn, confirmations := c.node.conn, c.network.Confirmations
-	recent := pollOf(ctx) != nil && conn.during(v.finalAsked, finalityLife)
-	if !recent && !conn.options.instantlyFinal(confirmations) {
-		v = c.node.withFinality(ctx, v)
+	conn, confirmations := c.node.Conn, c.network.Confirmations
+	recent := pollOf(ctx) != nil && conn.During(v.FinalAsked, finalityLife)
+	if !recent && !conn.InstantlyFinal(confirmations) {
+		v = c.node.WithFinality(ctx, v)
 	}
-	return v.head(confirmations, conn.options), nil
+	return Head(conn.Head(v, confirmations)), nil
 }
 
 // States reads sessions as they stood after a block, in the order of ids.
 func (c *Client) States(ctx context.Context, ids []hashchain.SessionID, block uint64) ([]State, error) {
-	if poll := pollOf(ctx); poll != nil && !c.node.conn.inProcess() {
+	if poll := pollOf(ctx); poll != nil && !c.node.InProcess() {
 		return poll.readStates(ctx, c, ids, block)
 	}
 	return c.readStates(ctx, ids, block)
@@ -98,13 +103,13 @@ func (c *Client) readStates(ctx context.Context, ids []hashchain.SessionID, bloc
 	}
 	// The caller may hold its poll's turn, and a node that has dropped a state has moved on since the poll began.
 	ctx = outsidePoll(ctx)
-	return past[[]State]{
-		contract: c.network.Escrow,
-		read:     func(block uint64) ([]State, error) { return c.slots(ctx, ids, block) },
-		undo: func(states []State, logs []logEntry) ([]State, error) {
+	return eth.Past[[]State]{
+		Contract: c.network.Escrow,
+		Read:     func(block uint64) ([]State, error) { return c.slots(ctx, ids, block) },
+		Undo: func(states []State, logs []eth.Log) ([]State, error) {
 			return states, c.undoEvents(ctx, ids, states, logs)
 		},
-	}.at(ctx, c, block)
+	}.At(ctx, c.reader, block)
 }
 
 // slots reads sessions from a node's state. If a large call is refused, small ones are tried.
@@ -113,7 +118,7 @@ func (c *Client) slots(ctx context.Context, ids []hashchain.SessionID, block uin
 	states := make([]State, 0, len(ids))
 	for size := slotsPerCall; len(ids) > 0; {
 		keys := mapped(ids[:min(size, len(ids))], func(id hashchain.SessionID) [32]byte { return id })
-		answer, err := c.read(ctx, c.network.Escrow, escrowABI().PackSlots(keys), numbered(block), 2+len(keys))
+		answer, err := c.read(ctx, c.network.Escrow, escrowABI().PackSlots(keys), eth.Numbered(block), 2+len(keys))
 		if provider.IsRefusal(err) && len(keys) > fewSlots {
 			size /= 5
 			continue
@@ -135,38 +140,38 @@ func (c *Client) slots(ctx context.Context, ids []hashchain.SessionID, block uin
 
 // Balance is an account's tokens at the latest block.
 func (c *Client) Balance(ctx context.Context, account common.Address) (Amount, error) {
-	balance, err := c.amount(ctx, tokenABI().PackBalanceOf(account), latestBlock)
+	balance, err := c.amount(ctx, tokenABI().PackBalanceOf(account), eth.Latest)
 	return balance, provider.Needed(err)
 }
 
 // BalanceAt is an account's tokens after a block.
 func (c *Client) BalanceAt(ctx context.Context, account common.Address, block uint64) (Amount, error) {
 	ctx = outsidePoll(ctx)
-	return past[Amount]{
-		contract: c.network.Token,
-		read: func(block uint64) (Amount, error) {
-			return c.amount(ctx, tokenABI().PackBalanceOf(account), numbered(block))
+	return eth.Past[Amount]{
+		Contract: c.network.Token,
+		Read: func(block uint64) (Amount, error) {
+			return c.amount(ctx, tokenABI().PackBalanceOf(account), eth.Numbered(block))
 		},
-		undo: func(balance Amount, logs []logEntry) (Amount, error) {
+		Undo: func(balance Amount, logs []eth.Log) (Amount, error) {
 			return undoTransfers(account, balance, logs), nil
 		},
-	}.at(ctx, c, block)
+	}.At(ctx, c.reader, block)
 }
 
 // Supply is all that the regulator has minted.
 func (c *Client) Supply(ctx context.Context) (Amount, error) {
-	supply, err := c.amount(ctx, tokenABI().PackTotalSupply(), latestBlock)
+	supply, err := c.amount(ctx, tokenABI().PackTotalSupply(), eth.Latest)
 	return supply, provider.Needed(err)
 }
 
 // Nonce is how many transactions an account had sent after a recent block.
 func (c *Client) Nonce(ctx context.Context, account common.Address, block uint64) (uint64, error) {
-	return c.node.nonce(ctx, account, numbered(block))
+	return c.node.Nonce(ctx, account, eth.Numbered(block))
 }
 
 // amount reads a sum from the token. Only an allowance can be too large to fit,
 // and then it is as good as the largest Amount.
-func (c *Client) amount(ctx context.Context, call []byte, block blockRef) (Amount, error) {
+func (c *Client) amount(ctx context.Context, call []byte, block eth.BlockRef) (Amount, error) {
 	answer, err := c.read(ctx, c.network.Token, call, block, 1)
 	if err != nil {
 		return 0, err
@@ -178,11 +183,11 @@ func (c *Client) amount(ctx context.Context, call []byte, block blockRef) (Amoun
 }
 
 // read calls a contract at the first endpoint whose answer has so many words.
-func (c *Client) read(ctx context.Context, contract common.Address, call []byte, at blockRef, words int) ([]byte, error) {
+func (c *Client) read(ctx context.Context, contract common.Address, call []byte, at eth.BlockRef, words int) ([]byte, error) {
 	var answer hexutil.Bytes
-	err := c.node.first(ctx, func(e *provider.Endpoint) error {
-		err := e.Ask(ctx, &answer, "eth_call", message{To: &contract, Data: call}, at)
-		if err == nil && len(answer) != words*wordBytes {
+	err := c.node.First(ctx, func(e *provider.Endpoint) error {
+		err := e.Ask(ctx, &answer, "eth_call", eth.Message{To: &contract, Data: call}, at)
+		if err == nil && len(answer) != words*eth.WordBytes {
 			return noContract(contract)
 		}
 		return err
@@ -213,10 +218,28 @@ func (c *Client) TryClose(ctx context.Context, from common.Address, terms Terms)
 }
 
 func (c *Client) try(ctx context.Context, from common.Address, call []byte) error {
-	v, err := c.node.look(ctx)
+	v, err := c.node.Look(ctx)
 	if err != nil {
 		return err
 	}
-	trial := message{From: from, To: &c.network.Escrow, Data: call}
-	return c.node.simulate(ctx, new(hexutil.Bytes), "eth_call", trial, c.node.nextBlock(ctx, v.latest))
+	trial := eth.Message{From: from, To: &c.network.Escrow, Data: call}
+	return asContractError(c.node.Simulate(ctx, new(hexutil.Bytes), "eth_call", trial, c.node.NextBlock(ctx, v.Latest)))
+}
+
+// ConfirmedStates reads sessions at the confirmed block, as of a moment after the call began. Callers
+// that come in a crowd wait up to two seconds and share their requests, so that the number of
+// requests follows time and not the number of sessions.
+func (c *Client) ConfirmedStates(ctx context.Context, ids []hashchain.SessionID) ([]State, error) {
+	if c.node.OnDemand {
+		return c.confirmedStates(ctx, ids)
+	}
+	return c.gathering.Read(ctx, c.node.Now(), ids, c.confirmedStates)
+}
+
+func (c *Client) confirmedStates(ctx context.Context, ids []hashchain.SessionID) ([]State, error) {
+	v, err := c.node.Look(outsidePoll(ctx))
+	if err != nil {
+		return nil, err
+	}
+	return c.readStates(ctx, ids, v.Confirmed(c.network.Confirmations))
 }

@@ -3,11 +3,12 @@ package chain
 import (
 	"context"
 	"net/http"
-	"sync"
 	"time"
 
+	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/rpc"
 
+	"spexpay/chain/internal/eth"
 	"spexpay/chain/internal/provider"
 )
 
@@ -26,15 +27,7 @@ type Options struct {
 }
 
 // Conn reaches one chain through a node and its fallbacks.
-type Conn struct {
-	options Options
-	pool    *provider.Pool
-
-	// mu guards what the connection has learnt, and is never held across a request.
-	mu     sync.Mutex
-	newest map[uint64]view // by chain ID
-	prices prices
-}
+type Conn struct{ eth *eth.Conn }
 
 // Dial prepares a connection to nodes at http, https, ws or wss URLs, in order of
 // preference. It contacts none, so it succeeds while they are down.
@@ -49,18 +42,15 @@ func dial(urls []string, options Options, transport http.RoundTripper) (*Conn, e
 	if err != nil {
 		return nil, err
 	}
-	return newConn(pool, options), nil
+	return &Conn{eth.NewConn(pool, options.Now, options.OnDemand)}, nil
 }
 
 // Attach wraps a client that is already connected, such as the embedded chain's.
 // The client stays its owner's to close.
 func Attach(client *rpc.Client, options Options) *Conn {
 	options = options.withDefaults(localTimeout)
-	return newConn(provider.Attach(client, options.forPool(nil)), options)
-}
-
-func newConn(pool *provider.Pool, options Options) *Conn {
-	return &Conn{options: options, pool: pool, newest: map[uint64]view{}}
+	pool := provider.Attach(client, options.forPool(nil))
+	return &Conn{eth.NewConn(pool, options.Now, options.OnDemand)}
 }
 
 func (o Options) withDefaults(timeout time.Duration) Options {
@@ -78,30 +68,19 @@ func (o Options) forPool(transport http.RoundTripper) provider.Config {
 }
 
 // Close ends the connection for good.
-func (c *Conn) Close() { c.pool.Close() }
+func (c *Conn) Close() { c.eth.Pool.Close() }
 
 // ChainID asks which chain the nodes serve.
-func (c *Conn) ChainID(ctx context.Context) (id uint64, _ error) {
-	err := c.node().first(ctx, func(e *provider.Endpoint) (err error) {
-		id, err = e.ChainID(ctx)
-		return err
-	})
-	return id, err
+func (c *Conn) ChainID(ctx context.Context) (uint64, error) { return c.eth.AskChainID(ctx) }
+
+// GasBalance is what an account holds of the chain's own coin.
+func (c *Conn) GasBalance(ctx context.Context, account common.Address) (Wei, error) {
+	balance, err := c.eth.Node().Number(ctx, "eth_getBalance", account, eth.Latest)
+	return NewWei(balance), err
 }
 
-// inProcess reports whether the chain runs in this process, where it cannot lag and has no L1.
-func (c *Conn) inProcess() bool { return c.options.OnDemand && c.pool.Attached() }
-
-// during reports whether the clock is within so long after a moment.
-func (c *Conn) during(start time.Time, length time.Duration) bool {
-	return provider.Period{Start: start, Length: length}.Holds(c.options.Now())
-}
-
-// node is the connection as seen by a caller that knows no network.
-func (c *Conn) node() node { return node{conn: c} }
-
-// nodeFor is the connection as seen by a caller that accepts one chain only.
-func (c *Conn) nodeFor(chainID uint64) node {
-	c.pool.Settle(chainID)
-	return node{conn: c, chainID: chainID}
+// GasPrice is what the node expects one unit of gas to cost now.
+func (c *Conn) GasPrice(ctx context.Context) (Wei, error) {
+	price, err := c.eth.Node().Number(ctx, "eth_gasPrice")
+	return NewWei(price), err
 }

@@ -4,17 +4,22 @@ import (
 	"context"
 	"math/big"
 
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/crypto"
+
+	"spexpay/chain/internal/eth"
 	"spexpay/chain/internal/fee"
+	"spexpay/chain/internal/outbox"
 	"spexpay/contracts"
 	"spexpay/crypto/hashchain"
 )
 
 // The bytes of data in a batch: its own, and each entry's.
 const (
-	batchBytes      = 4 + 2*wordBytes
-	termsBytes      = 8 * wordBytes
-	openEntryBytes  = termsBytes + wordBytes
-	claimEntryBytes = termsBytes + 3*wordBytes
+	batchBytes      = outbox.BatchBytes
+	termsBytes      = 8 * eth.WordBytes
+	openEntryBytes  = termsBytes + eth.WordBytes
+	claimEntryBytes = termsBytes + 3*eth.WordBytes
 )
 
 // Work is what some transactions ask of a chain. A rollup bills their bytes as well as their gas.
@@ -60,8 +65,8 @@ func (c *Conn) Quote(ctx context.Context) (Quote, error) {
 	if err != nil {
 		return Quote{}, err
 	}
-	data, err := c.node().dataPrice(ctx)
-	return Quote{GasPrice: NewWei(fee.Larger(price.Big(), c.leastTip())), data: data}, err
+	data, err := c.eth.Node().DataPrice(ctx, sampleClaim)
+	return Quote{GasPrice: NewWei(fee.Larger(price.Big(), c.eth.LeastTip())), data: data}, err
 }
 
 // Cost is what work costs at these prices, its L1 fee included.
@@ -71,3 +76,17 @@ func (q Quote) Cost(work Work) Wei {
 
 // L1Fee is the part of Cost that a rollup charges for publishing the work on Ethereum.
 func (q Quote) L1Fee(work Work) Wei { return Wei{q.data.Of(work.Transactions, work.Bytes)} }
+
+// sampleClaim is a made-up batch for an L1 oracle to price. It compresses as real ones do.
+func sampleClaim(entries int) []byte {
+	party := common.BytesToAddress(crypto.Keccak256(nil))
+	claims := make([]Claim, entries)
+	for i := range claims {
+		noise := crypto.Keccak256Hash([]byte{byte(i)})
+		claims[i].Terms = Terms{
+			Issuer: party, BandManager: party, Limit: 300, UnitPrice: SPX / 100, Deposit: 3 * SPX, Binding: noise,
+		}
+		claims[i].Beat = hashchain.Beat{Index: 288, Link: hashchain.Link(crypto.Keccak256Hash(noise[:]))}
+	}
+	return packClaim(claims)
+}

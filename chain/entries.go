@@ -3,6 +3,7 @@ package chain
 import (
 	"github.com/ethereum/go-ethereum/common"
 
+	"spexpay/chain/internal/outbox"
 	"spexpay/crypto/hashchain"
 )
 
@@ -19,7 +20,7 @@ type hearing struct {
 
 // ruling is what an entry would do. With neither flags nor a refusal, it is already done.
 type ruling struct {
-	effect  effect
+	effect  outbox.Effect
 	gas     uint64 // under today's rules, rounded up
 	deposit Amount
 	refusal error
@@ -44,7 +45,7 @@ func judgeOpen(h hearing, o Opening) ruling {
 	case h.now >= toSeconds(t.Expiry):
 		return ruling{refusal: ErrExpired}
 	}
-	return ruling{effect: effect{Flags: flagOpened, Tip: o.Root[:len(Tip{})]}, gas: openEntryGas, deposit: o.Terms.Deposit}
+	return ruling{effect: outbox.Effect{Flags: flagOpened, Tip: o.Root[:len(Tip{})]}, gas: openEntryGas, deposit: o.Terms.Deposit}
 }
 
 func judgeClaim(h hearing, c Claim) ruling {
@@ -64,7 +65,7 @@ func judgeClaim(h hearing, c Claim) ruling {
 	case h.now >= toSeconds(t.Expiry):
 		return ruling{refusal: ErrExpired}
 	case paid:
-		return ruling{effect: effect{Flags: flagReleased}, gas: claimEntryGas}
+		return ruling{effect: outbox.Effect{Flags: flagReleased}, gas: claimEntryGas}
 	case c.Beat.Index > t.Limit:
 		return ruling{refusal: ErrPastLimit}
 	case t.UnitPrice == 0 || Amount(c.Beat.Index) > t.Deposit/t.UnitPrice:
@@ -72,7 +73,7 @@ func judgeClaim(h hearing, c Claim) ruling {
 	case TipOf(hashchain.Spec{Hash: t.Hash, Session: h.id}.Rewind(c.Beat, state.Index)) != state.Tip:
 		return ruling{refusal: ErrForgedLink}
 	}
-	result := effect{Flags: flagOpened, Index: c.Beat.Index, Tip: c.Beat.Link[:len(Tip{})]}
+	result := outbox.Effect{Flags: flagOpened, Index: c.Beat.Index, Tip: c.Beat.Link[:len(Tip{})]}
 	if c.Final {
 		result.Flags |= flagReleased
 	}
@@ -90,7 +91,7 @@ func judgeRevoke(h hearing, t Terms) ruling {
 	case h.state.Closed:
 		return ruling{refusal: ErrClosed}
 	}
-	return ruling{effect: effect{Flags: flagRevoked}, gas: flagEntryGas}
+	return ruling{effect: outbox.Effect{Flags: flagRevoked}, gas: flagEntryGas}
 }
 
 func judgeClose(h hearing, t Terms) ruling {
@@ -104,5 +105,17 @@ func judgeClose(h hearing, t Terms) ruling {
 	case !h.state.Released && h.now < toSeconds(t.Expiry):
 		return ruling{refusal: ErrTooEarly}
 	}
-	return ruling{effect: effect{Flags: flagClosed}, gas: flagEntryGas}
+	return ruling{effect: outbox.Effect{Flags: flagClosed}, gas: flagEntryGas}
+}
+
+// after returns the state with an effect added. Flags and index only ever rise.
+func (s State) after(e outbox.Effect) State {
+	if len(e.Tip) == len(Tip{}) && (!s.Opened || e.Index > s.Index) {
+		s.Index, s.Tip = e.Index, Tip(e.Tip)
+	}
+	s.Opened = s.Opened || e.Flags&flagOpened != 0
+	s.Revoked = s.Revoked || e.Flags&flagRevoked != 0
+	s.Released = s.Released || e.Flags&flagReleased != 0
+	s.Closed = s.Closed || e.Flags&flagClosed != 0
+	return s
 }

@@ -3,6 +3,7 @@ package chain
 import (
 	"errors"
 
+	"spexpay/chain/internal/outbox"
 	"spexpay/chain/internal/provider"
 )
 
@@ -18,7 +19,7 @@ var (
 var (
 	ErrWrongChain  = provider.ErrWrongChain
 	ErrWrongEscrow = errors.New("the chain does not hold this network's escrow and token")
-	ErrNoGas       = errors.New("not enough coins for gas")
+	ErrNoGas       = outbox.ErrNoGas
 	ErrNoTokens    = errors.New("not enough tokens")
 )
 
@@ -28,7 +29,7 @@ var ErrNotMined = errors.New("the transaction is not on the chain")
 // asContractError turns a revert into the contract's named error, and leaves other errors alone.
 func asContractError(err error) error {
 	var refusal *provider.Refusal
-	if errors.As(err, &refusal) && len(refusal.Revert) >= len(selector{}) {
+	if errors.As(err, &refusal) && refusal.NamesAnError() {
 		return refusalFor(selector(refusal.Revert))
 	}
 	return err

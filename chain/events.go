@@ -7,27 +7,14 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/core/types"
 
+	"spexpay/chain/internal/eth"
 	"spexpay/contracts"
 	"spexpay/crypto/hashchain"
 )
 
 // Events returns what the escrow did from one block to another, both included, in order.
 func (c *Client) Events(ctx context.Context, from, to uint64) ([]Event, error) {
-	from = max(from, c.network.DeployBlock)
-	if from > to {
-		return nil, nil
-	}
-	end, err := c.node.header(ctx, to)
-	if err != nil {
-		return nil, err
-	}
-	logs, err := c.logs(ctx, c.network.Escrow, from, to)
-	if err == nil {
-		logs, err = c.withOmitted(ctx, c.network.Escrow, logs, from, to, c.newestConfirmed(to))
-	}
-	if err == nil {
-		_, err = c.cursorAt(ctx, to, end, true)
-	}
+	logs, err := c.reader.Between(ctx, from, to)
 	if err != nil {
 		return nil, err
 	}
@@ -36,7 +23,7 @@ func (c *Client) Events(ctx context.Context, from, to uint64) ([]Event, error) {
 
 // TxEvents returns what the escrow did in one transaction, or ErrNotMined.
 func (c *Client) TxEvents(ctx context.Context, tx common.Hash) ([]Event, error) {
-	mined, err := find[struct{ Logs []logEntry }](ctx, c.node, "eth_getTransactionReceipt", tx)
+	mined, err := eth.Find[struct{ Logs []eth.Log }](ctx, c.node, "eth_getTransactionReceipt", tx)
 	if err != nil {
 		return nil, err
 	}
@@ -46,7 +33,7 @@ func (c *Client) TxEvents(ctx context.Context, tx common.Hash) ([]Event, error) 
 	return c.decode(mined.Logs)
 }
 
-func (c *Client) decode(logs []logEntry) ([]Event, error) {
+func (c *Client) decode(logs []eth.Log) ([]Event, error) {
 	events := make([]Event, 0, len(logs))
 	for _, log := range logs {
 		if log.Address != c.network.Escrow || log.Removed {
@@ -62,7 +49,7 @@ func (c *Client) decode(logs []logEntry) ([]Event, error) {
 	return events, nil
 }
 
-func decodeEvent(entry logEntry) (_ Event, ok bool) {
+func decodeEvent(entry eth.Log) (_ Event, ok bool) {
 	escrow := escrowABI()
 	if len(entry.Topics) != 2 {
 		return Event{}, false
@@ -96,3 +83,6 @@ func decodeEvent(entry logEntry) (_ Event, ok bool) {
 	}
 	return Event{}, false
 }
+
+// LogSpan is how many blocks the provider has let one query for events cover.
+func (c *Client) LogSpan() uint64 { return c.reader.LogSpan() }

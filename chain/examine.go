@@ -2,7 +2,6 @@ package chain
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -10,6 +9,8 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
+	"spexpay/chain/internal/eth"
+	"spexpay/chain/internal/outbox"
 	"spexpay/chain/internal/provider"
 	"spexpay/crypto/hashchain"
 )
@@ -27,40 +28,12 @@ type Health struct {
 
 // Health lists the nodes in order of preference. It makes no request.
 func (c *Conn) Health() []Health {
-	return mapped(c.pool.Endpoints(), func(e *provider.Endpoint) Health { return Health(e.Health()) })
+	return mapped(c.eth.Pool.Endpoints(), func(e *provider.Endpoint) Health { return Health(e.Health()) })
 }
 
 // Probe asks for the latest block at each node that has not answered for so long. Health then
 // shows a fallback's trouble before the day on which the fallback is needed.
-func (c *Client) Probe(ctx context.Context, silent time.Duration) {
-	conn := c.node.conn
-	var probes sync.WaitGroup
-	for _, e := range conn.pool.Endpoints() {
-		if conn.during(e.Health().Answered, silent) {
-			continue
-		}
-		probes.Go(func() {
-			_ = conn.pool.Only(e).First(ctx, c.network.ChainID, func(e *provider.Endpoint) error {
-				block, err := headerAt(ctx, e, latestBlock)
-				if err != nil {
-					return err
-				}
-				return lagOf(e.Name(), block, conn.seen(c.network.ChainID).latest)
-			})
-		})
-	}
-	probes.Wait()
-}
-
-// lagOf reports a node whose latest block is minutes older than the best that any node has shown.
-func lagOf(name string, block, best *header) error {
-	const longest = 5 * 60
-	if best == nil || block.Time+longest >= best.Time {
-		return nil
-	}
-	return fmt.Errorf("%w: %s is at block %d, and another at %d: wait until it has caught up, or replace it",
-		ErrBehind, name, block.Number, best.Number)
-}
+func (c *Client) Probe(ctx context.Context, silent time.Duration) { c.node.Probe(ctx, silent) }
 
 // Fitness says whether one node can serve a home by itself.
 type Fitness struct {
@@ -78,16 +51,17 @@ func (c *Conn) Examine(ctx context.Context, network Network) []Fitness {
 		// All must be on the chain of the first that answers. If none does, each says why below.
 		network.ChainID, _ = c.ChainID(ctx)
 	}
-	endpoints := c.pool.Endpoints()
+	endpoints := c.eth.Pool.Endpoints()
 	exams := make([]exam, len(endpoints))
 	var running sync.WaitGroup
 	for i, e := range endpoints {
-		exams[i] = exam{Fitness: Fitness{Name: e.Name()}, client: NewClient(newConn(c.pool.Only(e), c.options), network)}
+		alone := eth.NewConn(c.eth.Pool.Only(e), c.eth.Now, c.eth.OnDemand)
+		exams[i] = exam{Fitness: Fitness{Name: e.Name()}, client: newClient(alone, network)}
 		running.Go(func() { exams[i].run(ctx) })
 	}
 	running.Wait()
 
-	var best *header
+	var best *eth.Header
 	for _, x := range exams {
 		if x.Problem == nil && (best == nil || x.latest.Time > best.Time) {
 			best = x.latest
@@ -95,7 +69,7 @@ func (c *Conn) Examine(ctx context.Context, network Network) []Fitness {
 	}
 	return mapped(exams, func(x exam) Fitness {
 		if x.Problem == nil {
-			x.Problem = lagOf(x.Name, x.latest, best)
+			x.Problem = eth.LagOf(x.Name, x.latest, best)
 		}
 		return x.Fitness
 	})
@@ -105,7 +79,7 @@ func (c *Conn) Examine(ctx context.Context, network Network) []Fitness {
 type exam struct {
 	Fitness
 	client *Client // which reaches only that node
-	latest *header
+	latest *eth.Header
 }
 
 func (x *exam) run(ctx context.Context) {
@@ -125,13 +99,13 @@ func (x *exam) isDeployed() bool { return x.client.network.Escrow != common.Addr
 
 func (x *exam) blocks(ctx context.Context) error {
 	n := x.client.node
-	v, err := n.look(outsidePoll(ctx))
+	v, err := n.Look(outsidePoll(ctx))
 	if err != nil {
 		return err
 	}
-	x.latest = v.latest
-	if !n.withFinality(ctx, v).finalKnown {
-		x.limit("it names no finalized block, so a transaction is watched for %d hours", finalAge/time.Hour)
+	x.latest = v.Latest
+	if !n.WithFinality(ctx, v).FinalKnown {
+		x.limit("it names no finalized block, so a transaction is watched for %d hours", outbox.FinalAge/time.Hour)
 	}
 	return nil
 }
@@ -139,53 +113,30 @@ func (x *exam) blocks(ctx context.Context) error {
 func (x *exam) contracts(ctx context.Context) error {
 	c := x.client
 	if !x.isDeployed() {
-		return c.node.call(ctx, new(hexutil.Bytes), "eth_call", message{To: new(common.Address)}, x.latest.setting().block)
+		return c.node.Call(ctx, new(hexutil.Bytes), "eth_call", eth.Message{To: new(common.Address)}, x.latest.Setting().Block)
 	}
 	if err := c.Verify(ctx); err != nil {
 		return err
 	}
-	confirmed := view{latest: x.latest}.head(c.network.Confirmations, c.node.conn.options).Confirmed
+	confirmed := eth.View{Latest: x.latest}.Confirmed(c.network.Confirmations)
 	if _, err := c.readStates(ctx, make([]hashchain.SessionID, 1), confirmed); err != nil {
 		return err
 	}
-	if c.knownForgotten(confirmed) {
+	if c.reader.KnownForgotten(confirmed) {
 		x.limit("it keeps no state %d blocks deep, so that is worked out from events, in more calls", c.network.Confirmations)
 	}
 	return nil
 }
 
-// sending makes the requests that go with a transaction.
-func (x *exam) sending(ctx context.Context) error {
-	n, anyone := x.client.node, common.Address{19: 0xff}
-	if _, err := n.market(ctx, x.latest); err != nil {
-		return err
-	}
-	if _, err := n.nonce(ctx, anyone, x.latest.setting().block); err != nil {
-		return err
-	}
-	if _, err := n.number(ctx, "eth_getBalance", anyone, x.latest.setting().block); err != nil {
-		return err
-	}
-	err := n.simulate(ctx, new(hexutil.Uint64), "eth_estimateGas", message{From: anyone, To: &anyone}, x.latest.setting())
-	var refusal *provider.Refusal
-	if err != nil && (!errors.As(err, &refusal) || !refusal.SoundsLikeNoFunds()) {
-		return err
-	}
-	// A node that is still indexing refuses unknown transactions, and serves new ones.
-	err = n.call(ctx, new(*receipt), "eth_getTransactionReceipt", common.Hash{31: 1})
-	if errors.Is(err, ErrBehind) {
-		return nil
-	}
-	return err
-}
+func (x *exam) sending(ctx context.Context) error { return x.client.node.TrySending(ctx, x.latest) }
 
 func (x *exam) logs(ctx context.Context) error {
 	c, latest := x.client, uint64(x.latest.Number)
-	if _, err := c.query(ctx, c.network.Escrow, latest, latest); err != nil {
+	if err := c.reader.Serves(ctx, latest); err != nil {
 		return err
 	}
 	if first := c.network.DeployBlock; x.isDeployed() && first < latest {
-		_, err := c.query(ctx, c.network.Escrow, first, first)
+		err := c.reader.Serves(ctx, first)
 		if !provider.IsRefusal(err) {
 			return err
 		}

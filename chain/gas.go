@@ -3,6 +3,7 @@ package chain
 import (
 	"math/big"
 
+	"spexpay/chain/internal/outbox"
 	"spexpay/crypto/hashchain"
 )
 
@@ -16,13 +17,12 @@ const (
 )
 
 const (
-	batchGas       = 60_000 // a batch's own: the transaction and its one transfer
-	openEntryGas   = 32_000
-	claimEntryGas  = 14_000
-	flagEntryGas   = 11_000 // a revoke or a close
-	keccakBeatGas  = 80
-	sha256BeatGas  = 240
-	freshSlotSlack = 130_000 // a balance may fall to zero after the estimate; Glamsterdam's price
+	batchGas      = outbox.BatchGas
+	openEntryGas  = 32_000
+	claimEntryGas = 14_000
+	flagEntryGas  = 11_000 // a revoke or a close
+	keccakBeatGas = 80
+	sha256BeatGas = 240
 )
 
 // SessionGas bounds what one session costs its issuer (open and close) and its band

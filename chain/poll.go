@@ -3,35 +3,22 @@ package chain
 import (
 	"context"
 	"maps"
-	"net/http"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
-	"github.com/ethereum/go-ethereum/rpc"
 
+	"spexpay/chain/internal/eth"
 	"spexpay/crypto/hashchain"
-)
-
-const (
-	// pollLife is how long a poll's look at the chain's end serves a reader that is slow.
-	pollLife = 10 * time.Second
-
-	// A shared embedded chain reads this header, and seals no block if its latest is that young.
-	blockAgeHeader  = "Spexpay-Block-Age"
-	embeddedChainID = 1337
 )
 
 // Poll is one routine look at a chain. The readers that take part share one request for the
 // chain's end and one for their sessions' states, and senders check less often on transactions
 // that are already confirmed. A call outside a poll always asks afresh.
 type Poll struct {
-	blockAge time.Duration
-	turn     chan struct{} // held across a request, so that others wait for its answer; guards the rest
+	glance *eth.Glance
+	turn   chan struct{} // held across a request, so that others wait for its answer; guards the rest
 
-	looked  time.Time
-	lookErr error
 	states  map[statesKey]map[hashchain.SessionID]State
 	skimmed map[skimKey]Progress
 	// asked is the sessions that this poll's readers wanted, and expected those of the poll before.
@@ -59,7 +46,7 @@ type pollKey struct{}
 // request is told that a latest block as old as blockAge will do.
 func NextPoll(previous *Poll, blockAge time.Duration) *Poll {
 	p := &Poll{
-		blockAge: blockAge, turn: make(chan struct{}, 1),
+		glance: eth.NewGlance(blockAge), turn: make(chan struct{}, 1),
 		states: map[statesKey]map[hashchain.SessionID]State{}, asked: map[hashchain.SessionID]bool{},
 		skimmed: map[skimKey]Progress{},
 	}
@@ -79,7 +66,13 @@ func NextPoll(previous *Poll, blockAge time.Duration) *Poll {
 }
 
 // Join makes the calls under the returned context part of the poll.
-func (p *Poll) Join(ctx context.Context) context.Context { return context.WithValue(ctx, pollKey{}, p) }
+func (p *Poll) Join(ctx context.Context) context.Context {
+	var glance *eth.Glance
+	if p != nil {
+		glance = p.glance
+	}
+	return context.WithValue(glance.Join(ctx), pollKey{}, p)
+}
 
 // InPoll reports whether a context has joined a poll.
 func InPoll(ctx context.Context) bool { return pollOf(ctx) != nil }
@@ -91,34 +84,14 @@ func pollOf(ctx context.Context) *Poll {
 
 func outsidePoll(ctx context.Context) context.Context { return (*Poll)(nil).Join(ctx) }
 
-func (p *Poll) look(ctx context.Context, n node) error {
-	done, err := takeTurn(ctx, p.turn)
-	if err != nil {
-		return err
-	}
-	defer done()
-	if n.conn.during(p.looked, pollLife) {
-		return p.lookErr
-	}
-	if n.chainID == embeddedChainID {
-		seconds := strconv.Itoa(int(p.blockAge / time.Second))
-		ctx = rpc.NewContextWithHeaders(ctx, http.Header{blockAgeHeader: {seconds}})
-	}
-	err = n.fetchLatest(ctx)
-	if ctx.Err() == nil {
-		p.looked, p.lookErr = n.conn.options.Now(), err
-	}
-	return err
-}
-
 // readStates reads what the poll lacks. The sessions of the poll before ride along, since another
 // reader is about to ask for them.
 func (p *Poll) readStates(ctx context.Context, c *Client, ids []hashchain.SessionID, block uint64) ([]State, error) {
-	latest := c.node.conn.seen(c.network.ChainID).latest
+	latest := c.node.Seen().Latest
 	if latest == nil || len(ids) > slotsPerCall {
 		return c.readStates(ctx, ids, block)
 	}
-	done, err := takeTurn(ctx, p.turn)
+	done, err := eth.TakeTurn(ctx, p.turn)
 	if err != nil {
 		return nil, err
 	}
@@ -156,7 +129,7 @@ func (p *Poll) readStates(ctx context.Context, c *Client, ids []hashchain.Sessio
 
 // skim reads a stretch of events once for all the readers that have come equally far.
 func (p *Poll) skim(ctx context.Context, c *Client, cursor Cursor, head Head) (Progress, error) {
-	done, err := takeTurn(ctx, p.turn)
+	done, err := eth.TakeTurn(ctx, p.turn)
 	if err != nil {
 		return Progress{Cursor: cursor}, err
 	}
@@ -170,14 +143,4 @@ func (p *Poll) skim(ctx context.Context, c *Client, cursor Cursor, head Head) (P
 		p.skimmed[key] = progress
 	}
 	return progress, err
-}
-
-// takeTurn locks a one-slot channel, unless ctx ends first.
-func takeTurn(ctx context.Context, turn chan struct{}) (done func(), err error) {
-	select {
-	case turn <- struct{}{}:
-		return func() { <-turn }, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
 }

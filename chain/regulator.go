@@ -12,15 +12,15 @@ import (
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/crypto"
 
+	"spexpay/chain/internal/eth"
+	"spexpay/chain/internal/outbox"
 	"spexpay/contracts"
 )
 
-// contract names what a deployment creates.
-type contract string
-
+// The journal's names for what a deployment creates.
 const (
-	tokenContract  contract = "token"
-	escrowContract contract = "escrow"
+	tokenContract  = "token"
+	escrowContract = "escrow"
 )
 
 // Deploy creates the token and the escrow, with this account as regulator, and
@@ -32,22 +32,22 @@ func (s *Sender) Deploy(ctx context.Context, wait func(context.Context) error) (
 		if tokenNonce, err = r.create(ctx, tokenContract, 0, common.FromHex(contracts.TokenMetaData.Bin)); err != nil {
 			return err
 		}
-		code := append(common.FromHex(contracts.EscrowMetaData.Bin), escrowABI().PackConstructor(crypto.CreateAddress(s.address, tokenNonce))...)
+		token := crypto.CreateAddress(s.Address(), tokenNonce)
+		code := append(common.FromHex(contracts.EscrowMetaData.Bin), escrowABI().PackConstructor(token)...)
 		escrowNonce, err = r.create(ctx, escrowContract, tokenNonce, code)
 		return err
 	})
 	for err == nil {
 		// The transactions are journaled, so a node that is briefly away is waited for.
 		trouble := s.Step(ctx)
-		records := s.snapshot()
-		token, escrow := records[tokenNonce], records[escrowNonce]
+		token, escrow := s.outbox.Record(tokenNonce), s.outbox.Record(escrowNonce)
 		switch {
-		case token.Stage == Failed || escrow.Stage == Failed:
+		case token.Stage == outbox.Failed || escrow.Stage == outbox.Failed:
 			return Network{}, fmt.Errorf("the deployment failed: %s: try again", cmp.Or(token.Problem, escrow.Problem))
-		case token.Stage != Pending && escrow.Stage != Pending:
+		case token.Stage != outbox.Pending && escrow.Stage != outbox.Pending:
 			return Network{
-				Version: networkVersion, ChainID: escrow.ChainID, Regulator: s.address, DeployBlock: escrow.Block,
-				Token: crypto.CreateAddress(s.address, tokenNonce), Escrow: crypto.CreateAddress(s.address, escrowNonce),
+				Version: networkVersion, ChainID: escrow.ChainID, Regulator: s.Address(), DeployBlock: escrow.Block,
+				Token: crypto.CreateAddress(s.Address(), tokenNonce), Escrow: crypto.CreateAddress(s.Address(), escrowNonce),
 			}, nil
 		case trouble != nil && !errors.Is(trouble, ErrUnreachable):
 			return Network{}, trouble
@@ -65,14 +65,14 @@ func (s *Sender) Deploy(ctx context.Context, wait func(context.Context) error) (
 
 // create returns the nonce, not below from, that deploys a contract. It sends the
 // deployment unless the journal has one.
-func (r *round) create(ctx context.Context, what contract, from uint64, code []byte) (uint64, error) {
-	for _, rec := range inOrder(r.records) {
-		if rec.Creates == what && rec.Nonce >= from && rec.Stage != Failed {
+func (r *round) create(ctx context.Context, what string, from uint64, code []byte) (uint64, error) {
+	for _, rec := range r.Records() {
+		if rec.Creates == what && rec.Nonce >= from && rec.Stage != outbox.Failed {
 			return rec.Nonce, nil
 		}
 	}
-	nonce := r.nextNonce()
-	return nonce, r.send(ctx, nonce, draft{purpose: ToDeploy, call: message{Data: code}, creates: what})
+	nonce := r.NextNonce()
+	return nonce, r.Send(ctx, nonce, outbox.Draft{Purpose: outbox.Purpose(ToDeploy), Call: eth.Message{Data: code}, Creates: what})
 }
 
 // Mint creates tokens for an account. Only the regulator may. While an equal mint
@@ -83,7 +83,8 @@ func (s *Sender) Mint(ctx context.Context, to common.Address, amount Amount) ([]
 			return errNoNetwork
 		}
 		data := tokenABI().PackMint(to, new(big.Int).SetUint64(uint64(amount)))
-		return r.sendOnce(ctx, draft{purpose: ToMint, call: message{To: &r.client.network.Token, Value: new(hexutil.Big), Data: data}})
+		call := eth.Message{To: &r.client.network.Token, Value: new(hexutil.Big), Data: data}
+		return r.sendOnce(ctx, outbox.Draft{Purpose: outbox.Purpose(ToMint), Call: call})
 	})
 }
 
@@ -94,6 +95,7 @@ func (s *Sender) Fund(ctx context.Context, to common.Address, coins Wei) ([]Tran
 		return nil, errors.New("coins sent to the zero address would be lost: check the address")
 	}
 	return s.play(ctx, func(r *round) error {
-		return r.sendOnce(ctx, draft{purpose: ToFund, call: message{To: &to, Value: (*hexutil.Big)(coins.Big())}})
+		call := eth.Message{To: &to, Value: (*hexutil.Big)(coins.Big())}
+		return r.sendOnce(ctx, outbox.Draft{Purpose: outbox.Purpose(ToFund), Call: call})
 	})
 }

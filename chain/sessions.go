@@ -8,6 +8,8 @@ import (
 
 	"github.com/ethereum/go-ethereum/accounts/abi"
 
+	"spexpay/chain/internal/eth"
+	"spexpay/chain/internal/outbox"
 	"spexpay/chain/internal/provider"
 )
 
@@ -64,7 +66,7 @@ func coverDeposits(ctx context.Context, b *batcher[Opening], items []item[Openin
 	var shortfall error
 	if covered < len(items) {
 		shortfall = fmt.Errorf("%w: account %s has %s to spend and the deposits need %s: ask the regulator to mint more",
-			ErrNoTokens, b.address, free, needed)
+			ErrNoTokens, b.Address(), free, needed)
 	}
 	if covered > 0 {
 		if b.slotGas, err = b.approve(ctx, promised+spent, b.deadline); err != nil {
@@ -77,19 +79,19 @@ func coverDeposits(ctx context.Context, b *batcher[Opening], items []item[Openin
 // approve sees that the escrow may take a sum. While the approval is in flight it
 // returns its gas, which bounds an opening's: each fills one fresh slot.
 func (r *round) approve(ctx context.Context, sum Amount, deadline time.Time) (slotGas uint64, _ error) {
-	for _, rec := range r.inFlight() {
-		if rec.Purpose == ToApprove {
+	for _, rec := range r.InFlight() {
+		if Purpose(rec.Purpose) == ToApprove {
 			return rec.Estimate, nil
 		}
 	}
 	network := r.client.network
-	allowed, err := r.client.amount(ctx, tokenABI().PackAllowance(r.address, network.Escrow), numbered(r.head.Latest))
+	allowed, err := r.client.amount(ctx, tokenABI().PackAllowance(r.Address(), network.Escrow), eth.Numbered(r.Head.Latest))
 	if err != nil || allowed >= sum {
 		return 0, provider.Needed(err)
 	}
 	// No limit is needed: the escrow takes tokens only from the account that calls it.
-	call := message{To: &network.Token, Data: tokenABI().PackApprove(network.Escrow, new(big.Int).Set(abi.MaxUint256))}
-	nonce := r.nextNonce()
-	err = r.send(ctx, nonce, draft{purpose: ToApprove, call: call, deadline: deadline})
-	return r.records[nonce].Estimate, err
+	call := eth.Message{To: &network.Token, Data: tokenABI().PackApprove(network.Escrow, new(big.Int).Set(abi.MaxUint256))}
+	nonce := r.NextNonce()
+	err = r.Send(ctx, nonce, outbox.Draft{Purpose: outbox.Purpose(ToApprove), Call: call, Deadline: deadline})
+	return r.Record(nonce).Estimate, err
 }

@@ -8,6 +8,9 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
+
+	"spexpay/chain/internal/eth"
+	"spexpay/chain/internal/outbox"
 )
 
 // Transfer sends tokens to an account. It leaves alone what is promised to openings in flight.
@@ -25,16 +28,16 @@ func (s *Sender) Transfer(ctx context.Context, to common.Address, amount Amount)
 			return fmt.Errorf("%s is one of the network's contracts, and tokens sent there would be lost", to)
 		}
 		data := tokenABI().PackTransfer(to, new(big.Int).SetUint64(uint64(amount)))
-		call := message{To: &network.Token, Value: new(hexutil.Big), Data: data}
-		return r.sendOnce(ctx, draft{purpose: ToTransfer, call: call, deposits: amount})
+		call := eth.Message{To: &network.Token, Value: new(hexutil.Big), Data: data}
+		return r.sendOnce(ctx, outbox.Draft{Purpose: outbox.Purpose(ToTransfer), Call: call, Deposits: uint64(amount)})
 	})
 }
 
 // freeTokens is what the account holds, less what its transactions in flight will take.
 func (r *round) freeTokens(ctx context.Context) (free, promised Amount, _ error) {
-	balance, err := r.client.BalanceAt(ctx, r.address, r.head.Latest)
-	for _, rec := range r.inFlight() {
-		promised += rec.Deposits
+	balance, err := r.client.BalanceAt(ctx, r.Address(), r.Head.Latest)
+	for _, rec := range r.InFlight() {
+		promised += Amount(rec.Deposits)
 	}
 	return balance - min(balance, promised), promised, err
 }

@@ -156,3 +156,13 @@ func Gwei(price *big.Int) string {
 	text := new(big.Rat).SetFrac(price, big.NewInt(params.GWei)).FloatString(9)
 	return strings.TrimSuffix(strings.TrimRight(text, "0"), ".") + " gwei"
 }
+
+// Coins writes wei as whole coins, cut to six decimals.
+func Coins(wei *big.Int) string {
+	micro := new(big.Int).Quo(wei, big.NewInt(1e12))
+	if micro.Sign() == 0 && wei.Sign() > 0 {
+		return "<0.000001 ETH"
+	}
+	text := new(big.Rat).SetFrac(micro, big.NewInt(1e6)).FloatString(6)
+	return strings.TrimSuffix(strings.TrimRight(text, "0"), ".") + " ETH"
+}

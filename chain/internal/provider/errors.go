@@ -65,6 +65,9 @@ type Refusal struct {
 
 func (r *Refusal) Error() string { return fmt.Sprintf("%s answered: %s", r.Node, r.Message) }
 
+// NamesAnError reports whether the contract reverted with at least the four bytes that name an error.
+func (r *Refusal) NamesAnError() bool { return len(r.Revert) >= 4 }
+
 // IsRefusal reports whether an endpoint that works has refused the request.
 func IsRefusal(err error) bool { return errors.As(err, new(*Refusal)) }
 

@@ -5,88 +5,21 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
-	"time"
 
 	"github.com/ethereum/go-ethereum/accounts/abi"
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/crypto"
 
-	"spexpay/chain/internal/provider"
+	"spexpay/chain/internal/eth"
 	"spexpay/contracts"
 	"spexpay/crypto/hashchain"
 )
 
-// Most nodes keep the state of their last 128 blocks only, which is half a minute on a fast rollup.
-// The state after an older block is worked out here: a newer one, less the events in between.
-
-// forgetfulLife is how long a client remembers that the endpoints refused a state of some age.
-const forgetfulLife = time.Hour
-
-// forgetful is such a refusal.
-type forgetful struct {
-	depth uint64
-	seen  time.Time
-}
-
-// past reads a value as it stood after a block. Read asks a node for it, and undo takes back the
-// logs that a contract has emitted since, which it gets oldest first.
-type past[T any] struct {
-	contract common.Address
-	read     func(block uint64) (T, error)
-	undo     func(T, []logEntry) (T, error)
-}
-
-func (p past[T]) at(ctx context.Context, c *Client, block uint64) (value T, err error) {
-	if !c.knownForgotten(block) {
-		value, err = p.read(block)
-		if !provider.IsRefusal(err) {
-			return value, err
-		}
-	}
-	v, err := c.node.look(ctx)
-	if err != nil {
-		return value, err
-	}
-	latest := uint64(v.latest.Number)
-	if block > latest {
-		return value, fmt.Errorf("%w: it has yet to reach block %d: wait, or add a fallback", ErrBehind, block)
-	}
-
-	// Logs may lag by tailBlocks, so a state from before those needs no check of its logs.
-	anchor := max(below(latest, tailBlocks), block)
-	value, err = p.read(anchor)
-	if provider.IsRefusal(err) && anchor < latest {
-		anchor = latest
-		value, err = p.read(anchor)
-	}
-	if err != nil || anchor == block {
-		c.node.blame(err)
-		return value, provider.Needed(err)
-	}
-	if depth := latest - block; depth > tailBlocks && !c.knownForgotten(block) {
-		c.forgetful.Store(&forgetful{depth: depth, seen: c.node.conn.options.Now()})
-	}
-	logs, err := c.logs(ctx, p.contract, block+1, anchor)
-	if err == nil {
-		logs, err = c.withOmitted(ctx, p.contract, logs, block+1, anchor, latest)
-	}
-	if err != nil {
-		return value, fmt.Errorf("no node keeps the state of %d blocks ago, and %w", latest-block, err)
-	}
-	return p.undo(value, logs)
-}
-
-func (c *Client) knownForgotten(block uint64) bool {
-	known, latest := c.forgetful.Load(), c.node.conn.seen(c.network.ChainID).latest
-	if known == nil || latest == nil || !c.node.conn.during(known.seen, forgetfulLife) {
-		return false
-	}
-	return below(uint64(latest.Number), block) >= known.depth
-}
+// A node drops old states. This file works one out from a newer state and the events in between.
 
 // undoEvents takes the escrow's logs back from the states of ids.
-func (c *Client) undoEvents(ctx context.Context, ids []hashchain.SessionID, states []State, logs []logEntry) error {
+func (c *Client) undoEvents(ctx context.Context, ids []hashchain.SessionID, states []State, logs []eth.Log) error {
 	events, err := c.decode(logs)
 	if err != nil {
 		return err
@@ -131,7 +64,7 @@ func (s State) before(event Event, terms Terms) (State, error) {
 			break
 		}
 		if terms.UnitPrice == 0 || event.Beat.Index != s.Index || event.Amount/terms.UnitPrice > Amount(s.Index) {
-			return s, errMoved
+			return s, eth.ErrMoved
 		}
 		s.Index -= uint32(event.Amount / terms.UnitPrice)
 		s.Tip = TipOf(hashchain.Spec{Hash: terms.Hash, Session: event.Session}.Rewind(event.Beat, s.Index))
@@ -141,12 +74,12 @@ func (s State) before(event Event, terms Terms) (State, error) {
 
 // readClaimedTerms adds the terms of a claim's entries, which its events leave out.
 func (c *Client) readClaimedTerms(ctx context.Context, tx common.Hash, into map[hashchain.SessionID]Terms) error {
-	found, err := find[struct{ Input hexutil.Bytes }](ctx, c.node, "eth_getTransactionByHash", tx)
+	found, err := eth.Find[struct{ Input hexutil.Bytes }](ctx, c.node, "eth_getTransactionByHash", tx)
 	if err != nil {
 		return err
 	}
 	if found == nil || len(found.Input) < batchBytes {
-		return errMoved
+		return eth.ErrMoved
 	}
 	arguments, err := escrowABI().GetABI().Methods["claim"].Inputs.Unpack(found.Input[len(selector{}):])
 	if err != nil {
@@ -162,7 +95,7 @@ func (c *Client) readClaimedTerms(ctx context.Context, tx common.Hash, into map[
 var transferTopic = crypto.Keccak256Hash([]byte("Transfer(address,address,uint256)"))
 
 // undoTransfers takes the token's logs back from an account's balance.
-func undoTransfers(account common.Address, balance Amount, logs []logEntry) Amount {
+func undoTransfers(account common.Address, balance Amount, logs []eth.Log) Amount {
 	topic := common.BytesToHash(account[:])
 	for _, log := range slices.Backward(logs) {
 		if len(log.Topics) != 3 || log.Topics[0] != transferTopic {

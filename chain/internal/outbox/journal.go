@@ -1,6 +1,7 @@
-package chain
+package outbox
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -21,20 +22,19 @@ const (
 	keptFinished = 300
 )
 
-// Journal stores one account's transactions by nonce. Save must be atomic, and
-// durable when it returns.
+// Journal stores the records by nonce. Save must be atomic, and durable when it returns.
 type Journal interface {
 	Load() (map[uint64][]byte, error)
 	Save(put map[uint64][]byte, remove []uint64) error
 }
 
-// record is one nonce in the journal.
-type record struct {
+// Record is one nonce in the journal.
+type Record struct {
 	Version int `json:"version"`
 	Transaction
 	ChainID  uint64    `json:"chain_id"`
 	Deadline time.Time `json:"deadline,omitzero"`
-	Creates  contract  `json:"creates,omitempty"`
+	Creates  string    `json:"creates,omitempty"`
 	Finished bool      `json:"finished,omitempty"` // nothing about it can change any more
 	// Unreported is the fingerprint of a payment whose maker has yet to learn its outcome.
 	Unreported common.Hash `json:"unreported,omitzero"`
@@ -45,8 +45,8 @@ type record struct {
 	Tried     time.Time     `json:"tried,omitzero"` // when the latest attempt was signed
 	TriedAt   uint64        `json:"tried_at,omitempty"`
 	Estimate  uint64        `json:"estimate,omitempty"`
-	Deposits  Amount        `json:"deposits,omitempty"`
-	Effects   []effect      `json:"effects,omitempty"`
+	Deposits  uint64        `json:"deposits,omitempty,string"`
+	Effects   []Effect      `json:"effects,omitempty"`
 	BlockHash common.Hash   `json:"block_hash,omitzero"`
 	Outcome   outcome       `json:"outcome,omitempty"`
 	DataFee   Wei           `json:"data_fee,omitzero"` // the L1 fee that the latest attempt is expected to pay
@@ -65,44 +65,34 @@ const (
 )
 
 // cost is the most that the latest attempt can take from the account.
-func (r record) cost() *big.Int { return new(big.Int).Add(r.signed.Cost(), r.DataFee.Big()) }
+func (r Record) cost() *big.Int { return new(big.Int).Add(r.signed.Cost(), r.DataFee.Big()) }
 
-func (r record) isLatest(attempt common.Hash) bool { return attempt == r.Hash }
+func (r Record) isLatest(attempt common.Hash) bool { return attempt == r.Hash }
 
-func (r record) bid() fee.Bid { return fee.Bid{Tip: r.signed.GasTipCap(), Cap: r.signed.GasFeeCap()} }
+func (r Record) bid() fee.Bid { return fee.Bid{Tip: r.signed.GasTipCap(), Cap: r.signed.GasFeeCap()} }
 
-// effect is the state in which a transaction will leave a session.
-type effect struct {
+// Effect is the state in which a transaction will leave a session.
+type Effect struct {
 	Session hashchain.SessionID `json:"id"`
 	Flags   uint8               `json:"flags"`
 	Index   uint32              `json:"index,omitempty"`
 	Tip     []byte              `json:"tip,omitempty"`
 }
 
-// on returns a state with the effect added. Flags and index only ever rise.
-func (e effect) on(state State) State {
-	if len(e.Tip) == len(Tip{}) && (!state.Opened || e.Index > state.Index) {
-		state.Index, state.Tip = e.Index, Tip(e.Tip)
-	}
-	state.Opened = state.Opened || e.Flags&flagOpened != 0
-	state.Revoked = state.Revoked || e.Flags&flagRevoked != 0
-	state.Released = state.Released || e.Flags&flagReleased != 0
-	state.Closed = state.Closed || e.Flags&flagClosed != 0
-	return state
-}
-
-func (r record) finished() record {
-	return record{
+func (r Record) finished() Record {
+	return Record{
 		Version: r.Version, Transaction: r.Transaction, ChainID: r.ChainID, Creates: r.Creates,
 		Finished: true, Unreported: r.Unreported,
 	}
 }
 
-func parseRecord(nonce uint64, account common.Address, stored []byte) (record, error) {
-	var r record
+func parseRecord(nonce uint64, account common.Address, stored []byte) (Record, error) {
+	var r Record
 	err := json.Unmarshal(stored, &r)
 	if r.Version > recordVersion {
-		return r, fmt.Errorf("the transaction journal has format %d, and this program reads format %d: use a newer spexpay", r.Version, recordVersion)
+		return r, fmt.Errorf(
+			"the transaction journal has format %d, and this program reads format %d: use a newer spexpay",
+			r.Version, recordVersion)
 	}
 	if err == nil && !r.Finished {
 		r.signed = new(types.Transaction)
@@ -118,11 +108,11 @@ func parseRecord(nonce uint64, account common.Address, stored []byte) (record, e
 }
 
 // save journals records and then shows them. The oldest finished ones make room.
-func (s *Sender) save(changed ...record) error {
+func (o *Outbox) save(changed ...Record) error {
 	if len(changed) == 0 {
 		return nil
 	}
-	next := maps.Clone(s.records)
+	next := maps.Clone(o.records)
 	put := make(map[uint64][]byte, len(changed))
 	for _, r := range changed {
 		stored, err := json.Marshal(r)
@@ -142,20 +132,20 @@ func (s *Sender) save(changed ...record) error {
 		delete(next, nonce)
 		delete(put, nonce)
 	}
-	if err := s.journal.Save(put, remove); err != nil {
+	if err := o.journal.Save(put, remove); err != nil {
 		return fmt.Errorf("writing the transaction journal: %w", err)
 	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.records = next
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.records = next
 	return nil
 }
 
-func inOrder(records map[uint64]record) []record {
-	return mapped(slices.Sorted(maps.Keys(records)), func(nonce uint64) record { return records[nonce] })
+func inOrder(records map[uint64]Record) []Record {
+	return slices.SortedFunc(maps.Values(records), func(a, b Record) int { return cmp.Compare(a.Nonce, b.Nonce) })
 }
 
 // unfinished lists the records that may still change, lowest nonce first.
-func (s *Sender) unfinished() []record {
-	return slices.DeleteFunc(inOrder(s.records), func(r record) bool { return r.Finished })
+func (o *Outbox) unfinished() []Record {
+	return slices.DeleteFunc(inOrder(o.records), func(r Record) bool { return r.Finished })
 }

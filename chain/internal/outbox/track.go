@@ -1,4 +1,4 @@
-package chain
+package outbox
 
 import (
 	"context"
@@ -8,16 +8,15 @@ import (
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
-	"github.com/ethereum/go-ethereum/common/hexutil"
 
+	"spexpay/chain/internal/eth"
 	"spexpay/chain/internal/fee"
-	"spexpay/chain/internal/provider"
 )
 
 const (
-	// finalAge stands in for the finalized tag on a chain that has none. It is a time, since a number
+	// FinalAge stands in for the finalized tag on a chain that has none. It is a time, since a number
 	// of blocks means minutes on one chain and seconds on another.
-	finalAge = 3 * time.Hour
+	FinalAge = 3 * time.Hour
 
 	// A used nonce without a receipt is searched for in blocks every searchEvery. It is a problem
 	// after receiptPatience, and is given up on after receiptDespair.
@@ -29,13 +28,13 @@ const (
 )
 
 // blocks are the headers of the round's branch that have been read.
-type blocks map[uint64]*header
+type blocks map[uint64]*eth.Header
 
 // track records where each transaction stands. What it learns before an error is kept.
-func (r *round) track(ctx context.Context) error {
-	known := blocks{r.head.Latest: r.latest}
-	recheck := pollOf(ctx) == nil || !r.conn.during(r.checked, recheckEvery)
-	var located []record
+func (r *Round) track(ctx context.Context) error {
+	known := blocks{r.Head.Latest: r.Latest}
+	recheck := !eth.InGlance(ctx) || !r.conn.During(r.checked, recheckEvery)
+	var located []Record
 	var failure error
 	for _, old := range r.unfinished() {
 		if old.Stage != Pending && old.Nonce < r.mined && !recheck {
@@ -51,12 +50,12 @@ func (r *round) track(ctx context.Context) error {
 	if recheck && failure == nil {
 		r.checked = r.now()
 	}
-	if slices.ContainsFunc(located, r.isConfirmed) && !r.conn.options.instantlyFinal(r.confirmations) {
-		r.view = r.node.withFinality(ctx, r.view)
-		r.head = r.view.head(r.confirmations, r.conn.options)
+	if slices.ContainsFunc(located, r.isConfirmed) && !r.conn.InstantlyFinal(r.confirmations) {
+		r.View = r.node.WithFinality(ctx, r.View)
+		r.Head = r.conn.Head(r.View, r.confirmations)
 	}
 
-	var changed []record
+	var changed []Record
 	for _, rec := range located {
 		rec, old := r.staged(rec, known), r.records[rec.Nonce]
 		moved := rec.Stage != old.Stage || rec.Outcome != old.Outcome || rec.BlockHash != old.BlockHash || rec.Finished
@@ -71,7 +70,7 @@ func (r *round) track(ctx context.Context) error {
 }
 
 // locate finds the block that used a record's nonce, and what became of it there.
-func (r *round) locate(ctx context.Context, rec record, known blocks) (record, error) {
+func (r *Round) locate(ctx context.Context, rec Record, known blocks) (Record, error) {
 	if rec.Outcome != unmined && rec.Nonce < r.mined {
 		standing, err := r.stands(ctx, rec.Block, rec.BlockHash, known)
 		if err != nil {
@@ -87,7 +86,7 @@ func (r *round) locate(ctx context.Context, rec record, known blocks) (record, e
 		}
 	}
 	if rec.Outcome != unmined {
-		rec = rec.placed(unmined, rec.signed.Hash(), receipt{})
+		rec = rec.placed(unmined, rec.signed.Hash(), eth.Receipt{})
 	}
 	if rec.Nonce >= r.mined {
 		r.deliveryOf(rec).used = time.Time{}
@@ -104,12 +103,12 @@ func (r *round) locate(ctx context.Context, rec record, known blocks) (record, e
 }
 
 // stands reports whether a block is on the round's branch.
-func (r *round) stands(ctx context.Context, block uint64, hash common.Hash, known blocks) (bool, error) {
-	if block > r.head.Latest {
+func (r *Round) stands(ctx context.Context, block uint64, hash common.Hash, known blocks) (bool, error) {
+	if block > r.Head.Latest {
 		return false, nil
 	}
 	if known[block] == nil {
-		found, err := r.node.header(ctx, block)
+		found, err := r.node.Header(ctx, block)
 		if err != nil {
 			return false, err
 		}
@@ -119,9 +118,9 @@ func (r *round) stands(ctx context.Context, block uint64, hash common.Hash, know
 }
 
 // byReceipt places a record by the receipt of one of its attempts, if any endpoint has one.
-func (r *round) byReceipt(ctx context.Context, rec record, hashes []common.Hash, known blocks) (record, bool, error) {
+func (r *Round) byReceipt(ctx context.Context, rec Record, hashes []common.Hash, known blocks) (Record, bool, error) {
 	for _, hash := range slices.Backward(hashes) {
-		found, err := find[receipt](ctx, r.node, "eth_getTransactionReceipt", hash)
+		found, err := eth.Find[eth.Receipt](ctx, r.node, "eth_getTransactionReceipt", hash)
 		if err != nil {
 			return rec, false, err
 		}
@@ -136,7 +135,7 @@ func (r *round) byReceipt(ctx context.Context, rec record, hashes []common.Hash,
 			continue
 		}
 		if l1 := found.L1(); l1.Sign() > 0 {
-			r.conn.learn(func(p *prices) { p.billed = fee.Like(fee.Sample{Bytes: uint64(len(rec.signed.Data())), Fee: l1}) })
+			r.conn.NoteL1Fee(fee.Sample{Bytes: uint64(len(rec.signed.Data())), Fee: l1})
 		}
 		if found.Status == 0 {
 			return rec.placed(reverted, hash, *found), true, nil
@@ -148,21 +147,21 @@ func (r *round) byReceipt(ctx context.Context, rec record, hashes []common.Hash,
 
 // withoutReceipt handles a used nonce whose latest attempts have no receipt. Receipts may only be
 // late, so the record stays pending unless a block shows another transaction with that nonce.
-func (r *round) withoutReceipt(ctx context.Context, rec record, older []common.Hash, known blocks) (record, error) {
+func (r *Round) withoutReceipt(ctx context.Context, rec Record, older []common.Hash, known blocks) (Record, error) {
 	d := r.deliveryOf(rec)
 	if d.used.IsZero() {
 		d.used, rec.Problem = r.now(), ""
 	}
-	if r.conn.during(d.searched, searchEvery) {
+	if r.conn.During(d.searched, searchEvery) {
 		return rec, nil
 	}
-	user, block, err := r.userOf(ctx, rec.Nonce)
+	user, block, err := r.node.UserOf(ctx, r.address, rec.Nonce, r.Head.Latest)
 	if err != nil {
 		return rec, err
 	}
 	d.searched = r.now()
 	if block != nil && !slices.Contains(rec.Hashes, user) {
-		return rec.placed(taken, rec.signed.Hash(), receipt{Block: block.Number, BlockHash: block.Hash}), nil
+		return rec.placed(taken, rec.signed.Hash(), eth.Receipt{Block: block.Number, BlockHash: block.Hash}), nil
 	}
 	if block != nil {
 		older = []common.Hash{user}
@@ -181,67 +180,30 @@ func (r *round) withoutReceipt(ctx context.Context, rec record, older []common.H
 	return rec, nil
 }
 
-// fullBlock is a block with its transactions.
-type fullBlock struct {
-	Number       hexutil.Uint64 `json:"number"`
-	Hash         common.Hash    `json:"hash"`
-	Transactions []minedTx      `json:"transactions"`
-}
-
-// userOf finds the transaction that used one of the account's nonces, and its block. The block is
-// nil if no endpoint can show it, as when it is older than the states that they keep.
-func (r *round) userOf(ctx context.Context, nonce uint64) (common.Hash, *fullBlock, error) {
-	// It was used by block high, and not before block low. The steps back double, since it is most likely recent.
-	low, high := uint64(0), r.head.Latest
-	for step := uint64(1); low < high; step *= 2 {
-		probe := max(below(high, step), low+(high-low)/2)
-		var count hexutil.Uint64
-		err := r.node.ask(ctx, &count, "eth_getTransactionCount", r.address, numbered(probe))
-		switch {
-		case err == nil && uint64(count) > nonce:
-			high = probe
-		case err == nil, provider.IsRefusal(err):
-			low = probe + 1
-		default:
-			return common.Hash{}, nil, err
-		}
-	}
-	block, err := find[fullBlock](ctx, r.node, "eth_getBlockByNumber", numbered(high), true)
-	if block == nil {
-		return common.Hash{}, nil, err
-	}
-	for _, tx := range block.Transactions {
-		if tx.From == r.address && uint64(tx.Nonce) == nonce {
-			return tx.Hash, block, nil
-		}
-	}
-	return common.Hash{}, nil, nil
-}
-
-func (r record) placed(result outcome, hash common.Hash, mined receipt) record {
+func (r Record) placed(result outcome, hash common.Hash, mined eth.Receipt) Record {
 	r.Outcome, r.Hash, r.Problem = result, hash, ""
 	r.Block, r.BlockHash, r.Gas = uint64(mined.Block), mined.BlockHash, uint64(mined.GasUsed)
-	forGas := NewWei(mined.GasPrice.ToInt()).Times(r.Gas)
-	r.Fee, r.L1Fee = Wei{new(big.Int).Add(forGas.Big(), mined.Total(r.Gas))}, Wei{}
+	forGas := new(big.Int).Mul(mined.GasPrice.ToInt(), new(big.Int).SetUint64(r.Gas))
+	r.Fee, r.L1Fee = Wei{forGas.Add(forGas, mined.Total(r.Gas))}, Wei{}
 	if mined.L1().Sign() > 0 {
-		r.L1Fee = NewWei(mined.L1())
+		r.L1Fee = Wei{mined.L1()}
 	}
 	return r
 }
 
-func (r *round) isConfirmed(rec record) bool {
-	return rec.Outcome != unmined && rec.Block <= r.head.Confirmed
+func (r *Round) isConfirmed(rec Record) bool {
+	return rec.Outcome != unmined && rec.Block <= r.Head.Confirmed
 }
 
-func (r *round) isFinal(rec record, known blocks) bool {
-	if rec.Block <= r.head.Final {
+func (r *Round) isFinal(rec Record, known blocks) bool {
+	if rec.Block <= r.Head.Final {
 		return true
 	}
 	block := known[rec.Block]
-	return !r.finalKnown && block != nil && r.head.Time.Sub(fromSeconds(uint64(block.Time))) >= finalAge
+	return !r.FinalKnown && block != nil && r.Head.Time.Sub(block.Moment()) >= FinalAge
 }
 
-func (r *round) staged(rec record, known blocks) record {
+func (r *Round) staged(rec Record, known blocks) Record {
 	if rec.Finished {
 		return rec
 	}

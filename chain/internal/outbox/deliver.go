@@ -1,4 +1,4 @@
-package chain
+package outbox
 
 import (
 	"cmp"
@@ -11,6 +11,7 @@ import (
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
+	"spexpay/chain/internal/eth"
 	"spexpay/chain/internal/fee"
 	"spexpay/chain/internal/provider"
 )
@@ -26,7 +27,7 @@ type delivery struct {
 	searched time.Time // when blocks were last searched for its user
 }
 
-func (r *round) deliveryOf(rec record) *delivery {
+func (r *Round) deliveryOf(rec Record) *delivery {
 	if r.deliveries[rec.Nonce] == nil {
 		r.deliveries[rec.Nonce] = new(delivery)
 	}
@@ -34,17 +35,17 @@ func (r *round) deliveryOf(rec record) *delivery {
 }
 
 // push works on the transactions that are not mined, from the lowest nonce up.
-func (r *round) push(ctx context.Context) error {
-	if len(r.inFlight()) == 0 {
+func (r *Round) push(ctx context.Context) error {
+	if len(r.InFlight()) == 0 {
 		return nil
 	}
-	if err := r.price(ctx); err != nil {
+	if err := r.Price(ctx); err != nil {
 		return err
 	}
 	if err := r.fillGaps(ctx); err != nil {
 		return err
 	}
-	queue := r.inFlight()
+	queue := r.InFlight()
 	for i, rec := range queue {
 		if err := r.deliver(ctx, rec, i == 0, r.timeLeft(queue[i:])); err != nil {
 			return err
@@ -55,21 +56,21 @@ func (r *round) push(ctx context.Context) error {
 
 // fillGaps uses up nonces below the queue that nothing holds. That happens when a
 // reorg drops a transaction that is not in the journal.
-func (r *round) fillGaps(ctx context.Context) error {
+func (r *Round) fillGaps(ctx context.Context) error {
 	const mostAtOnce = 16
-	first, end := r.mined, r.inFlight()[0]
+	first, end := r.mined, r.InFlight()[0]
 	// A node that has not reached the block at which the queue began is merely behind.
-	if first == end.Nonce || r.head.Latest <= end.TriedAt {
+	if first == end.Nonce || r.Head.Latest <= end.TriedAt {
 		return nil
 	}
 	// A pool may hold the dropped transaction. Its word is taken for a while, and no longer.
-	if r.conn.during(end.Sent, 5*r.policy.BumpAfter) {
+	if r.conn.During(end.Sent, 5*r.policy.BumpAfter) {
 		var pooled hexutil.Uint64
-		_ = r.node.ask(ctx, &pooled, "eth_getTransactionCount", r.address, pendingBlock) // no answer is no pool
+		_ = r.node.Ask(ctx, &pooled, "eth_getTransactionCount", r.address, eth.Pending) // no answer is no pool
 		first = max(first, uint64(pooled))
 	}
 	for nonce := first; nonce < min(end.Nonce, first+mostAtOnce); nonce++ {
-		if err := r.send(ctx, nonce, draft{purpose: ToFund, call: message{To: &r.address}}); err != nil {
+		if err := r.Send(ctx, nonce, Draft{Purpose: toFund, Call: eth.Message{To: &r.address}}); err != nil {
 			return err
 		}
 	}
@@ -78,9 +79,9 @@ func (r *round) fillGaps(ctx context.Context) error {
 
 // timeLeft is the time to the nearest deadline ahead among transactions that wait
 // on the first, or zero. Deadlines are in the chain's time.
-func (r *round) timeLeft(queue []record) (least time.Duration) {
+func (r *Round) timeLeft(queue []Record) (least time.Duration) {
 	for _, rec := range queue {
-		if left := rec.Deadline.Sub(r.head.AsOf); left > 0 && (least == 0 || left < least) {
+		if left := rec.Deadline.Sub(r.Head.AsOf); left > 0 && (least == 0 || left < least) {
 			least = left
 		}
 	}
@@ -89,14 +90,14 @@ func (r *round) timeLeft(queue []record) (least time.Duration) {
 
 // deliver sees that a node holds a transaction at a fee that can be mined, and says in Problem
 // what stops that. It returns only trouble that would stop the next transaction too.
-func (r *round) deliver(ctx context.Context, old record, first bool, left time.Duration) error {
+func (r *Round) deliver(ctx context.Context, old Record, first bool, left time.Duration) error {
 	d := r.deliveryOf(old)
 	held, err := r.isHeld(ctx, old, first)
 	if err != nil {
 		return err
 	}
 	old.Problem = ""
-	var rec record
+	var rec Record
 	if held {
 		rec, err = r.raise(ctx, old, first, left)
 	} else {
@@ -111,9 +112,9 @@ func (r *round) deliver(ctx context.Context, old record, first bool, left time.D
 
 	// An endpoint can hold a transaction and pass it on to nobody, so in time all of them get it.
 	var failure error
-	if !held || rec.Hash != old.Hash || !r.conn.during(d.offered, r.policy.Patience(left)) {
+	if !held || rec.Hash != old.Hash || !r.conn.During(d.offered, r.policy.Patience(left)) {
 		before := d.refusal
-		failure = r.broadcast(ctx, rec, r.conn.pool.Every)
+		failure = r.broadcast(ctx, rec, r.conn.Pool.Every)
 		if held && rec.Hash == old.Hash && provider.IsRefusal(failure) {
 			failure, d.refusal = nil, nil // whatever the words, it is only a repeat
 		}
@@ -134,12 +135,12 @@ func (r *round) deliver(ctx context.Context, old record, first bool, left time.D
 }
 
 // isHeld asks whether any node has the latest attempt. Behind the first of the queue, once is enough.
-func (r *round) isHeld(ctx context.Context, rec record, first bool) (bool, error) {
+func (r *Round) isHeld(ctx context.Context, rec Record, first bool) (bool, error) {
 	d := r.deliveryOf(rec)
 	if d.held == rec.Hash && !first {
 		return true, nil
 	}
-	found, err := find[struct{ Hash common.Hash }](ctx, r.node, "eth_getTransactionByHash", rec.Hash)
+	found, err := eth.Find[struct{ Hash common.Hash }](ctx, r.node, "eth_getTransactionByHash", rec.Hash)
 	if found != nil && found.Hash == rec.Hash {
 		d.held = rec.Hash
 		return true, nil
@@ -155,21 +156,21 @@ func (r *round) isHeld(ctx context.Context, rec record, first bool) (bool, error
 
 // raise signs a dearer attempt in place of one that a node holds, if that has waited too long. Only
 // the first in the queue can be blamed for waiting; the rest just keep up with the market.
-func (r *round) raise(ctx context.Context, rec record, first bool, left time.Duration) (record, error) {
+func (r *Round) raise(ctx context.Context, rec Record, first bool, left time.Duration) (Record, error) {
 	outbid := rec.bid().Outbid(r.market)
 	since := rec.Tried
 	if !outbid && r.progressed.After(since) {
 		since = r.progressed
 	}
 	// More money does not help while no block is made, unless the bid is below the market.
-	passedOver := outbid || first && r.head.Latest > rec.TriedAt
-	if !passedOver || r.conn.during(since, r.policy.Patience(left)) {
+	passedOver := outbid || first && r.Head.Latest > rec.TriedAt
+	if !passedOver || r.conn.During(since, r.policy.Patience(left)) {
 		return rec, nil
 	}
 	d := r.redraft(ctx, rec)
-	offer, possible := r.policy.Raise(rec.bid(), r.market, d.gas, left)
-	if !possible && d.gas > rec.signed.Gas() {
-		offer, possible = r.policy.Match(rec.bid(), r.market, d.gas)
+	offer, possible := r.policy.Raise(rec.bid(), r.market, d.Gas, left)
+	if !possible && d.Gas > rec.signed.Gas() {
+		offer, possible = r.policy.Match(rec.bid(), r.market, d.Gas)
 	}
 	if !possible {
 		return rec, nil
@@ -178,20 +179,20 @@ func (r *round) raise(ctx context.Context, rec record, first bool, left time.Dur
 }
 
 // renew brings an attempt that no node holds up to date with the gas that it needs and with the market.
-func (r *round) renew(ctx context.Context, rec record, left time.Duration) (record, error) {
+func (r *Round) renew(ctx context.Context, rec Record, left time.Duration) (Record, error) {
 	d, old := r.redraft(ctx, rec), rec.bid()
-	offer := r.policy.Follow(old, r.market, d.gas, left)
+	offer := r.policy.Follow(old, r.market, d.Gas, left)
 	// The market moves with every block, and each attempt is a write to the journal.
 	repriced := offer.Cap.Cmp(old.Cap) != 0 || offer.Tip.Cmp(old.Tip) != 0
-	due := repriced && !r.conn.during(rec.Tried, r.policy.Patience(left)/3)
-	if d.gas == rec.signed.Gas() && !due {
+	due := repriced && !r.conn.During(rec.Tried, r.policy.Patience(left)/3)
+	if d.Gas == rec.signed.Gas() && !due {
 		return rec, nil
 	}
 	return r.affordable(rec, d, offer)
 }
 
 // affordable signs a new attempt, or keeps the old one if the account cannot pay the difference.
-func (r *round) affordable(rec record, d draft, offer fee.Bid) (record, error) {
+func (r *Round) affordable(rec Record, d Draft, offer fee.Bid) (Record, error) {
 	next, err := r.attempt(rec, d, offer)
 	if err != nil {
 		return rec, err
@@ -204,7 +205,7 @@ func (r *round) affordable(rec record, d draft, offer fee.Bid) (record, error) {
 }
 
 // replace journals a record's new attempt, if it has one.
-func (r *round) replace(rec record) error {
+func (r *Round) replace(rec Record) error {
 	old := r.records[rec.Nonce]
 	if rec.Hash == old.Hash {
 		return nil
@@ -218,8 +219,8 @@ func (r *round) replace(rec record) error {
 }
 
 // broadcast hands a record's latest attempt to the first endpoint that takes it, or to every one.
-func (r *round) broadcast(
-	ctx context.Context, rec record, through func(context.Context, uint64, provider.Try) error,
+func (r *Round) broadcast(
+	ctx context.Context, rec Record, through func(context.Context, uint64, provider.Try) error,
 ) error {
 	err := through(ctx, r.chainID, func(e *provider.Endpoint) error {
 		return e.Ask(ctx, nil, "eth_sendRawTransaction", hexutil.Bytes(rec.Raw))
@@ -231,7 +232,7 @@ func (r *round) broadcast(
 }
 
 // describe words a broadcast's failure for an operator. A node's words choose only these words.
-func (r *round) describe(failure error) string {
+func (r *Round) describe(failure error) string {
 	var refusal *provider.Refusal
 	switch {
 	case failure == nil:
@@ -243,11 +244,12 @@ func (r *round) describe(failure error) string {
 	case refusal.SoundsLikeRepeat():
 		return ""
 	}
-	return fmt.Sprintf("not yet accepted: %v: if it wants a higher tip, set fees.min_tip; or else add another node", refusal)
+	const remedy = "if it wants a higher tip, set fees.min_tip; or else add another node"
+	return fmt.Sprintf("not yet accepted: %v: %s", refusal, remedy)
 }
 
 // pricedOut says which limit keeps a bid below the market, if one does.
-func (r *round) pricedOut(rec record) string {
+func (r *Round) pricedOut(rec Record) string {
 	bid, gas := rec.bid(), rec.signed.Gas()
 	next, possible := r.policy.Match(bid, r.market, gas)
 	if !bid.Outbid(r.market) || possible && !next.Outbid(r.market) {

@@ -1,8 +1,10 @@
-package chain
+package outbox
 
 import (
 	"context"
 	"time"
+
+	"spexpay/chain/internal/eth"
 )
 
 // recheckEvery is how often polls look at transactions that are confirmed and not yet final.
@@ -11,26 +13,26 @@ const recheckEvery = 5 * time.Minute
 // Step brings every unfinished transaction up to date: it notes those that were
 // mined or undone, resends those that no node holds, and raises the fees of those
 // that wait too long. With nothing unfinished it makes no request.
-func (s *Sender) Step(ctx context.Context) error {
-	if !s.Unsettled() {
+func (o *Outbox) Step(ctx context.Context) error {
+	if !o.Unsettled() {
 		return nil
 	}
-	done, err := takeTurn(ctx, s.turn)
+	done, err := eth.TakeTurn(ctx, o.turn)
 	if err != nil {
 		return err
 	}
 	defer done()
-	if pollOf(ctx) != nil && !s.Busy() && s.conn.during(s.checked, recheckEvery) {
+	if eth.InGlance(ctx) && !o.Busy() && o.conn.During(o.checked, recheckEvery) {
 		return nil
 	}
-	r, err := s.begin(ctx)
+	r, err := o.begin(ctx)
 	if err != nil {
 		return err
 	}
-	if r.mined > s.nonce && s.nonce > 0 {
-		s.progressed = s.now()
+	if r.mined > o.nonce && o.nonce > 0 {
+		o.progressed = o.now()
 	}
-	s.nonce = r.mined
+	o.nonce = r.mined
 	// Trouble with an old transaction's receipt must not keep a new one from being sent.
 	untracked := r.track(ctx)
 	if err := r.push(ctx); err != nil {

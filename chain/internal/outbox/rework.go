@@ -1,4 +1,4 @@
-package chain
+package outbox
 
 import (
 	"context"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/ethereum/go-ethereum/common/hexutil"
 
+	"spexpay/chain/internal/eth"
 	"spexpay/chain/internal/fee"
 	"spexpay/chain/internal/provider"
 )
@@ -21,45 +22,31 @@ const firstRework, lastRework = 15 * time.Second, 10 * time.Minute
 
 // redraft is a record's content with the gas that it needs now. A batch that has grown too dear
 // or too large for nodes is cut: whoever sent it asks again for the entries that are left out.
-func (r *round) redraft(ctx context.Context, rec record) draft {
+func (r *Round) redraft(ctx context.Context, rec Record) Draft {
 	tx := rec.signed
-	d := draft{
-		purpose: rec.Purpose, estimate: rec.Estimate, gas: tx.Gas(), deposits: rec.Deposits, effects: rec.Effects,
-		call: message{From: r.address, To: tx.To(), Value: (*hexutil.Big)(tx.Value()), Data: tx.Data()},
+	d := Draft{
+		Purpose: rec.Purpose, Estimate: rec.Estimate, Gas: tx.Gas(), Deposits: rec.Deposits, Effects: rec.Effects,
+		Call: eth.Message{From: r.address, To: tx.To(), Value: (*hexutil.Big)(tx.Value()), Data: tx.Data()},
 	}
 	// An estimate fails while an earlier transaction that it needs is in flight. The old one stands then.
-	estimate, err := r.estimate(ctx, d)
-	if err == nil && estimate > d.estimate+d.estimate/50 && estimate+estimate/20 > d.gas {
-		d.estimate, d.gas = estimate, estimate+estimate/5
+	estimate, err := r.Estimate(ctx, d)
+	if err == nil && estimate > d.Estimate+d.Estimate/50 && estimate+estimate/20 > d.Gas {
+		d.Estimate, d.Gas = estimate, estimate+estimate/5
 	}
-	for len(d.effects) > 1 && r.isTooLarge(d.gas) {
-		d = r.cut(ctx, d, len(d.effects)/2)
+	for len(d.Effects) > 1 && r.isTooLarge(d.Gas) {
+		d = r.cut(ctx, d, len(d.Effects)/2)
 	}
 	return d
 }
 
-func (r *round) isTooLarge(gas uint64) bool {
+func (r *Round) isTooLarge(gas uint64) bool {
 	wanted := r.policy.Lean(r.market, 1).Cap
-	return gas > uint64(r.latest.GasLimit) || wanted.Cmp(fee.MostPerGas(gas)) > 0
-}
-
-// cut keeps the first entries of a batch. All entries of a batch have one size.
-func (r *round) cut(ctx context.Context, d draft, entries int) draft {
-	all, data := len(d.effects), d.call.Data
-	entryBytes := (len(data) - batchBytes) / all
-	d.call.Data = slices.Concat(data[:batchBytes-wordBytes], word(entries), data[batchBytes:][:entries*entryBytes])
-	d.effects, d.deposits = d.effects[:entries], d.deposits/Amount(all)*Amount(entries)
-	d.estimate = batchGas + below(d.estimate, batchGas)/uint64(all)*uint64(entries)
-	if estimate, err := r.estimate(ctx, d); err == nil {
-		d.estimate = estimate
-	}
-	d.gas = min(d.gas, padded(d.estimate))
-	return d
+	return gas > uint64(r.Latest.GasLimit) || wanted.Cmp(fee.MostPerGas(gas)) > 0
 }
 
 // form is one way to offer a transaction.
 type form struct {
-	draft
+	Draft
 	bid fee.Bid
 	// proves says that if the nodes take this form, its tip is the least that they take.
 	proves bool
@@ -67,7 +54,7 @@ type form struct {
 
 // rework offers other forms of a transaction that the nodes have refused twice, until they take
 // one. If they take none, the record goes back to the form that it had.
-func (r *round) rework(ctx context.Context, rec record, before *provider.Refusal, left time.Duration) (record, error) {
+func (r *Round) rework(ctx context.Context, rec Record, before *provider.Refusal, left time.Duration) (Record, error) {
 	d := r.deliveryOf(rec)
 	refusal := d.refusal
 	pause := min(max(2*d.reworks.Length, firstRework), lastRework)
@@ -81,13 +68,14 @@ func (r *round) rework(ctx context.Context, rec record, before *provider.Refusal
 
 	// A figure is worth trying only if both refusals name it.
 	named := r.policy.NamedTip(refusal.Message, rec.bid())
-	if earlier := r.policy.NamedTip(before.Message, rec.bid()); named != nil && (earlier == nil || earlier.Cmp(named) != 0) {
+	earlier := r.policy.NamedTip(before.Message, rec.bid())
+	if named != nil && (earlier == nil || earlier.Cmp(named) != 0) {
 		named = nil
 	}
 	original := rec
 	var failure error = refusal
 	for f := range r.forms(ctx, rec, named, left) {
-		next, err := r.affordable(rec, f.draft, f.bid)
+		next, err := r.affordable(rec, f.Draft, f.bid)
 		if err != nil || next.Hash == rec.Hash {
 			continue
 		}
@@ -95,9 +83,9 @@ func (r *round) rework(ctx context.Context, rec record, before *provider.Refusal
 			return rec, err
 		}
 		rec = next
-		failure = r.broadcast(ctx, rec, r.conn.pool.Every)
+		failure = r.broadcast(ctx, rec, r.conn.Pool.Every)
 		if failure == nil && f.proves {
-			r.conn.learn(func(p *prices) { p.leastTip, p.leastTipSeen = NewWei(f.bid.Tip), r.now() })
+			r.conn.NoteLeastTip(f.bid.Tip)
 			r.market.Tip = f.bid.Tip
 		}
 		if failure == nil {
@@ -120,15 +108,15 @@ func (r *round) rework(ctx context.Context, rec record, before *provider.Refusal
 
 // forms lists what to try, cheapest first: the least fee that the market allows, for a node that caps
 // fees; a tip that the node has implied or named; fewer entries; and near a deadline, ever higher tips.
-func (r *round) forms(ctx context.Context, rec record, named *big.Int, left time.Duration) iter.Seq[form] {
+func (r *Round) forms(ctx context.Context, rec Record, named *big.Int, left time.Duration) iter.Seq[form] {
 	whole := r.redraft(ctx, rec)
 	tipping := func(tip *big.Int) form {
 		market := fee.Market{Base: r.market.Base, Tip: tip}
-		return form{draft: whole, bid: r.policy.Opening(market, whole.gas)}
+		return form{Draft: whole, bid: r.policy.Opening(market, whole.Gas)}
 	}
-	lean := func(d draft) form {
-		d.gas = min(d.gas, d.estimate+d.estimate/16)
-		return form{draft: d, bid: r.policy.Lean(r.market, d.gas)}
+	lean := func(d Draft) form {
+		d.Gas = min(d.Gas, d.Estimate+d.Estimate/16)
+		return form{Draft: d, bid: r.policy.Lean(r.market, d.Gas)}
 	}
 	return func(yield func(form) bool) {
 		if !yield(lean(whole)) {
@@ -136,7 +124,7 @@ func (r *round) forms(ctx context.Context, rec record, named *big.Int, left time
 		}
 		if !r.market.Legacy {
 			// Some nodes put the least tip into their gas price only.
-			price, err := r.node.number(ctx, "eth_gasPrice")
+			price, err := r.node.Number(ctx, "eth_gasPrice")
 			tip := price.Sub(price, r.market.Base)
 			if err == nil && tip.Cmp(new(big.Int).Lsh(r.market.Tip, 1)) > 0 && !yield(tipping(tip)) {
 				return
@@ -149,8 +137,8 @@ func (r *round) forms(ctx context.Context, rec record, named *big.Int, left time
 				return
 			}
 		}
-		for d := whole; len(d.effects) > 1; {
-			d = r.cut(ctx, d, max(len(d.effects)/3, 1))
+		for d := whole; len(d.Effects) > 1; {
+			d = r.cut(ctx, d, max(len(d.Effects)/3, 1))
 			if !yield(lean(d)) {
 				return
 			}
@@ -158,7 +146,8 @@ func (r *round) forms(ctx context.Context, rec record, named *big.Int, left time
 		if !fee.Urgent(left) {
 			return
 		}
-		for tip := fee.Larger(r.market.Price(), big.NewInt(1)); tip.Cmp(r.policy.Budget) < 0; tip = new(big.Int).Lsh(tip, 2) {
+		lowest := fee.Larger(r.market.Price(), big.NewInt(1))
+		for tip := lowest; tip.Cmp(r.policy.Budget) < 0; tip = new(big.Int).Lsh(tip, 2) {
 			if !yield(tipping(tip)) {
 				return
 			}
