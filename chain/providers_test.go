@@ -258,11 +258,11 @@ func TestConfirmationsDeeperThanTheStatesThatANodeKeeps(t *testing.T) {
 	paidOnce(t, w, sender, 7)
 }
 
-func TestALeastTipIsLearntFromARefusalOrTakenFromThePolicy(t *testing.T) {
+func TestALeastTipIsLearntFromARefusalFromBlocksOrFromThePolicy(t *testing.T) {
 	w := chaintest.OnSim(t, 2*time.Second, 2)
 	batch := opened(t, w)
 	changeMarket(w, func(m *simchain.Market) { m.LeastTip = 25 * params.GWei })
-	sender, _ := behind(t, w, chaintest.BandManager, simchain.Quirks{})
+	sender, _ := behind(t, w, chaintest.BandManager, simchain.Quirks{Refused: []string{"eth_feeHistory"}})
 	sent := sends(t, 1)(sender.Claim(t.Context(), batch.Claims(7, false), noDeadline))
 	contains(t, sent[0].Problem, "minimum needed 25000000000")
 	paidOnce(t, w, sender, 7)
@@ -270,12 +270,30 @@ func TestALeastTipIsLearntFromARefusalOrTakenFromThePolicy(t *testing.T) {
 	equal(t, "the next one's problem", sends(t, 1)(sender.Claim(t.Context(), batch.Claims(8, false), noDeadline))[0].Problem, "")
 	w.Confirm(sender)
 
-	sender, _ = behind(t, w, chaintest.BandManager, simchain.Quirks{Words: "no"})
+	// One node's words are of no use, and the other hides the refusal by taking anything.
+	conn, _ := providers(t, w, simchain.Quirks{Words: "no"}, simchain.Quirks{Swallows: true})
+	sender = w.Sender(conn, chaintest.BandManager, new(chaintest.Journal))
 	sends(t, 1)(sender.Claim(t.Context(), batch.Claims(9, false), noDeadline))
+	paidOnce(t, w, sender, 9)
+	equal(t, "price", lastMined(w).Price, w.Sim.Market().Price())
+
+	sender, _ = behind(t, w, chaintest.BandManager, simchain.Quirks{Words: "no", Refused: []string{"eth_feeHistory"}})
+	sends(t, 1)(sender.Claim(t.Context(), batch.Claims(10, false), noDeadline))
 	stepFor(t, w, sender, 5*time.Minute)
 	contains(t, newest(sender).Problem, "answered: no: if it wants a higher tip, set fees.min_tip")
 	sender.SetPolicy(chain.FeePolicy{MinTip: gwei(25)})
-	paidOnce(t, w, sender, 9)
+	paidOnce(t, w, sender, 10)
+}
+
+func TestAStrayFigureInARefusalIsNoTip(t *testing.T) {
+	w := chaintest.OnSim(t, 2*time.Second, 2)
+	batch, before := opened(t, w), len(w.Sim.Offers())
+	sender, _ := behind(t, w, chaintest.BandManager, simchain.Quirks{FeeCap: 1, Words: "no price (ref 40346219382)"})
+	sends(t, 1)(sender.Claim(t.Context(), batch.Claims(7, true), noDeadline))
+	stepFor(t, w, sender, 5*time.Minute)
+	for _, offer := range w.Sim.Offers()[before:] {
+		equal(t, "tip", offer.GasTipCap().Uint64(), w.Sim.Market().Tip)
+	}
 }
 
 func TestAnL1FeeIsQuotedAndBooked(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strconv"
 	"testing"
 	"time"
@@ -43,7 +44,7 @@ func TestSimulation(t *testing.T) {
 
 // tally is what the simulations went through.
 type tally struct {
-	Sessions, Payments, Transactions, Reverted, Attempts, Reorgs, Restarts int
+	Sessions, Payments, FailedPayments, Transactions, Reverted, Attempts, Reorgs, Restarts int
 
 	DearestFee  float64 // against the market's, with no deadline near
 	LatestClaim time.Duration
@@ -73,7 +74,8 @@ type simulation struct {
 	regulator, issuer, manager *chain.Sender
 	poll                       *chain.Poll
 	cursor                     chain.Cursor
-	paid, restarts             int
+	payments                   []uint64 // the nonce of each mint that was reported
+	restarts                   int
 }
 
 func newSimulation(t *testing.T, seed uint64) *simulation {
@@ -157,7 +159,7 @@ func (s *simulation) turn() (done bool) {
 	var unopened, released chaintest.Batch
 	var claims []chain.Claim
 	var deadline time.Time
-	done = s.paid == simPayments
+	done = len(s.payments) == simPayments
 	for i, state := range states {
 		session, served := s.batch[i], s.Clock.Now().Sub(s.begin(i))
 		done = done && state.Closed
@@ -186,12 +188,13 @@ func payee(payment int) common.Address { return chaintest.Address(fmt.Sprint("pa
 
 // pay is an operator who repeats a mint until it is seen to succeed.
 func (s *simulation) pay(ctx context.Context) {
-	if s.paid == simPayments || s.Clock.Now().Before(s.begin(2*s.paid)) {
+	paid := len(s.payments)
+	if paid == simPayments || s.Clock.Now().Before(s.begin(2*paid)) {
 		return
 	}
-	sent, _ := s.regulator.Mint(chain.UntilReported(ctx), payee(s.paid), chain.SPX)
+	sent, _ := s.regulator.Mint(chain.UntilReported(ctx), payee(paid), chain.SPX)
 	if len(sent) == 1 && sent[0].Stage != chain.Pending && sent[0].Stage != chain.Failed {
-		s.paid++
+		s.payments = append(s.payments, sent[0].Nonce)
 		must(s.t, s.regulator.Reported(ctx, sent))
 	}
 }
@@ -212,8 +215,16 @@ func (s *simulation) judge(all *tally) {
 	}
 	equal(t, "the band manager's tokens", s.Balance(s.manager.Address()), pay)
 	equal(t, "the issuer's tokens", s.Balance(s.issuer.Address()), chaintest.Minted-pay)
-	for payment := range simPayments {
-		equal(t, "a payee's tokens", s.Balance(payee(payment)), chain.SPX)
+	equal(t, "payments", len(s.payments), simPayments)
+	for payment, nonce := range s.payments {
+		// A reorg can undo a mint that was reported, and it may then revert. The journal must say so.
+		want := chain.SPX
+		isFailure := func(tx chain.Transaction) bool { return tx.Nonce == nonce && tx.Stage == chain.Failed }
+		if slices.ContainsFunc(s.regulator.Transactions(), isFailure) {
+			want = 0
+			all.FailedPayments++
+		}
+		equal(t, "a payee's tokens", s.Balance(payee(payment)), want)
 	}
 
 	succeeded := map[common.Hash]bool{}

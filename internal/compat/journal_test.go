@@ -44,7 +44,7 @@ func TestTransactionsThatTheReleaseLeftPendingSettle(t *testing.T) {
 
 	h.version = now
 	h.serve("")
-	await(t, "the device is on air", func() bool { return ask[shownDevice](h, "device show roof").State == "on_air" })
+	await(t, "the device is on air", func() bool { return ask[struct{ State string }](h, "device show roof").State == "on_air" })
 	settled := openings()
 	if left.Stage != chain.Pending || len(settled) != 1 || settled[0].Nonce != left.Nonce || settled[0].Block == 0 {
 		t.Errorf("the release left %+v, and now there is %+v", left, settled)

@@ -68,6 +68,7 @@ type Chain struct {
 
 type block struct {
 	number, time, baseFee uint64
+	tip                   uint64      // what others' transactions, which are not modelled, pay
 	branch                uint64      // how many reorgs came before it
 	root                  common.Hash // of the state after it
 	mined                 []*Mined
@@ -129,7 +130,8 @@ func (c *Chain) lock() (unlock func()) {
 			return c.mu.Unlock
 		}
 		next := &block{
-			number: parent.number + 1, time: uint64(due.Unix()), baseFee: c.market.Base, branch: c.reorgs, root: parent.root,
+			number: parent.number + 1, time: uint64(due.Unix()), branch: c.reorgs, root: parent.root,
+			baseFee: c.market.Base, tip: max(c.market.Tip, c.market.LeastTip),
 		}
 		c.fill(next)
 		c.blocks = append(c.blocks, next)
@@ -178,7 +180,7 @@ func (c *Chain) Reorg(depth time.Duration, lost bool) (undone int) {
 			delete(c.mined, m.Hash())
 			again = append(again, m.Transaction)
 		}
-		*b = block{number: b.number, time: b.time, baseFee: b.baseFee, branch: c.reorgs, root: kept.root}
+		*b = block{number: b.number, time: b.time, baseFee: b.baseFee, tip: b.tip, branch: c.reorgs, root: kept.root}
 	}
 	if !lost {
 		c.pool = append(again, c.pool...)

@@ -41,6 +41,8 @@ func (e *Endpoint) dispatch(call request) (any, error) {
 		return hexutil.Uint64(market.Base + market.Tip), nil
 	case "eth_maxPriorityFeePerGas":
 		return hexutil.Uint64(market.Tip), nil
+	case "eth_feeHistory":
+		return e.feeHistory(uint64(param[hexutil.Uint64](call, 0)), e.block(param[string](call, 1)))
 	case "eth_getBlockByNumber":
 		return describeBlock(e.block(param[string](call, 0)), param[bool](call, 1)), nil
 	case "eth_getBalance", "eth_getTransactionCount", "eth_getCode":
@@ -82,6 +84,17 @@ func (e *Endpoint) block(name string) *block {
 		return nil
 	}
 	return e.chain.blocks[number]
+}
+
+func (e *Endpoint) feeHistory(count uint64, newest *block) (object, error) {
+	if newest == nil {
+		return nil, errNoBlock
+	}
+	var tips [][]hexutil.Uint64
+	for _, b := range e.chain.blocks[newest.number+1-min(count, newest.number) : newest.number+1] {
+		tips = append(tips, []hexutil.Uint64{hexutil.Uint64(b.tip)})
+	}
+	return object{"reward": tips}, nil
 }
 
 func describeBlock(b *block, full bool) object {

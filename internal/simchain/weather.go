@@ -103,7 +103,8 @@ func (w *Weather) addQuirk(q *Quirks) {
 		func() { q.Refusals = pick(random, 0.1, 0.5, 1) },
 		func() {
 			q.Refused = append(q.Refused, pick(random, "eth_call", "eth_estimateGas", "eth_getLogs", "eth_getBalance",
-				"eth_getTransactionReceipt", "eth_getTransactionByHash", "eth_maxPriorityFeePerGas", "finalized", "pending"))
+				"eth_getTransactionReceipt", "eth_getTransactionByHash", "eth_maxPriorityFeePerGas", "eth_feeHistory",
+				"finalized", "pending"))
 		},
 		func() { q.Refused = append(q.Refused, "eth_sendRawTransaction") },
 		func() { q.PerSecond = 2 + random.IntN(8) },

@@ -78,6 +78,25 @@ func (n Node) Market(ctx context.Context, latest *Header) (fee.Market, error) {
 	return m, err
 }
 
+// PaidTip is the lowest tip that was common in one of the last few blocks, or zero if no node says. It
+// shows a least tip that the nodes demand and do not suggest.
+func (n Node) PaidTip(ctx context.Context, latest *Header) *big.Int {
+	const blocks, percentile = 5, 25
+	var history struct{ Reward [][]hexutil.Big }
+	err := n.Ask(ctx, &history, "eth_feeHistory", hexutil.Uint64(blocks), latest.Number, []int{percentile})
+	lowest := new(big.Int)
+	if err != nil {
+		return lowest
+	}
+	for _, tips := range history.Reward {
+		// An empty block shows a tip of zero.
+		if len(tips) == 1 && tips[0].ToInt().Sign() > 0 && (lowest.Sign() == 0 || tips[0].ToInt().Cmp(lowest) < 0) {
+			lowest = tips[0].ToInt()
+		}
+	}
+	return lowest
+}
+
 // l1Oracles are where OP chains and Scroll keep a contract with getL1Fee(bytes).
 var l1Oracles = []common.Address{
 	common.HexToAddress("0x420000000000000000000000000000000000000F"),

@@ -20,6 +20,7 @@ import (
 type delivery struct {
 	held    common.Hash       // the attempt that a node was last seen to hold
 	offered time.Time         // when an attempt was last broadcast
+	takers  []string          // the endpoints that took it
 	refusal *provider.Refusal // of that attempt, if every node refused it
 	reworks provider.Period   // while it lasts, no other forms of the transaction are tried
 
@@ -46,6 +47,10 @@ func (r *Round) push(ctx context.Context) error {
 		return err
 	}
 	queue := r.InFlight()
+	// When the suggested tip does not get a transaction mined, the blocks show what others pay.
+	if !r.conn.During(queue[0].Sent, r.policy.Patience(r.timeLeft(queue))/3) && !r.market.Legacy {
+		r.market.Tip = fee.Larger(r.market.Tip, r.node.PaidTip(ctx, r.Latest))
+	}
 	for i, rec := range queue {
 		if err := r.deliver(ctx, rec, i == 0, r.timeLeft(queue[i:])); err != nil {
 			return err
@@ -222,10 +227,15 @@ func (r *Round) replace(rec Record) error {
 func (r *Round) broadcast(
 	ctx context.Context, rec Record, through func(context.Context, uint64, provider.Try) error,
 ) error {
-	err := through(ctx, r.chainID, func(e *provider.Endpoint) error {
-		return e.Ask(ctx, nil, "eth_sendRawTransaction", hexutil.Bytes(rec.Raw))
-	})
 	d := r.deliveryOf(rec)
+	d.takers = nil
+	err := through(ctx, r.chainID, func(e *provider.Endpoint) error {
+		err := e.Ask(ctx, nil, "eth_sendRawTransaction", hexutil.Bytes(rec.Raw))
+		if err == nil {
+			d.takers = append(d.takers, e.Name())
+		}
+		return err
+	})
 	d.offered, d.refusal = r.now(), nil
 	errors.As(err, &d.refusal)
 	return err

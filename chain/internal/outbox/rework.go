@@ -48,7 +48,7 @@ func (r *Round) isTooLarge(gas uint64) bool {
 type form struct {
 	Draft
 	bid fee.Bid
-	// proves says that if the nodes take this form, its tip is the least that they take.
+	// proves says that if the node that refused takes this form, its tip is the least that it takes.
 	proves bool
 }
 
@@ -84,7 +84,7 @@ func (r *Round) rework(ctx context.Context, rec Record, before *provider.Refusal
 		}
 		rec = next
 		failure = r.broadcast(ctx, rec, r.conn.Pool.Every)
-		if failure == nil && f.proves {
+		if f.proves && slices.Contains(d.takers, refusal.Node) {
 			r.conn.NoteLeastTip(f.bid.Tip)
 			r.market.Tip = f.bid.Tip
 		}
