@@ -30,6 +30,11 @@ func packRevoke(sessions []Terms) []byte {
 
 func packClose(sessions []Terms) []byte { return escrowABI().PackClose(mapped(sessions, Terms.bound)) }
 
+// CallSizes gives the bytes of call data that open, claim and close one session.
+func CallSizes() (toOpen, toClaim, toClose int) {
+	return len(packOpen([]Opening{{}})), len(packClaim([]Claim{{}})), len(packClose([]Terms{{}}))
+}
+
 // slot is a State as the escrow stores it: the tip, 3 bytes of index, and flags.
 type slot [32]byte
 

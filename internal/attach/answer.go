@@ -70,6 +70,8 @@ func (s *Server) perform(ctx context.Context, call request, out reply) (last fra
 		last.Devices, err = s.door.Devices(ctx, call.Query)
 	case sessions:
 		last.Sessions, err = s.door.Sessions(ctx, call.Query)
+	case stage:
+		last.Stage, err = s.door.Stage(ctx, call.Stage)
 	case backup:
 		err = s.door.Backup(ctx, out)
 	case preview:

@@ -110,6 +110,12 @@ func (c *Client) Sessions(ctx context.Context, query door.Query) (door.Page[door
 	return last.Sessions, err
 }
 
+// Stage implements door.Door.
+func (c *Client) Stage(ctx context.Context, query door.StageQuery) (door.Stage, error) {
+	last, err := c.call(ctx, request{Method: stage, Stage: query}, nil)
+	return last.Stage, err
+}
+
 // Changes implements door.Door. It signals once as soon as the owner is watching,
 // so that a change just before is not missed.
 func (c *Client) Changes(ctx context.Context) <-chan struct{} {

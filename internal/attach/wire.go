@@ -43,6 +43,7 @@ const (
 	snapshot method = "snapshot"
 	devices  method = "devices"
 	sessions method = "sessions"
+	stage    method = "stage"
 	changes  method = "changes"
 	preview  method = "preview"
 	do       method = "do"
@@ -55,6 +56,7 @@ const maxRequestBytes = 256 << 20
 type request struct {
 	Method  method          `json:"method"`
 	Query   door.Query      `json:"query,omitzero"`
+	Stage   door.StageQuery `json:"stage,omitzero"`
 	Verb    door.Verb       `json:"verb,omitempty"`
 	Command json.RawMessage `json:"command,omitempty"`
 }
@@ -69,6 +71,7 @@ type frame struct {
 	Snapshot door.Snapshot           `json:"snapshot,omitzero"`
 	Devices  door.Page[door.Device]  `json:"devices,omitzero"`
 	Sessions door.Page[door.Session] `json:"sessions,omitzero"`
+	Stage    door.Stage              `json:"stage,omitzero"`
 	Question string                  `json:"question,omitempty"`
 	Result   door.Result             `json:"result,omitzero"`
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"spexpay/chain"
 	"spexpay/crypto/hashchain"
@@ -32,6 +33,7 @@ var drills = map[door.Drill]func(drill, door.Session) (string, error){
 	door.ClaimTooMuch:       drill.claimTooMuch,
 	door.ClaimTwice:         drill.claimTwice,
 	door.CloseEarly:         drill.closeEarly,
+	door.DefyIncumbent:      drill.defyIncumbent,
 }
 
 // SuitsDrill says why a session cannot serve for a drill, if it cannot.
@@ -49,8 +51,9 @@ func (c *Cast) Drill(ctx context.Context, run Runner, name door.Drill, row door.
 		return door.Result{}, fmt.Errorf("%.30q is not a drill: choose from %v", name, door.Drills())
 	}
 	d := drill{ctx: ctx, run: run, bandManager: c.Parties.BandManager, devices: c.Parties.Devices, escrow: c.Chain.Client}
+	took := stopwatch()
 	summary, err := misbehave(d, row)
-	return door.Result{Summary: summary, Actor: door.BandManager, Sessions: []door.Session{row}}, err
+	return door.Result{Summary: summary, Cost: took(), Actor: door.BandManager, Sessions: []door.Session{row}}, err
 }
 
 // refused passes only if the answer is the refusal that the drill is about.
@@ -165,4 +168,18 @@ func (d drill) claimTwice(row door.Session) (string, error) {
 func (d drill) closeEarly(row door.Session) (string, error) {
 	s, _ := d.bandManager.Session(row.ID)
 	return refused("Early close", d.escrow.TryClose(d.ctx, s.Terms.Issuer, s.Terms), chain.ErrTooEarly)
+}
+
+// defyIncumbent asks to stay on a channel that an incumbent has taken, and then moves as a device should.
+func (d drill) defyIncumbent(row door.Session) (string, error) {
+	const stay = 10 * time.Minute
+	if _, err := d.run.Do(door.AddIncumbent{Zone: row.Zone, Channel: row.Channel, For: stay}); err != nil {
+		return "", err
+	}
+	_, answer := d.sendHeartbeat(row, func(*protocol.Heartbeat) {})
+	summary, err := refused("Staying on the channel was refused", answer, protocol.Suspended)
+	if err != nil {
+		return "", err
+	}
+	return summary, d.devices.Request(d.ctx, []hashchain.SessionID{row.ID})
 }

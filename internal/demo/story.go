@@ -19,6 +19,7 @@ const storyBeats = 3
 
 // scene is one press of `n`.
 type scene struct {
+	step  door.Step
 	actor door.Role
 	// upcoming announces it, after "n: ".
 	upcoming string
@@ -43,43 +44,46 @@ func (c *Cast) sceneFor(ctx context.Context, run Runner, profile protocol.Profil
 	session := door.Pick{One: row.ID.String()}
 	switch {
 	case !found && !c.view().Device(profile).Licensed:
-		return scene{door.Regulator, "license " + profile.Name, func() (door.Result, error) {
+		return scene{door.LicenseStep, door.Regulator, "license " + profile.Name, func() (door.Result, error) {
 			result, err := run.Do(door.License{Devices: device})
-			return retold(result, "The regulator licensed %s with credential A (%s)", profile.Name, took()), err
+			return retold(result, took(), "The regulator licensed %s with credential A", profile.Name), err
 		}}
 	case !found:
-		return scene{door.Issuer, "open a session for " + profile.Name, func() (door.Result, error) {
+		return scene{door.DepositStep, door.Issuer, "open a session for " + profile.Name, func() (door.Result, error) {
 			result, err := run.Do(door.Open{Devices: device})
 			if err != nil {
 				return result, err
 			}
 			opened, _ := c.view().Session(result.Sessions[0].ID)
-			return retold(result, "The issuer locked %s and signed credential B (%s)", opened.Deposit, gasOf(result)), nil
+			return retold(result, gasOf(result), "The issuer locked %s and signed credential B", opened.Deposit), nil
 		}}
 	case c.closable(row):
-		return scene{door.Issuer, "close the session, for the refund", func() (door.Result, error) {
+		return scene{door.RefundStep, door.Issuer, "close the session, for the refund", func() (door.Result, error) {
 			result, err := run.Do(door.Close{Sessions: session})
-			return retold(result, "The issuer closed it: %s paid, %s refunded (%s)", row.Paid, row.Unspent(), gasOf(result)), err
+			return retold(result, gasOf(result), "The issuer closed it: %s paid, %s refunded", row.Paid, row.Unspent()), err
 		}}
 	case (row.State == door.Opened || row.State == door.Relinquished) && row.Beats < storyBeats && !c.Parties.OffOffer(row.ID):
-		return scene{door.DeviceRole, "ask for a channel, anonymously", func() (door.Result, error) {
+		return scene{door.GrantStep, door.DeviceRole, "ask for a channel, anonymously", func() (door.Result, error) {
 			result, err := run.Do(door.Request{Sessions: session})
 			granted, _ := c.Parties.Devices.Session(row.ID)
-			return retold(result, "It proved both credentials, unnamed, and got %s (%s)", granted.Channel, took()), err
+			return retold(result, took(), "It proved both credentials, unnamed, and got %s", granted.Channel), err
 		}}
 	case row.Beats < min(storyBeats, row.Limit) && paysNow(row.State):
-		return scene{door.DeviceRole, fmt.Sprintf("pay for beat %d", row.Beats+1), func() (door.Result, error) {
+		return scene{door.BeatStep, door.DeviceRole, fmt.Sprintf("pay for beat %d", row.Beats+1), func() (door.Result, error) {
 			result, err := run.Do(door.Beat{Sessions: session, Count: 1})
-			beat := time.Duration(row.BeatSeconds) * time.Second
-			return retold(result, "Link %d was verified, and bought %s on air for %s (%s)", row.Beats+1, words.Span(beat), row.UnitPrice, took()), err
+			beat := words.Span(time.Duration(row.BeatSeconds) * time.Second)
+			return retold(result, took(), "Link %d was verified, and bought %s on air for %s",
+				row.Beats+1, beat, row.UnitPrice), err
 		}}
 	case row.Unclaimed() > 0:
-		return scene{door.BandManager, "claim " + row.Unclaimed().String(), func() (door.Result, error) {
+		return scene{door.ClaimStep, door.BandManager, "claim " + row.Unclaimed().String(), func() (door.Result, error) {
 			result, err := run.Do(door.Claim{Sessions: session})
-			return retold(result, "The band manager cashed link %d for %s (%s)", row.Beats, row.Unclaimed(), gasOf(result)), err
+			return retold(result, gasOf(result), "The band manager cashed link %d for %s", row.Beats, row.Unclaimed()), err
 		}}
 	}
-	return scene{door.Issuer, "skip to the session's expiry", func() (door.Result, error) { return c.skipToExpiry(ctx, run, row) }}
+	return scene{door.ExpiryStep, door.Issuer, "skip to the session's expiry", func() (door.Result, error) {
+		return c.skipToExpiry(ctx, run, row)
+	}}
 }
 
 func (c *Cast) closable(row door.Session) bool {
@@ -99,14 +103,17 @@ func (c *Cast) skipToExpiry(ctx context.Context, run Runner, row door.Session) (
 	}
 	row, _ = c.view().Session(row.ID)
 	result := door.Result{Sessions: []door.Session{row}}
+	span := words.Span(skipped.Round(time.Minute))
 	if row.State == door.Closed {
-		return retold(result, "Skipped %s: the issuer took back %s by itself (%s)", words.Span(skipped.Round(time.Minute)), row.Refunded, took()), nil
+		return retold(result, took(), "Skipped %s: the issuer took back %s by itself", span, row.Refunded), nil
 	}
-	return retold(result, "Skipped %s to the expiry: %s is unspent (%s)", words.Span(skipped.Round(time.Minute)), row.Unspent(), took()), nil
+	return retold(result, took(), "Skipped %s to the expiry: %s is unspent", span, row.Unspent()), nil
 }
 
-func retold(result door.Result, format string, values ...any) door.Result {
-	result.Summary = fmt.Sprintf(format, values...)
+// retold gives a command's result the story's words, and its measured time or gas.
+func retold(result door.Result, cost, format string, values ...any) door.Result {
+	result.Summary = fmt.Sprintf(format, values...) + " (" + cost + ")"
+	result.Cost = cost
 	return result
 }
 
@@ -139,7 +146,7 @@ func (c *Cast) Next(ctx context.Context, run Runner, name string) (door.Result, 
 		return door.Result{}, err
 	}
 	c.Pace.config.Step(ctx)
-	result.Actor = scene.actor
+	result.Step, result.Actor = scene.step, scene.actor
 	result.Upcoming = c.sceneFor(ctx, run, profile).upcoming
 	result.Devices = []door.Device{{Profile: profile}}
 	return result, nil

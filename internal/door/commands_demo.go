@@ -21,6 +21,11 @@ type Next struct{ Device string }
 
 func (Next) Verb() Verb { return "next" }
 
+// FreshDevice starts the story again with a made-up device, on the demo clock. It returns that device.
+type FreshDevice struct{}
+
+func (FreshDevice) Verb() Verb { return "device fresh" }
+
 // RunDrill misbehaves through the real code, on the demo clock. It succeeds when the guard holds, and
 // Result.Summary quotes the real answer.
 type RunDrill struct {

@@ -22,6 +22,8 @@ type Door interface {
 	Devices(ctx context.Context, query Query) (Page[Device], error)
 	// Sessions returns a page of sessions.
 	Sessions(ctx context.Context, query Query) (Page[Session], error)
+	// Stage returns what each party knows of one device and its session.
+	Stage(ctx context.Context, query StageQuery) (Stage, error)
 	// Changes signals that a new snapshot may differ. Signals merge, so a slow
 	// reader holds nobody up. The channel closes when ctx ends or the home stops.
 	Changes(ctx context.Context) <-chan struct{}

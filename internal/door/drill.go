@@ -13,9 +13,13 @@ const (
 	ClaimTooMuch       Drill = "claim-too-much"
 	ClaimTwice         Drill = "claim-twice"
 	CloseEarly         Drill = "close-early"
+	DefyIncumbent      Drill = "defy-incumbent"
 )
 
 // Drills lists them all.
 func Drills() []Drill {
-	return []Drill{DropBeats, ReplayBeat, ForgeLink, ReplayPresentation, MixCredentials, ClaimTooMuch, ClaimTwice, CloseEarly}
+	return []Drill{
+		DropBeats, ReplayBeat, ForgeLink, ReplayPresentation, MixCredentials, ClaimTooMuch, ClaimTwice, CloseEarly,
+		DefyIncumbent,
+	}
 }

@@ -16,6 +16,9 @@ type Result struct {
 	Actor Role `json:"actor,omitempty"`
 	// Upcoming says what the next `n` will do.
 	Upcoming string `json:"upcoming,omitempty"`
+	// Step is the step that `n` took. Cost is its measured time or gas, or a drill's.
+	Step Step   `json:"step,omitempty"`
+	Cost string `json:"cost,omitempty"`
 	// Warnings are doubts about what was typed. Missing is what the operator must still do.
 	Warnings []string `json:"warnings,omitempty"`
 	Missing  []string `json:"missing,omitempty"`

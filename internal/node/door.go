@@ -47,6 +47,10 @@ func (e entrance) Sessions(ctx context.Context, query door.Query) (door.Page[doo
 	return e.reader.Sessions(ctx, query)
 }
 
+func (e entrance) Stage(ctx context.Context, query door.StageQuery) (door.Stage, error) {
+	return e.reader.Stage(ctx, query)
+}
+
 func (e entrance) Changes(ctx context.Context) <-chan struct{} { return e.changes.Watch(ctx) }
 
 func (e entrance) Preview(ctx context.Context, command door.Command) (string, error) {

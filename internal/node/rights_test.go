@@ -40,6 +40,7 @@ var rights = map[door.Verb]string{
 	"device export":       "regulator issuer device ro",
 	"device remove":       "regulator issuer device asks",
 	"device import":       "regulator issuer device",
+	"device fresh":        "",
 	"device license":      "regulator",
 	"device plan":         "issuer",
 	"device privacy":      "ro",

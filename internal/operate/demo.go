@@ -18,6 +18,13 @@ func demoActions() []declared {
 			params:  func(c *door.Next) []door.Param { return params(oneDevice(&c.Device)) },
 			run:     (*call).next,
 		}),
+		declare(action[door.FreshDevice]{
+			title:   "Start again with a fresh device",
+			summary: "Make up a device for the story, in place of the last one that this command made",
+			details: "If the band manager holds more tokens than the issuer, it hands them back.",
+			rights:  onDemoClock,
+			run:     (*call).freshDevice,
+		}),
 		declare(action[door.RunDrill]{
 			title:   "Run a drill",
 			summary: "Misbehave through the real code, and show the real answer",
@@ -65,6 +72,8 @@ func demoActions() []declared {
 func (c *call) next(command door.Next) (door.Result, error) {
 	return c.desk.parts.Demo.Next(c.ctx, c, command.Device)
 }
+
+func (c *call) freshDevice(door.FreshDevice) (door.Result, error) { return c.desk.parts.Demo.Fresh(c) }
 
 func (c *call) drill(command door.RunDrill) (door.Result, error) {
 	pick := door.Pick{One: command.Session, All: command.Session == ""}
