@@ -156,6 +156,16 @@ func (h *fakeHome) Sessions(ctx context.Context, q door.Query) (page door.Page[d
 	return page, err
 }
 
+func (h *fakeHome) Stage(ctx context.Context, _ door.StageQuery) (stage door.Stage, err error) {
+	err = h.read(ctx, func() {
+		if len(h.devices) > 0 {
+			known := &door.Knowledge{Device: h.devices[0], Session: h.sessions[0]}
+			stage = door.Stage{Regulator: known, Issuer: known, Device: known, BandManager: known}
+		}
+	})
+	return stage, err
+}
+
 func pageOf[Row door.Device | door.Session](all []Row, q door.Query, keep, around func(*Row) bool) door.Page[Row] {
 	kept := make([]*Row, 0, len(all))
 	for i := range all {

@@ -27,6 +27,7 @@ func (m *model) tooSmall() bool {
 // input takes a key or a paste in its turn.
 func (m *model) input(key *keystroke) tea.Cmd {
 	const mostHeld = 1024
+	touring := m.stage.StopTour()
 	switch msg := key.msg; {
 	case pane.Pressed(msg, interruptKey), pane.Pressed(msg, quitKey) && (m.tooSmall() || !m.refresh.loaded):
 		return tea.Quit
@@ -36,6 +37,8 @@ func (m *model) input(key *keystroke) tea.Cmd {
 		return m.suspend()
 	case m.tooSmall():
 		return nil
+	case touring:
+		return nil // the key has taken over, and does nothing else
 	case len(m.held) > 0 || m.mustWait(key):
 		if len(m.held) < mostHeld {
 			m.held = append(m.held, key)
@@ -214,6 +217,7 @@ func (m *model) click(click tea.MouseClickMsg) tea.Cmd {
 	if click.Button != uv.MouseLeft || m.canvas == nil {
 		return nil
 	}
+	m.stage.StopTour()
 	switch msg := m.canvas.Clicked(click.X, click.Y).(type) {
 	case nil:
 		return nil

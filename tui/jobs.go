@@ -81,6 +81,9 @@ func (m *model) submit(request pane.Submit) tea.Cmd {
 	if verb := request.Command.Verb(); !scene.May(verb) && request.Form == nil {
 		return m.carryOut(m.whyNot(verb))
 	}
+	if m.playsOnStage(request.Command) {
+		return m.play(request)
+	}
 	j := &job{Submit: request, anonymous: scene.Anonymous()}
 	return m.track(j, func(ctx context.Context, home door.Door) tea.Msg {
 		question, err := home.Preview(ctx, j.Command)
@@ -161,7 +164,13 @@ func (m *model) showOutcome(f finished) (cmd tea.Cmd) {
 	m.message = message{text: f.result.Summary, private: !f.job.anonymous}
 	switch command := f.job.Command.(type) {
 	case door.Next:
-		return m.onStep(f)
+		if f.job.Form == nil { // a form's step may be any device's, and is no press of n
+			return m.onStep(f)
+		}
+	case door.FreshDevice:
+		if f.err == nil {
+			cmd = m.followDevice(f.result.Devices[0])
+		}
 	case door.RunDrill:
 		m.message = message{text: "The rules held. " + f.result.Summary, lasting: true}
 		cmd = m.turnToActor(f.result)

@@ -24,7 +24,7 @@ var (
 // bindings are all that the operator can do from the pane in front.
 func (m *model) bindings() []pane.Binding {
 	return slices.Concat(
-		m.movingKeys(), m.front.Bindings(), m.presentingKeys(), m.generalKeys(),
+		m.movingKeys(), m.front.Bindings(), m.presentingKeys(), m.stage.Keys(), m.generalKeys(),
 		issuer.Bindings(), bandmanager.Bindings(), device.Bindings(), ledger.Bindings(), drillActions(),
 	)
 }
@@ -37,18 +37,25 @@ func shell(run func() tea.Cmd) func(*pane.Scene) pane.Request {
 func (m *model) movingKeys() []pane.Binding {
 	var all []pane.Binding
 	for _, view := range m.views() {
+		viewKey := pane.Keys(view.Key)
+		if view == pane.StageView && !m.onStage() && !m.headerHasStage() {
+			viewKey = pane.Hint("stage", view.Key)
+		}
 		all = append(all, pane.Binding{
-			Key: pane.Keys(view.Key), Title: view.Name + " view", Anytime: true, Unlisted: true,
+			Key: viewKey, Title: view.Name + " view", Anytime: true, Unlisted: true,
 			Present: func(*pane.Scene) bool { return len(m.tabs(view)) > 0 },
 			Run:     shell(func() tea.Cmd { return m.showView(view) }),
 		})
 	}
+	all = append(all, pane.Binding{
+		Key: pane.Hint("alerts", "a", "!"), Title: "Show alerts", Anytime: true,
+		Offered: func(scene *pane.Scene) bool { return len(scene.Alerts) > 0 },
+		Run:     func(*pane.Scene) pane.Request { return pane.Open{Dialog: &dialog.Alerts{}} },
+	})
+	if m.onStage() { // which has no tabs, and uses the arrows itself
+		return pane.Grouped("Moving", all...)
+	}
 	return pane.Grouped("Moving", append(all,
-		pane.Binding{
-			Key: pane.Hint("alerts", "a", "!"), Title: "Show alerts", Anytime: true,
-			Offered: func(scene *pane.Scene) bool { return len(scene.Alerts) > 0 },
-			Run:     func(*pane.Scene) pane.Request { return pane.Open{Dialog: &dialog.Alerts{}} },
-		},
 		pane.Binding{
 			Key: pane.Hint("next tab", "tab", "right"), Title: "Next tab", Anytime: true, Unlisted: true,
 			Offered: func(scene *pane.Scene) bool { return len(scene.Tabs) > 1 },
@@ -121,6 +128,7 @@ func drillActions() (all []pane.Binding) {
 		door.DropBeats: "Drop beats", door.ReplayBeat: "Replay a beat", door.ForgeLink: "Forge a link",
 		door.ReplayPresentation: "Replay a presentation", door.MixCredentials: "Mix two devices' credentials",
 		door.ClaimTooMuch: "Claim too much", door.ClaimTwice: "Claim twice", door.CloseEarly: "Close early",
+		door.DefyIncumbent: "Defy an incumbent",
 	}
 	for _, drill := range door.Drills() {
 		all = append(all, pane.Binding{Title: titles[drill], Command: pane.Always(door.RunDrill{Drill: drill})})

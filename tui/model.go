@@ -15,11 +15,12 @@ import (
 	"spexpay/tui/internal/panes/device"
 	"spexpay/tui/internal/panes/issuer"
 	"spexpay/tui/internal/panes/ledger"
+	"spexpay/tui/internal/panes/stage"
 )
 
-// allPanes makes every tab of the console, in the order of the header.
-func allPanes() []pane.Pane {
-	return slices.Concat(issuer.Panes(), bandmanager.Panes(), device.Panes(), ledger.Panes())
+// allPanes lists every tab of the console, in the order of the header.
+func allPanes(last pane.Pane) []pane.Pane {
+	return slices.Concat(issuer.Panes(), bandmanager.Panes(), device.Panes(), ledger.Panes(), []pane.Pane{last})
 }
 
 // model is the shell of one console. It reads the home, hands each key to the pane or the dialog
@@ -37,6 +38,7 @@ type model struct {
 	// shared is the scene, of which the snapshot and the subject are kept between messages.
 	shared  pane.Scene
 	panes   []pane.Pane
+	stage   *stage.Stage
 	front   pane.Pane
 	lastTab map[pane.View]pane.Pane
 	dialogs []pane.Dialog
@@ -59,7 +61,8 @@ func newModel(home *backend, options Options, size Size) *model {
 	env := environment(options.Environ)
 	options.ASCII = options.ASCII || env.wantsASCII()
 	options.NoMouse = options.NoMouse || env.isOn("SPEXPAY_NO_MOUSE")
-	panes := allPanes()
+	theStage := stage.New(options.NoMotion || env.isOn("SPEXPAY_NO_MOTION"))
+	panes := allPanes(theStage)
 	return &model{
 		home:    home,
 		options: options,
@@ -67,6 +70,7 @@ func newModel(home *backend, options Options, size Size) *model {
 		theme:   draw.NewTheme(env.colors(), nil, options.ASCII),
 		shared:  pane.Scene{ReadFile: env.reading(options.ReadFile), WriteFile: env.writing(options.WriteFile)},
 		panes:   panes,
+		stage:   theStage,
 		front:   panes[0],
 		lastTab: map[pane.View]pane.Pane{},
 	}
@@ -130,6 +134,8 @@ func (m *model) update(msg tea.Msg) tea.Cmd {
 		return tea.Quit
 	case late:
 		return m.onLate(msg)
+	case delivery:
+		return m.deliver(msg)
 	case previewed:
 		return m.onPreviewed(msg)
 	case finished:

@@ -73,6 +73,9 @@ func (m *model) narration(width int) (lines []draw.Text) {
 		lines = draw.Hang(draw.Warn.Text("▲ "), note, width)
 		lines = lines[:min(len(lines), mostMessageLines)]
 	}
+	if invitation := m.stageInvitation(); len(lines) == 0 && len(invitation) > 0 {
+		lines = []draw.Text{nil, invitation}
+	}
 	if m.shared.Roomy() {
 		return append(lines, next...)
 	}

@@ -78,6 +78,9 @@ func (m *model) goTo(request pane.GoTo) tea.Cmd {
 }
 
 func (m *model) showView(view pane.View) tea.Cmd {
+	if view == pane.StageView {
+		return m.showStage()
+	}
 	tabs := m.tabs(view)
 	if last := m.lastTab[view]; slices.Contains(tabs, last) {
 		return m.turnTo(last)

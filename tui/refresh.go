@@ -148,6 +148,9 @@ func (m *model) takeSnapshot(snapshot door.Snapshot) tea.Cmd {
 	if m.shared.Subject.Key == "" {
 		m.shared.Subject.Key = string(snapshot.Story)
 	}
+	if first && m.options.Tour {
+		return m.startTour()
+	}
 	if first || !m.shared.Sees(m.front.Tab().Party) {
 		return m.turnTo(m.firstPane())
 	}

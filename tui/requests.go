@@ -47,6 +47,10 @@ func (m *model) carryOut(request pane.Request) tea.Cmd {
 		return m.input(keyPress(string(r)))
 	case pane.Later:
 		return func() tea.Msg { return late{r()} }
+	case pane.Work:
+		return m.work(r)
+	case pane.After:
+		return m.home.after(r.Delay, delivery{to: r.For, msg: r.Msg})
 	case shellRequest:
 		return r.run()
 	}

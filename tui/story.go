@@ -46,6 +46,9 @@ func (s *story) trail() draw.Text {
 }
 
 func (m *model) nextStep() tea.Cmd {
+	if m.onStage() {
+		return m.play(pane.Submit{Command: door.Next{}})
+	}
 	if m.shared.Subject.Key == "" {
 		return m.carryOut(pane.Refuse("There is no device to take a step. Add one with d, in the Issuer view."))
 	}
@@ -89,6 +92,9 @@ func (m *model) onStep(f finished) tea.Cmd {
 
 // turnToActor shows the view of whoever acted, and selects the session concerned.
 func (m *model) turnToActor(result door.Result) tea.Cmd {
+	if m.onStage() {
+		return nil // the operator has turned to it while the step ran
+	}
 	var commands []tea.Cmd
 	aboutSession := len(result.Sessions) > 0
 	for _, id := range []pane.ID{pane.Funds, pane.Meter, pane.History} {
@@ -108,4 +114,13 @@ func (m *model) follow(subject pane.Subject) {
 		m.story = story{steps: m.story.steps}
 	}
 	m.shared.Subject = subject
+}
+
+// followDevice makes a new device the subject, and selects it if the pane in front lists devices.
+func (m *model) followDevice(device door.Device) tea.Cmd {
+	m.follow(pane.Subject{Key: device.RowKey(), Name: show.NameOf(&device)})
+	if !m.front.Tab().ListsDevices {
+		return nil
+	}
+	return m.tell(m.front, pane.Seek{Key: device.RowKey(), Picked: true})
 }

@@ -39,6 +39,10 @@ type Options struct {
 	ASCII bool
 	// NoMouse leaves the mouse to the terminal, so that it can select text.
 	NoMouse bool
+	// NoMotion has the stage show where each message ends up, and not its way there.
+	NoMotion bool
+	// Tour opens on the stage, and plays its tour until a key is pressed.
+	Tour bool
 	// ReadFile reads a file that the operator names. If it is nil, forms take pasted content instead.
 	ReadFile func(path string) ([]byte, error)
 	// WriteFile saves a command's file under a name that the operator gives. If it is nil, the file

@@ -67,10 +67,7 @@ func (m *model) drawScreen(screen draw.Area) {
 	m.drawSummary(summary.Inset(1))
 	body = m.drawBanners(body)
 
-	narration := m.narration(body.Width - 2)
-	body, strip := body.Bottom(min(len(narration), body.Height))
-	strip.Inset(1).Lines(narration...)
-	m.front.Draw(scene, body)
+	body = m.drawPane(scene, body)
 
 	keys := m.footerKeys(scene)
 	if top := m.topDialog(); top != nil {
@@ -83,10 +80,30 @@ func (m *model) drawScreen(screen draw.Area) {
 	m.drawFooter(footer.Inset(1), keys)
 }
 
+// drawPane draws the pane in front and what is said under it. It returns the pane's area.
+func (m *model) drawPane(scene *pane.Scene, body draw.Area) draw.Area {
+	if m.onStage() {
+		m.front.Draw(scene, body)
+		m.drawOverStage(body)
+		return body
+	}
+	narration := m.narration(body.Width - 2)
+	body, strip := body.Bottom(min(len(narration), body.Height))
+	strip.Inset(1).Lines(narration...)
+	m.front.Draw(scene, body)
+	return body
+}
+
+// headerHasStage is false where the stage's name would push the clock out. The footer has it then.
+func (m *model) headerHasStage() bool {
+	const roomForAll = 90
+	return m.size.Width >= roomForAll || m.onStage() || len(m.shared.Roles) == 1
+}
+
 func (m *model) drawHeader(line draw.Area) {
 	x := line.Put(1, 0, draw.Join((draw.Brand|draw.Bold).Text("Spex"), show.Strong("Pay"))).Width + 2
 	for _, view := range m.views() {
-		if len(m.tabs(view)) == 0 {
+		if len(m.tabs(view)) == 0 || view == pane.StageView && !m.headerHasStage() {
 			continue
 		}
 		label := draw.Join(draw.Accent.Text(" "+view.Key), show.Plain(" "+view.Name+" "))
@@ -97,6 +114,10 @@ func (m *model) drawHeader(line draw.Area) {
 		x += label.Width()
 	}
 	right := line.Part(x, 0, line.Width-x-1, 1)
+	if m.onStage() { // a clock would keep a stage at rest sending
+		right.PutRight(0, draw.Fitting(right.Width, draw.Space(1), m.demoBadge(), m.pace(), m.operator()))
+		return
+	}
 	clock := m.clock("15:04 UTC")
 	if long := m.clock("Mon 2 Jan 15:04 UTC"); long.Width() < right.Width {
 		clock = long
@@ -116,17 +137,20 @@ func (m *model) demoBadge() draw.Text {
 }
 
 func (m *model) clock(layout string) draw.Text {
-	var pace draw.Text
+	return show.Phrase(m.demoBadge(), m.pace(), show.Plain(m.shared.Now().UTC().Format(layout)))
+}
+
+// pace is how a demo clock moves.
+func (m *model) pace() draw.Text {
 	switch clock := m.shared.Clock; {
 	case !clock.Demo:
+		return nil
 	case clock.Paused:
-		pace = (draw.Warn | draw.Bold).Text("paused")
+		return (draw.Warn | draw.Bold).Text("paused")
 	case clock.Held:
-		pace = draw.Warn.Text("held")
-	default:
-		pace = draw.Warn.Textf("×%d", clock.Speed)
+		return draw.Warn.Text("held")
 	}
-	return show.Phrase(m.demoBadge(), pace, show.Plain(m.shared.Now().UTC().Format(layout)))
+	return draw.Warn.Textf("×%d", m.shared.Clock.Speed)
 }
 
 func (m *model) operator() draw.Text {

@@ -19,9 +19,9 @@ import (
 )
 
 func (a *app) consoleCommand() *cobra.Command {
-	var ascii, noMouse bool
+	var options tui.Options
 	cmd := command("spexpay", "Open the console", func(ctx context.Context, _ []string) error {
-		options := tui.Options{Input: a.stdin, Output: a.stdout, ASCII: ascii, NoMouse: noMouse}
+		options.Input, options.Output = a.stdin, a.stdout
 		switch {
 		case a.json:
 			return misusef("the console has no JSON form: try `spexpay status --json`")
@@ -37,8 +37,10 @@ func (a *app) consoleCommand() *cobra.Command {
 		options.WriteFile = a.writeTypedPath
 		return a.console(ctx, options)
 	})
-	cmd.Flags().BoolVar(&ascii, "ascii", false, "draw the console in ASCII only")
-	cmd.Flags().BoolVar(&noMouse, "no-mouse", false, "leave the mouse to the terminal, so that it can select text")
+	cmd.Flags().BoolVar(&options.ASCII, "ascii", false, "draw the console in ASCII only")
+	cmd.Flags().BoolVar(&options.NoMouse, "no-mouse", false, "leave the mouse to the terminal, so that it can select text")
+	cmd.Flags().BoolVar(&options.NoMotion, "no-motion", false, "move nothing on the console's stage")
+	cmd.Flags().BoolVar(&options.Tour, "tour", false, "open on the stage, and play its tour until a key is pressed")
 	return cmd
 }
 

@@ -75,7 +75,9 @@ var shapes = func() map[string]shape {
 		"╰": line("m4.5 0v6q0 4.5 4.5 4.5"), "╯": line("m4.5 0v6q0 4.5-4.5 4.5"),
 		"○": line(disc), "□": line("m1.5 7.5h6v6h-6z"), "✓": line("m1 10.5l2.5 3 4.5-8"), "✗": line("m1.5 7l6 7m0-7l-6 7"),
 		"●": {path: disc}, "■": {path: "m1 7h7v7h-7z"}, "·": {path: "m3.5 9.5h2v2h-2z"}, "┃": {path: "m3 0h3v20h-3z"},
-		"▲": {path: "m4.5 6l4 8h-8z"}, "◆": {path: "m4.5 6l4 4-4 4-4-4z"}, "▸": {path: "m2 7l6 3.5-6 3.5z"}, "◂": {path: "m9 7l-6 3.5 6 3.5z"},
+		"▲": {path: "m4.5 6l4 8h-8z"}, "◆": {path: "m4.5 6l4 4-4 4-4-4z"}, "▸": {path: "m1 6l8 4.5-8 4.5z"}, "◂": {path: "m8 6l-8 4.5 8 4.5z"},
+		"▴": {path: "m4.5 8l4.5 8h-9z"}, "┗": {path: "m3 0h3v9h3v3h-6z"}, "┛": {path: "m3 0h3v12h-6v-3h3z"},
+		"━": block(9, 3, ""), "▀": block(0, cellHeight/2, ""),
 		"█": block(0, cellHeight, ""), "▒": block(0, cellHeight, ".6"), "░": block(0, cellHeight, ".4"),
 	}
 	for i, glyph := range []rune("▁▂▃▄▅▆▇") {
@@ -113,34 +115,49 @@ func runsOf(screen *vt.Emulator, y int) (runs []run) {
 	return runs
 }
 
-// svg pictures a screen. Each word is fitted to its cells, so any monospace font will do.
-func svg(screen *vt.Emulator, colors palette) string {
-	var papers, inks strings.Builder
+// marks are a screen's SVG elements: its backgrounds, and what is written on them.
+type marks struct{ papers, inks []string }
+
+// marksOf fits each word to its cells, so any monospace font will do.
+func marksOf(screen *vt.Emulator, colors palette) (m marks) {
 	for y := range screen.Height() {
 		for _, r := range runsOf(screen, y) {
 			left, top, width := margin+r.x*cellWidth, margin+y*cellHeight, r.width*cellWidth
 			ink, paper := colors.paints(r.style)
 			if paper != colors.hex(colors.paper) {
-				fmt.Fprintf(&papers, `<rect x="%d" y="%d" width="%d" height="%d" fill="%s"/>`, left, top, width, cellHeight, paper)
+				m.papers = append(m.papers,
+					fmt.Sprintf(`<rect x="%d" y="%d" width="%d" height="%d" fill="%s"/>`, left, top, width, cellHeight, paper))
 			}
 			if s, drawn := shapes[r.text]; drawn {
-				inks.WriteString(s.element(left, top, width, ink))
+				m.inks = append(m.inks, s.element(left, top, width, ink))
 			} else if r.text != " " {
 				weight := ""
 				if r.style.Attrs&uv.AttrBold != 0 {
 					weight = ` font-weight="bold"`
 				}
-				fmt.Fprintf(&inks, `<text x="%d" y="%d" textLength="%d" fill="%s"%s>%s</text>`, left, top+15, width, ink, weight, html.EscapeString(r.text))
+				m.inks = append(m.inks, fmt.Sprintf(`<text x="%d" y="%d" textLength="%d" fill="%s"%s>%s</text>`,
+					left, top+15, width, ink, weight, html.EscapeString(r.text)))
 			}
 		}
-		inks.WriteByte('\n')
 	}
-	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%[1]d" height="%[2]d" viewBox="0 0 %[1]d %[2]d" font-size="15" font-family="ui-monospace,Menlo,'DejaVu Sans Mono',Consolas,monospace">
-<title>The SpexPay console</title>
+	return m
+}
+
+// svg pictures a screen.
+func svg(screen *vt.Emulator, colors palette) string {
+	m := marksOf(screen, colors)
+	return document(screen, colors, "The SpexPay console", strings.Join(m.papers, ""), strings.Join(m.inks, ""))
+}
+
+func document(screen *vt.Emulator, colors palette, title, papers, inks string) string {
+	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%[1]d" height="%[2]d" viewBox="0 0 %[1]d %[2]d"
+ font-size="15" font-family="ui-monospace,Menlo,'DejaVu Sans Mono',Consolas,monospace">
+<title>%[6]s</title>
 <rect width="%[1]d" height="%[2]d" rx="10" fill="%[3]s"/>
 <g shape-rendering="crispEdges">%[4]s</g>
-%[5]s</svg>
-`, 2*margin+screen.Width()*cellWidth, 2*margin+screen.Height()*cellHeight, colors.hex(colors.paper), &papers, &inks)
+%[5]s
+</svg>
+`, 2*margin+screen.Width()*cellWidth, 2*margin+screen.Height()*cellHeight, colors.hex(colors.paper), papers, inks, title)
 }
 
 func (s shape) element(left, top, width int, ink string) string {

@@ -38,7 +38,7 @@ var drills = map[door.Drill]func(drill, door.Session) (string, error){
 
 // SuitsDrill says why a session cannot serve for a drill, if it cannot.
 func SuitsDrill(row *door.Session) error {
-	if row.State != door.OnAir || row.Beats+3 > row.Limit {
+	if !row.SuitsDrill() {
 		return errors.New("a drill needs a session that is on air, with beats to spare")
 	}
 	return nil

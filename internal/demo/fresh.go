@@ -53,9 +53,8 @@ func (c *Cast) nextVisitor() protocol.Profile {
 
 // endStory gives back the channel that the last story left in use, and removes the visitors.
 func (c *Cast) endStory(run Runner) error {
-	if row, found := c.storySession(c.Pace.Story()); found && row.ByHand && paysNow(row.State) {
-		// A session that has no channel to give back is refused, and needs nothing.
-		_, _ = run.Do(door.Relinquish{Sessions: door.Pick{One: row.ID.String()}})
+	if row, found := c.storySession(c.Pace.Story()); found {
+		giveBack(run, row)
 	}
 	for _, profile := range c.Fleet.Profiles() {
 		if profile.FCCID != visitorFCCID {

@@ -95,8 +95,17 @@ func paysNow(state door.SessionState) bool {
 	return state == door.Granted || state == door.OnAir || state == door.Late || state == door.LeaseExpired || state == door.Lapsed
 }
 
+// giveBack ends a story's use of its channel. A session that just fell silent would raise an alert.
+func giveBack(run Runner, row door.Session) {
+	if row.ByHand && paysNow(row.State) {
+		// A session that has no channel to give back is refused, and needs nothing.
+		_, _ = run.Do(door.Relinquish{Sessions: door.Pick{One: row.ID.String()}})
+	}
+}
+
 func (c *Cast) skipToExpiry(ctx context.Context, run Runner, row door.Session) (door.Result, error) {
 	took := stopwatch()
+	giveBack(run, row)
 	skipped := row.Expiry.Sub(c.Pace.Now())
 	if err := c.Pace.skip(ctx, run, row.Expiry); err != nil {
 		return door.Result{}, err

@@ -13,3 +13,6 @@ func (s SessionState) Over() bool {
 
 // Unspent is the part of the deposit that has not been paid out.
 func (s Session) Unspent() chain.Amount { return s.Deposit - s.Paid }
+
+// SuitsDrill reports a session that is on air, with the three beats to spare that a drill may spend.
+func (s Session) SuitsDrill() bool { return s.State == OnAir && s.Beats+3 <= s.Limit }

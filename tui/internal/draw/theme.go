@@ -78,6 +78,9 @@ func NewTheme(profile colorprofile.Profile, background color.Color, ascii bool) 
 	return theme
 }
 
+// IsASCII reports a terminal that gets stand-ins for all other glyphs.
+func (t *Theme) IsASCII() bool { return t.ascii }
+
 // Style is how a tone looks on this terminal.
 func (t *Theme) Style(tone Tone) lipgloss.Style { return t.styles[tone] }
 

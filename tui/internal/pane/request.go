@@ -1,6 +1,9 @@
 package pane
 
 import (
+	"context"
+	"time"
+
 	tea "charm.land/bubbletea/v2"
 
 	"spexpay/internal/door"
@@ -47,6 +50,18 @@ type (
 	Press string
 	// Later runs beside the console. Its message goes to the pane and to every dialog.
 	Later tea.Cmd
+	// Work uses the door beside the console, with the spinner turning. Its message goes to a pane.
+	Work struct {
+		For   Pane
+		Title string
+		Do    func(context.Context, door.Door, func(door.Progress)) tea.Msg
+	}
+	// After sends a pane a message once some time has passed.
+	After struct {
+		For   Pane
+		Delay time.Duration
+		Msg   tea.Msg
+	}
 	// All is several requests, in order.
 	All []Request
 )
@@ -70,4 +85,6 @@ func (Copy) request()   {}
 func (Prompt) request() {}
 func (Press) request()  {}
 func (Later) request()  {}
+func (Work) request()   {}
+func (After) request()  {}
 func (All) request()    {}

@@ -15,6 +15,8 @@ type View struct {
 
 // The views.
 var (
+	StageView = View{"0", "Stage", "The five parties in one picture, with what they send each other. " +
+		"Each box holds only what that party knows."}
 	IssuerView = View{"1", "Issuer", "The regulator licenses a device. " +
 		"Its issuer locks a deposit for each day's session, and takes back what is not spent."}
 	BandManagerView = View{"2", "Band manager", "The band manager sells channels by the beat, " +
@@ -30,6 +32,7 @@ type ID string
 
 // The panes.
 const (
+	Stage     ID = "stage"
 	Fleet     ID = "fleet"
 	Funds     ID = "funds"
 	Regulator ID = "regulator"
