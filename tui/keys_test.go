@@ -35,11 +35,13 @@ func keyReference() string {
 		for _, id := range b.On {
 			at := slices.IndexFunc(m.panes, func(p pane.Pane) bool { return p.Tab().ID == id })
 			tab := m.panes[at].Tab()
-			places = append(places, tab.View.Name+" › "+tab.Name)
+			places = append(places, strings.TrimPrefix(tab.View.Name+" › "+tab.Name, "Stage › "))
 		}
 		switch {
 		case len(names) == 0:
 			places = []string{"the list of actions"}
+		case slices.ContainsFunc(m.front.Bindings(), func(own pane.Binding) bool { return own.Title == b.Title }):
+			places = []string{"every list"}
 		case len(places) == 0:
 			places = []string{"every tab"}
 		}

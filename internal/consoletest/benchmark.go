@@ -19,20 +19,24 @@ import (
 
 // attach runs a console on a door in this process, until the test ends.
 func attach(t testing.TB, home door.Door, size tui.Size) *terminal {
-	term, detach := attachBriefly(t, home, size)
+	return attachWith(t, home, size, tui.Options{})
+}
+
+func attachWith(t testing.TB, home door.Door, size tui.Size, options tui.Options) *terminal {
+	term, detach := attachBriefly(t, home, size, options)
 	t.Cleanup(detach)
 	return term
 }
 
-func attachBriefly(t testing.TB, home door.Door, size tui.Size) (_ *terminal, detach func()) {
+func attachBriefly(t testing.TB, home door.Door, size tui.Size, options tui.Options) (_ *terminal, detach func()) {
 	input, keys := io.Pipe()
 	term := newTerminal(t, size, color.Black, keys)
 	sizes, stopped := make(chan tui.Size, 1), make(chan error)
 	sizes <- size
 	ctx, stop := context.WithCancel(context.WithoutCancel(t.Context()))
-	go func() {
-		stopped <- tui.Run(ctx, home, tui.Options{Input: input, Output: term, Sizes: sizes, Environ: []string{"TERM=xterm-256color"}})
-	}()
+	options.Input, options.Output, options.Sizes = input, term, sizes
+	options.Environ = append([]string{"TERM=xterm-256color"}, options.Environ...)
+	go func() { stopped <- tui.Run(ctx, home, options) }()
 	return term, func() {
 		stop()
 		if err := errors.Join(keys.Close(), <-stopped); err != nil {

@@ -26,7 +26,7 @@ func TestFilm(t *testing.T) {
 	}
 	h := newHome(t, node.InitOptions{Sample: true})
 	h.do(door.SetClock{Paused: true})
-	p := launch(t, h.leave(), tui.Size{Width: 120, Height: 39}, dark)
+	p := launch(t, h.leave(), tui.Size{Width: 132, Height: 41}, dark)
 	p.see("Press 0")
 	var f film
 	f.record(p, "0", "Five parties")

@@ -36,9 +36,9 @@ type Knowledge struct {
 	// Earlier is the device's session before Session. To the band manager they are any two sessions.
 	Session Session `json:"session,omitzero"`
 	Earlier Session `json:"earlier,omitzero"`
-	// Alike are the band manager's other sessions that show all that Session shows. One that has
-	// very many sessions lists none.
-	Alike []hashchain.SessionID `json:"alike,omitempty"`
+	// Alike counts the band manager's other sessions that show all that Session shows. One that has
+	// very many sessions leaves it at zero.
+	Alike int `json:"alike,omitempty"`
 }
 
 // Deposit is where one session's money is. Its four parts add up to the whole deposit.

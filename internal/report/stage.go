@@ -1,7 +1,6 @@
 package report
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"slices"
@@ -68,10 +67,13 @@ func (r Reader) subjectOf(ctx context.Context, v View, query door.StageQuery) (w
 		profile = firstOf(r.Devices(ctx, door.Query{Limit: 1})).Profile
 	}
 	who = subject{profile: profile, session: row.ID}
+	sessions := v.SessionsOf(profile.Key())
 	if !found || !listed {
 		who.session = v.Device(profile).Session
 	}
-	sessions := v.SessionsOf(profile.Key())
+	if who.session == (hashchain.SessionID{}) && len(sessions) > 0 {
+		who.session = sessions[len(sessions)-1].ID // it is settled
+	}
 	if at := slices.IndexFunc(sessions, func(s door.Session) bool { return s.ID == who.session }); at > 0 {
 		who.earlier = sessions[at-1].ID
 	}
@@ -107,7 +109,7 @@ func (v View) knowledgeOf(who subject) *door.Knowledge {
 	case v.regulator && known.Device.LicenseExpiry.IsZero():
 		known.Device = door.Device{} // the home's fleet has it, and the register does not
 	case v.sides.device:
-		radio, _ := v.parties.Devices.Radio(who.profile.Key())
+		radio, _ := v.parties.Devices.LiveRadio(who.profile.Key())
 		known.DeviceID = radio.ID
 	case v.issuer:
 		session, _, _ := v.parties.Issuer.Session(who.session)
@@ -116,19 +118,18 @@ func (v View) knowledgeOf(who subject) *door.Knowledge {
 	return known
 }
 
-func (v View) alike(session door.Session) (ids []hashchain.SessionID) {
+func (v View) alike(session door.Session) (count int) {
 	if session.Limit == 0 || v.parties.BandManager.Count() > mostSearched {
-		return nil
+		return 0
 	}
 	own, _ := v.parties.BandManager.Session(session.ID)
-	v.parties.BandManager.Each(func(other *bandmanager.Session) {
+	v.parties.BandManager.EachLive(func(other *bandmanager.Session) {
 		sameTerms := other.Terms.Issuer == own.Terms.Issuer && other.Terms.Deposit == own.Terms.Deposit
 		if other.ID != own.ID && sameTerms && other.End.Equal(own.End) && protocol.SameLicense(other.License, own.License) {
-			ids = append(ids, other.ID)
+			count++
 		}
 	})
-	slices.SortFunc(ids, func(a, b hashchain.SessionID) int { return bytes.Compare(a[:], b[:]) })
-	return ids
+	return count
 }
 
 // depositOf takes every part from one row, so that they add up whatever happens meanwhile.

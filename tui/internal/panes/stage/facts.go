@@ -3,7 +3,7 @@ package stage
 import (
 	"cmp"
 	"fmt"
-"strings"
+	"strings"
 	"time"
 
 	"spexpay/internal/door"
@@ -16,7 +16,7 @@ type fact struct {
 	label, value string
 	tone         draw.Tone
 	// A narrow box has only the facts that are kept, and brief is the whole line there.
-	kept bool
+	kept  bool
 	brief string
 }
 
@@ -121,24 +121,21 @@ func bandManagerFacts(known *door.Knowledge) []fact {
 	case held(session) && held(known.Earlier):
 		last = hidden("linked?")
 	}
-	return append([]fact{
+	return []fact{
 		hidden("name"), hidden("serial"), hidden("place").wideOnly(), hidden("ID").wideOnly(),
 		{},
 		shown("license", fmt.Sprintf("%s %s %s", licensed.Tier, licensed.Category, licensed.Zone)),
 		earlier, latest, channelFact(session), extra("paid", beatsOf(session)), last,
-	}, alikeFacts(known)...)
+		extra("alike", alikeOf(known)),
+	}
 }
 
-// alikeFacts are the other sessions that the band manager cannot tell from this one.
-func alikeFacts(known *door.Knowledge) []fact {
-	if len(known.Alike) == 0 || known.Session.State.Over() {
-		return nil
+// alikeOf says how many other sessions the band manager cannot tell from this one.
+func alikeOf(known *door.Knowledge) string {
+	if known.Alike == 0 || known.Session.State.Over() {
+		return ""
 	}
-	others := known.Alike[0].Short()
-	if more := len(known.Alike) - 1; more > 0 {
-		others += fmt.Sprintf(" +%d", more)
-	}
-	return []fact{extra("alike", others).in(draw.Dim)}
+	return show.Counted(known.Alike, "other")
 }
 
 // sessionFacts names two sessions by their days.

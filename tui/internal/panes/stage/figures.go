@@ -36,7 +36,7 @@ func largeFigure(amount chain.Amount, tone draw.Tone) (rows []draw.Text) {
 
 // drawMasts puts the radio at the foot of its box, before the others of its crowd. It returns the room left.
 func drawMasts(inside draw.Area, known *door.Knowledge) draw.Area {
-	const ownWidth, otherWidth = 9, 4
+	const ownWidth, otherWidth = 8, 4
 	rest, foot := inside.Bottom(3)
 	top := draw.Plain.Text("   ○")
 	if known.Session.State == door.OnAir {
@@ -46,7 +46,12 @@ func drawMasts(inside draw.Area, known *door.Knowledge) draw.Area {
 	if !held(known.Session) || known.Session.State.Over() {
 		return rest
 	}
-	for i := range min(known.Device.Crowd-1, (foot.Width-ownWidth+1)/otherWidth) {
+	others, room := known.Device.Crowd-1, (foot.Width-ownWidth+1)/otherWidth
+	for i := range min(others, room) {
+		if i == room-1 && others > room {
+			foot.Put(ownWidth+i*otherWidth, 2, show.Dim("…"))
+			break
+		}
 		foot.Put(ownWidth+i*otherWidth, 1, show.Dim(" ○"))
 		foot.Put(ownWidth+i*otherWidth, 2, show.Dim("/|\\"))
 	}

@@ -117,9 +117,10 @@ func (s *Stage) onReading(r reading) pane.Request {
 	if !wasCurrent || before.device().Key() != r.picture.device().Key() {
 		return follow
 	}
-	if before.device().Session != r.picture.device().Session && !show.IsZero(s.query.Session) {
+	inService := r.picture.device().Session
+	if inService != before.device().Session && !show.IsZero(inService) && inService != r.picture.session().ID {
 		// The story's session is no longer the one in service, so the stage goes on to that.
-		s.query.Session = door.StageQuery{}.Session
+		s.query = door.StageQuery{Device: s.query.Device}
 		s.revision++
 		return pane.Reread{}
 	}
