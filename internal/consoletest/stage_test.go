@@ -289,10 +289,10 @@ func TestAFreshDeviceGetsTheMoneyBackAndTakesTheLastOnesPlace(t *testing.T) {
 	}
 	issuer, bandManager := accounts()
 	h.do(door.Send{Tokens: issuer.Tokens - chain.SPX, To: bandManager.Address, As: door.Issuer})
-	h.do(door.FreshDevice{}, door.Next{}, door.Next{}, door.FreshDevice{})
+	h.do(door.FreshDevice{}, door.Next{}, door.Next{}, door.FreshDevice{}, door.FreshDevice{})
 	page, err := h.Door(door.Owner()).Devices(t.Context(), door.Query{})
 	must(t, err)
-	if _, bandManager = accounts(); bandManager.Tokens > 0 || page.Total != 1 || page.Rows[0].Name != "visitor-2" {
+	if _, bandManager = accounts(); bandManager.Tokens > 0 || page.Total != 1 || page.Rows[0].Name != "visitor-3" {
 		t.Errorf("the band manager keeps %s, and the fleet is %+v", bandManager.Tokens, page.Rows)
 	}
 }

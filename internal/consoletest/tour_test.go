@@ -24,6 +24,7 @@ func TestTheTourGoesRoundUntilAKeyTakesOver(t *testing.T) {
 		} {
 			term.see(stop, "any key to take over")
 		}
+		term.see("✓ no alerts")
 		term.press("q")
 		rest(time.Minute)
 		term.watch("", "Step 1 of 9", "Press n to open a session")

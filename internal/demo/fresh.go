@@ -42,19 +42,23 @@ func (c *Cast) nextVisitor() protocol.Profile {
 		visitor = sampleFleet()[0]
 	}
 	visitor.FCCID = visitorFCCID
-	for number := 1; ; number++ {
+	removed := c.Fleet.Removed() // a device that came back would bring its past sessions along
+	for number := 1 + len(removed); ; number++ {
 		visitor.Name, visitor.Serial = fmt.Sprint("visitor-", number), fmt.Sprintf("SN-%05d", 70000+number)
-		_, used := c.Fleet.Known(visitor.Key())
+		_, listed := c.Fleet.Profile(visitor.Key())
+		used := listed || slices.Contains(removed, visitor.Key())
 		if _, err := c.Fleet.Find(visitor.Name); !used && err != nil {
 			return visitor
 		}
 	}
 }
 
-// endStory gives back the channel that the last story left in use, and removes the visitors.
+// endStory settles the session that the last story left open, and removes the visitors.
 func (c *Cast) endStory(run Runner) error {
-	if row, found := c.storySession(c.Pace.Story()); found {
-		giveBack(run, row)
+	if row, found := c.storySession(c.Pace.Story()); found && row.ByHand {
+		if err := c.settle(run, row); err != nil {
+			return err
+		}
 	}
 	for _, profile := range c.Fleet.Profiles() {
 		if profile.FCCID != visitorFCCID {
@@ -65,6 +69,23 @@ func (c *Cast) endStory(run Runner) error {
 		}
 	}
 	return nil
+}
+
+// settle ends a session as its parties would agree to, which raises no alert. One that its band
+// manager has never seen must wait for its expiry.
+func (c *Cast) settle(run Runner, row door.Session) error {
+	session := door.Pick{One: row.ID.String()}
+	giveBack(run, row)
+	if _, granted := c.Parties.BandManager.Session(row.ID); granted && !c.closable(row) {
+		if _, err := run.Do(door.Claim{Sessions: session, Final: true}); err != nil {
+			return err
+		}
+	}
+	if !c.closable(row) {
+		return nil
+	}
+	_, err := run.Do(door.Close{Sessions: session})
+	return err
 }
 
 // returnEarnings hands the play money back once the band manager has most of it. Each story

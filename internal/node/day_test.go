@@ -128,7 +128,7 @@ func TestEveryDrillMeetsTheRealGuard(t *testing.T) {
 		t.Log(h.do(door.RunDrill{Drill: drill}).Summary)
 	}
 	h.pass(time.Hour)
-	if s := h.snapshot(); s.Device.OnAir != 2 || len(s.BandManager.Refusals) < 3 {
+	if s := h.snapshot(); s.Device.OnAir != 2 || len(s.BandManager.Refusals) != 3 {
 		t.Errorf("%d on air, refusals %+v", s.Device.OnAir, s.BandManager.Refusals)
 	}
 	h.balanced()

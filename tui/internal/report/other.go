@@ -13,7 +13,9 @@ import (
 )
 
 // shownElsewhere are the fields of a result that the foot of the screen or a pane shows.
-var shownElsewhere = []string{"summary", "actor", "upcoming", "devices", "sessions", "transactions", "incumbents", "stage"}
+var shownElsewhere = []string{
+	"summary", "actor", "upcoming", "step", "cost", "devices", "sessions", "transactions", "incumbents",
+}
 
 // otherRows words the fields of a result that have no layout of their own, one row for each entry
 // of a list. So a new command's result can be read with no code here.

@@ -14,7 +14,7 @@ func drillMoment(drill door.Drill, answer string, before, after picture) moment 
 	m := moment{before: before, after: after, heading: "Drill", answer: answer, refused: true}
 	switch drill {
 	case door.DropBeats:
-		m.sentence, m.refused = "Two links are lost on the way, and the next one pays for all three.", false
+		m.sentence, m.refused = "Two links get lost, and the next one pays for all three.", false
 		m.flights = []flight{{route: deviceToBandManager, label: link, detail: "2 lost"}}
 	case door.ReplayBeat:
 		m.sentence = "The device tries to pay twice with one link."
