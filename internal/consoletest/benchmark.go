@@ -84,7 +84,7 @@ func TimeKeys(t testing.TB, home door.Door) []Keys {
 	if err != nil || page.Total < 2 {
 		t.Fatalf("the band manager has %d sessions: %v", page.Total, err)
 	}
-	term, detach := attachBriefly(t, home, tui.Size{Width: 120, Height: 40})
+	term, detach := attachBriefly(t, home, tui.Size{Width: 120, Height: 40}, tui.Options{})
 	defer detach()
 	term.press("2")
 	term.see("CLAIM BY", "1 of")
