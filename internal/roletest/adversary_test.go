@@ -81,7 +81,7 @@ func carry[Entry, Answer any](ctx context.Context, a *adversary, t *tap[Entry, A
 	case 4, 5:
 		later(entries)
 	case 6:
-		defer deliver(entries)
+		defer func() { _, _ = deliver(entries) }()
 	}
 	return deliver(entries)
 }

@@ -30,7 +30,7 @@ func (r reach) Issuer(protocol.Endpoint) protocol.Issuer {
 }
 
 func (r reach) BandManager(protocol.Endpoint) protocol.BandManager {
-	return line{r.world}
+	return line(r)
 }
 
 func (r reach) Connect(endpoint protocol.Endpoint) (protocol.BandManager, func()) {

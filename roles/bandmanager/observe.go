@@ -67,6 +67,12 @@ func (b observer) Unsettled() []hashchain.SessionID {
 	return ids
 }
 
+func (b observer) Revisable() []hashchain.SessionID {
+	ids, err := b.revisable()
+	b.unreadable(err)
+	return ids
+}
+
 func (b observer) Record(stretch watch.Stretch) (changed bool) {
 	b.unreadable(b.recall(stretch.States))
 	b.mu.Lock()

@@ -49,6 +49,12 @@ func (s *observer) Unsettled() []hashchain.SessionID {
 	return s.listed(func(*Session) bool { return true })
 }
 
+func (s *observer) Revisable() []hashchain.SessionID {
+	ids, err := s.revisable()
+	s.unreadable(err)
+	return ids
+}
+
 func (s *observer) listed(keep func(*Session) bool) (ids []hashchain.SessionID) {
 	s.eachLive(func(session *Session) {
 		if keep(session) {

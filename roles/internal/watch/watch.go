@@ -44,6 +44,8 @@ type Books interface {
 	Awaited() []hashchain.SessionID
 	// Unsettled lists every session that can still change.
 	Unsettled() []hashchain.SessionID
+	// Revisable lists the settled sessions that a reorg could have changed.
+	Revisable() []hashchain.SessionID
 	// Record books a stretch, stages what it changed, and reports whether that was anything.
 	Record(Stretch) bool
 }
@@ -217,6 +219,9 @@ func (w *Watch) fill(ctx context.Context, books Books, stretch *Stretch, progres
 	}
 	if progress.Reorged || progress.Skipped {
 		ids = append(ids, books.Unsettled()...)
+	}
+	if progress.Reorged {
+		ids = append(ids, books.Revisable()...)
 	}
 	return w.readInto(ctx, stretch.States, ids, stretch.Head)
 }
