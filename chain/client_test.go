@@ -119,7 +119,8 @@ func TestReorgAtEveryPointOfARead(t *testing.T) {
 		if err := books.follow(t.Context(), chain.NewClient(w.Dial(proxy.URL), w.Network)); err != nil {
 			wantError(t, err, chain.ErrBehind)
 		}
-		if struck = proxy.Counts().Requests > fatal; struck {
+		struck = proxy.Counts().Requests > fatal
+		if struck {
 			must(t, books.follow(t.Context(), w.Client))
 			equal(t, "events besides the opening", len(books.events)-1, 0)
 		}

@@ -29,7 +29,8 @@ const (
 func (s *Sender) Deploy(ctx context.Context, wait func(context.Context) error) (Network, error) {
 	var tokenNonce, escrowNonce uint64
 	_, err := s.play(ctx, func(r *round) (err error) {
-		if tokenNonce, err = r.create(ctx, tokenContract, 0, common.FromHex(contracts.TokenMetaData.Bin)); err != nil {
+		tokenNonce, err = r.create(ctx, tokenContract, 0, common.FromHex(contracts.TokenMetaData.Bin))
+		if err != nil {
 			return err
 		}
 		token := crypto.CreateAddress(s.Address(), tokenNonce)
@@ -52,7 +53,8 @@ func (s *Sender) Deploy(ctx context.Context, wait func(context.Context) error) (
 		case trouble != nil && !errors.Is(trouble, ErrUnreachable):
 			return Network{}, trouble
 		}
-		if err = wait(ctx); err != nil {
+		err = wait(ctx)
+		if err != nil {
 			problem := cmp.Or(token.Problem, escrow.Problem)
 			if trouble == nil && problem != "" && !strings.Contains(err.Error(), problem) {
 				trouble = errors.New(problem)

@@ -69,7 +69,8 @@ func coverDeposits(ctx context.Context, b *batcher[Opening], items []item[Openin
 			ErrNoTokens, b.Address(), free, needed)
 	}
 	if covered > 0 {
-		if b.slotGas, err = b.approve(ctx, promised+spent, b.deadline); err != nil {
+		b.slotGas, err = b.approve(ctx, promised+spent, b.deadline)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -105,7 +105,8 @@ func (f *fleet) round(sessions int) (done bool) {
 		return false
 	}
 	states, err := f.client.States(ctx, f.batch[:sessions].IDs(), f.books.cursor.Block)
-	if f.tolerate(nil, err); err != nil {
+	f.tolerate(nil, err)
+	if err != nil {
 		return false
 	}
 	var unopened, released chaintest.Batch
@@ -138,7 +139,8 @@ func (f *fleet) tolerate(_ []chain.Transaction, err error) {
 func (f *fleet) finish() {
 	f.t.Helper()
 	for rounds := 0; !f.round(len(f.batch)); rounds++ {
-		if f.Tick(); rounds > 300 {
+		f.Tick()
+		if rounds > 300 {
 			f.t.Fatalf("stuck: %+v %+v", f.issuer.Transactions(), f.manager.Transactions())
 		}
 	}

@@ -39,7 +39,8 @@ func (c *Client) undoEvents(ctx context.Context, ids []hashchain.SessionID, stat
 				return err
 			}
 		}
-		if undone[event.Session], err = state.before(event, terms[event.Session]); err != nil {
+		undone[event.Session], err = state.before(event, terms[event.Session])
+		if err != nil {
 			return err
 		}
 	}

@@ -116,7 +116,8 @@ func TestGoAgreesOnBothHashes(t *testing.T) {
 		session := r.opened(func(t *chain.Terms) { t.Hash, t.Limit, t.UnitPrice = hash, hashchain.MaxLimit, 1 })
 		var claims []entry
 		for gap, index := uint32(1), uint32(0); index < hashchain.MaxLimit; gap++ {
-			if index += gap; gap > 31 {
+			index += gap
+			if gap > 31 {
 				index = min(index+random.Uint32N(600), hashchain.MaxLimit)
 			}
 			claims = append(claims, session.Claim(index, false))

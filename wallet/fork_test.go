@@ -24,7 +24,8 @@ func TestAKeystoreOpensWhileChildProcessesStart(t *testing.T) {
 		})
 	}
 	for i := 0; i < 50 && err == nil; i++ {
-		if err = w.Close(); err == nil {
+		err = w.Close()
+		if err == nil {
 			w, err = Open(path, nil)
 		}
 	}

@@ -90,7 +90,8 @@ func (h *Handle) Commit(changes ...Change) error {
 	h.staged = pending{}
 	h.mu.Unlock()
 
-	if err = h.write(batch); err != nil {
+	err = h.write(batch)
+	if err != nil {
 		h.mu.Lock()
 		batch.followWith(h.staged)
 		h.staged = batch
@@ -159,7 +160,8 @@ func (h *Handle) apply(tx *bolt.Tx, s slot, value []byte) (added int, err error)
 	name, key := h.bucket(s.table), []byte(s.key)
 	bucket := tx.Bucket([]byte(name))
 	if bucket == nil {
-		if bucket, err = tx.CreateBucket([]byte(name)); err != nil {
+		bucket, err = tx.CreateBucket([]byte(name))
+		if err != nil {
 			return 0, err
 		}
 	}

@@ -84,7 +84,8 @@ func (l lock) unlock(ask func() ([]byte, error)) (sealer, error) {
 			return sealer{}, fmt.Errorf("%w: none was given", ErrWrongPassphrase)
 		}
 		var err error
-		if passphrase, err = ask(); err != nil {
+		passphrase, err = ask()
+		if err != nil {
 			return sealer{}, err
 		}
 	}

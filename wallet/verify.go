@@ -39,7 +39,8 @@ func (w *Wallet) inspect(passphrase func() ([]byte, error)) (version uint32, err
 		if err := checkPages(w.path, tx); err != nil {
 			return err
 		}
-		if version, err = readVersion(tx); err != nil {
+		version, err = readVersion(tx)
+		if err != nil {
 			return err
 		}
 		if err := w.unlock(tx, passphrase); err != nil {
@@ -56,7 +57,8 @@ func (w *Wallet) unlock(tx *bolt.Tx, passphrase func() ([]byte, error)) error {
 	if err != nil {
 		return err
 	}
-	if w.seal, err = l.unlock(passphrase); err != nil {
+	w.seal, err = l.unlock(passphrase)
+	if err != nil {
 		return err
 	}
 	root, err := readMeta(tx, w.seal, rootKey)

@@ -62,7 +62,8 @@ func Open(path string, passphrase func() ([]byte, error)) (*Wallet, error) {
 	if err != nil {
 		return nil, err
 	}
-	if w.db, err = openBolt(path, false); err != nil {
+	w.db, err = openBolt(path, false)
+	if err != nil {
 		return nil, err
 	}
 	if err := migrate(w.db, w.seal, version, migrations()); err != nil {

@@ -159,7 +159,8 @@ func TestRandomDamageIsRefusedOrHarmless(t *testing.T) {
 		}
 		must(t, w.Close())
 	}
-	if t.Logf("%d of 400 damaged files refused; the rest read whole", refused); refused == 0 {
+	t.Logf("%d of 400 damaged files refused; the rest read whole", refused)
+	if refused == 0 {
 		t.Error("no damage was noticed")
 	}
 }

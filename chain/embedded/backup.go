@@ -90,7 +90,8 @@ func copyRecords(s *store, r io.Reader) error {
 		if err := s.Put(key, value); err != nil {
 			return err
 		}
-		if gathered += len(key) + len(value); gathered > importChunk {
+		gathered += len(key) + len(value)
+		if gathered > importChunk {
 			if err := s.commit(); err != nil {
 				return err
 			}

@@ -47,7 +47,8 @@ func (l *ledger) seal(tx *types.Transaction) error {
 	var content *body
 	if tx != nil {
 		var err error
-		if header, content, err = l.execute(header, tx); err != nil {
+		header, content, err = l.execute(header, tx)
+		if err != nil {
 			return err
 		}
 	}

@@ -71,7 +71,8 @@ func TestKillLosesNoAcknowledgedBlock(t *testing.T) {
 		for lines := bufio.NewScanner(output); lines.Scan(); {
 			acknowledged, err = strconv.Atoi(lines.Text())
 			must(t, err)
-			if left--; left == 0 {
+			left--
+			if left == 0 {
 				time.AfterFunc(time.Duration(random.Int64N(int64(3*time.Millisecond))), func() { _ = victim.Process.Kill() })
 			}
 		}

@@ -100,7 +100,8 @@ func VerifyJoint(proofs ...Joint) []error {
 	var batch []candidate
 	for i, proof := range proofs {
 		equations, err := proof.checkChallenge()
-		if results[i] = err; err == nil {
+		results[i] = err
+		if err == nil {
 			batch = append(batch, candidate{equations, &results[i]})
 		}
 		if len(batch) == batchSize || i == len(proofs)-1 {

@@ -79,7 +79,8 @@ func VerifyBatch(presentations []Presentation) []error {
 	var places []int
 	for i, p := range presentations {
 		joint, err := p.joint()
-		if results[i] = err; err == nil {
+		results[i] = err
+		if err == nil {
 			joints, places = append(joints, joint), append(places, i)
 		}
 	}

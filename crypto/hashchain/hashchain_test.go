@@ -59,7 +59,8 @@ func TestEveryBeatFollowsTheLast(t *testing.T) {
 			last := Beat{Link: chain.Root()}
 			for i := uint32(1); i <= limit; i++ {
 				next, err := chain.Beat(i)
-				if err = errors.Join(err, spec.Verify(last, next)); err != nil {
+				err = errors.Join(err, spec.Verify(last, next))
+				if err != nil {
 					t.Fatalf("%s, beat %d of %d: %v", hash, i, limit, err)
 				}
 				last = next
@@ -127,7 +128,8 @@ func FuzzJSON(f *testing.F) {
 			return
 		}
 		again, err := json.Marshal(m)
-		if err = errors.Join(err, json.Unmarshal(again, &back)); err != nil || back != m {
+		err = errors.Join(err, json.Unmarshal(again, &back))
+		if err != nil || back != m {
 			t.Fatalf("%+v came back as %+v (%v)", m, back, err)
 		}
 		if spec.Verify(root, m.Beat) == nil && m.Beat != beatOf(t, spec, m.Beat.Index) {

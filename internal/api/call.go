@@ -104,7 +104,8 @@ func decodeCall[In any](rt route, data []byte) (in In, entries int, err error) {
 	if rt.method == http.MethodGet {
 		return in, 1, nil
 	}
-	if in, err = decodeJSON[In](data); err != nil {
+	in, err = decodeJSON[In](data)
+	if err != nil {
 		return in, 0, protocol.Refuse(protocol.Malformed, "the body is not the JSON that this route takes: %v", err)
 	}
 	if call, ok := any(in).(counted); ok {

@@ -107,7 +107,8 @@ func call[Out, In any](ctx context.Context, to target, rt route, in In) (out Out
 	defer cancel()
 	var body []byte
 	if rt.method != http.MethodGet {
-		if body, err = json.Marshal(in); err != nil {
+		body, err = json.Marshal(in)
+		if err != nil {
 			return out, fmt.Errorf("encoding a call to %s: %w", rt.path, err)
 		}
 	}
@@ -120,7 +121,8 @@ func call[Out, In any](ctx context.Context, to target, rt route, in In) (out Out
 		return out, fmt.Errorf("calling %s: %w", to.client.url, err)
 	}
 	defer response.Body.Close()
-	if out, err = readAnswer[Out](response, rt.answer); err != nil && protocol.ReasonOf(err) == "" {
+	out, err = readAnswer[Out](response, rt.answer)
+	if err != nil && protocol.ReasonOf(err) == "" {
 		// When time runs out, a server that sees us hang up may end its answer first.
 		err = fmt.Errorf("calling %s: %w", to.client.url, cmp.Or(ctx.Err(), err))
 	}

@@ -94,7 +94,8 @@ func (q *quota) add(client netip.Addr, n int) {
 
 func (q *quota) book(client netip.Addr, n int) {
 	q.total += n
-	if q.held[client] += n; q.held[client] == 0 {
+	q.held[client] += n
+	if q.held[client] == 0 {
 		delete(q.held, client)
 	}
 }

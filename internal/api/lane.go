@@ -61,7 +61,8 @@ func (l *lane) join(client netip.Addr) (head chan struct{}) {
 func (l *lane) leave(client netip.Addr) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.lines[client].waiting--; l.lines[client].waiting == 0 {
+	l.lines[client].waiting--
+	if l.lines[client].waiting == 0 {
 		delete(l.lines, client)
 	}
 }

@@ -137,7 +137,8 @@ func (c *connections) idlest(eligible func(netip.Addr) bool) (idlest net.Conn) {
 func (c *connections) forget(conn net.Conn) {
 	if known := c.all[conn]; known != nil {
 		delete(c.all, conn)
-		if c.count[known.client]--; c.count[known.client] == 0 {
+		c.count[known.client]--
+		if c.count[known.client] == 0 {
 			delete(c.count, known.client)
 		}
 	}

@@ -266,7 +266,8 @@ func TestOnlyFreshTLS13IsServedAndNoClientIsLogged(t *testing.T) {
 	if _, given := config.ClientSessionCache.Get("127.0.0.1"); given {
 		t.Error("the server gave a session ticket")
 	}
-	if stop(); logged.Len() > 0 {
+	stop()
+	if logged.Len() > 0 {
 		t.Errorf("logged %s", &logged)
 	}
 }

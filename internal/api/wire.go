@@ -142,10 +142,12 @@ func (s *shapeReader) Read(p []byte) (int, error) {
 func (s *shapeReader) step(c byte) error {
 	inner := &s.open[s.depth]
 	if s.entryDue && c != ']' {
-		if inner.entries++; inner.entries > s.limit.longest {
+		inner.entries++
+		if inner.entries > s.limit.longest {
 			return &excessError{int64(s.limit.longest), "entries in one list"}
 		}
-		if s.total++; s.total > s.limit.total {
+		s.total++
+		if s.total > s.limit.total {
 			return &excessError{int64(s.limit.total), "entries in all its lists"}
 		}
 	}
@@ -154,7 +156,8 @@ func (s *shapeReader) step(c byte) error {
 	case '"':
 		s.inString = true
 	case '[', '{':
-		if s.depth++; s.depth > maxDepth {
+		s.depth++
+		if s.depth > maxDepth {
 			return &excessError{maxDepth, "levels of nesting"}
 		}
 		s.open[s.depth].list, s.open[s.depth].entries = c == '[', 0

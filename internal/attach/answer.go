@@ -76,12 +76,14 @@ func (s *Server) perform(ctx context.Context, call request, out reply) (last fra
 		err = s.door.Backup(ctx, out)
 	case preview:
 		var command door.Command
-		if command, err = call.command(); err == nil {
+		command, err = call.command()
+		if err == nil {
 			last.Question, err = s.door.Preview(ctx, command)
 		}
 	case do:
 		var command door.Command
-		if command, err = call.command(); err == nil {
+		command, err = call.command()
+		if err == nil {
 			report, stop := out.relayProgress()
 			defer stop()
 			last.Result, err = s.door.Do(ctx, command, report)

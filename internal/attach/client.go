@@ -34,7 +34,8 @@ func Dial(ctx context.Context, home string) (*Client, error) {
 	}
 	_ = conn.SetDeadline(time.Now().Add(helloTimeout))
 	var welcome frame
-	if err = json.NewEncoder(conn).Encode(request{Method: hello}); err == nil {
+	err = json.NewEncoder(conn).Encode(request{Method: hello})
+	if err == nil {
 		err = json.NewDecoder(conn).Decode(&welcome)
 	}
 	if err != nil {

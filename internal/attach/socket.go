@@ -50,10 +50,12 @@ func connect(ctx context.Context, home string) (net.Conn, error) {
 // shortAddress names the home's socket within the kernel's limit, if need be
 // through a link that lasts until forget is called.
 func shortAddress(home string) (address string, forget func(), err error) {
-	if home, err = filepath.Abs(home); err != nil {
+	home, err = filepath.Abs(home)
+	if err != nil {
 		return "", nil, err
 	}
-	if address = filepath.Join(home, socketName); len(address) <= maxSocketPath {
+	address = filepath.Join(home, socketName)
+	if len(address) <= maxSocketPath {
 		return address, func() {}, nil
 	}
 	private, err := os.MkdirTemp("/tmp", "spexpay-") // $TMPDIR may be too long itself

@@ -170,10 +170,12 @@ func (r *run) inScope(books Books) ([]line, error) {
 	for id, h := range sessions {
 		l := line{id: id, history: h, entry: books.Sessions[id]}
 		end := h.terms.Expiry.Add(-books.Tariff.ClaimWindow())
-		if l.beatSeconds, l.estimated = books.Tariff.BeatSeconds, true; l.entry != nil && l.entry.BeatSeconds > 0 {
+		l.beatSeconds, l.estimated = books.Tariff.BeatSeconds, true
+		if l.entry != nil && l.entry.BeatSeconds > 0 {
 			l.device, l.beatSeconds, end, l.estimated = l.entry.Device, l.entry.BeatSeconds, l.entry.End, false
 		}
-		if l.lastSecond = end.Add(-time.Second).UTC(); r.covers(l) {
+		l.lastSecond = end.Add(-time.Second).UTC()
+		if r.covers(l) {
 			lines = append(lines, l)
 		}
 	}

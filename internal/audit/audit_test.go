@@ -128,7 +128,8 @@ func TestSumsAreOfThePartysOwnSessions(t *testing.T) {
 
 	stranger := w.audit(door.Issuer, Books{Head: w.Head()})
 	stranger.Account = elsewhere.BandManager
-	if report, err = stranger.Run(t.Context()); err != nil || len(report.Sessions) > 0 {
+	report, err = stranger.Run(t.Context())
+	if err != nil || len(report.Sessions) > 0 {
 		t.Errorf("another issuer's: %+v, %v", report, err)
 	}
 }
@@ -188,7 +189,8 @@ func TestAReorgAtAnyReadLeavesNothingOfTheLostBranch(t *testing.T) {
 	for reorgAt := 2; reorgAt <= 3; reorgAt++ {
 		reads := 0
 		audit.Chain = faulty{w.Client, func(p *chain.Progress) {
-			if reads++; reads == 1 {
+			reads++
+			if reads == 1 {
 				p.Events = append(p.Events, lost)
 			}
 			p.Reorged = reads == reorgAt
@@ -247,7 +249,8 @@ func BenchmarkAudit(b *testing.B) {
 	// The last name is asked for when all that an audit holds is in memory.
 	before, names := heap(), 0
 	audit.Name = func(key protocol.DeviceKey) string {
-		if names++; names == 3*sessions {
+		names++
+		if names == 3*sessions {
 			b.ReportMetric(heap()-before, "live-MB")
 		}
 		return string(key)

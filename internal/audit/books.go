@@ -45,7 +45,8 @@ func Find(text string, among iter.Seq[hashchain.SessionID]) (id hashchain.Sessio
 	matches := 0
 	var digits [2 * len(id)]byte
 	for candidate := range among {
-		if hex.Encode(digits[:], candidate[:]); string(digits[:len(prefix)]) == prefix {
+		hex.Encode(digits[:], candidate[:])
+		if string(digits[:len(prefix)]) == prefix {
 			id, matches = candidate, matches+1
 		}
 	}

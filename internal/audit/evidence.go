@@ -98,7 +98,8 @@ func (e Evidence) Sign(issuer *ecdsa.PrivateKey) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if e.Signature, err = crypto.Sign(digest, issuer); err != nil {
+	e.Signature, err = crypto.Sign(digest, issuer)
+	if err != nil {
 		return nil, err
 	}
 	file, err := json.MarshalIndent(e, "", "  ")

@@ -176,7 +176,8 @@ func TestAnyAlteredFieldFailsAndIsNamed(t *testing.T) {
 		set(nil)
 		d.refuses(write(), "file: ")
 	})
-	if t.Log(alterations, "alterations"); alterations < 100 {
+	t.Log(alterations, "alterations")
+	if alterations < 100 {
 		t.Error("the walk missed fields")
 	}
 }

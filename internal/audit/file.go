@@ -100,7 +100,8 @@ func (all *fields) read(decoder *json.Decoder, path string) error {
 	for decoder.More() {
 		name := strconv.Itoa(len(seen))
 		if opening == '{' {
-			if token, err = decoder.Token(); err != nil {
+			token, err = decoder.Token()
+			if err != nil {
 				return err
 			}
 			name = fmt.Sprint(token)

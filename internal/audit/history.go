@@ -91,7 +91,8 @@ var errReorged = errors.New("the chain keeps reorganizing under the reader: try 
 func despiteReorgs[Result any](read func() (Result, error)) (result Result, err error) {
 	const attempts = 3
 	for range attempts {
-		if result, err = read(); !errors.Is(err, errReorged) {
+		result, err = read()
+		if !errors.Is(err, errReorged) {
 			break
 		}
 	}
@@ -115,7 +116,8 @@ func (r *reader) readTo(ctx context.Context, head chain.Head, visit func([]chain
 		if progress.Reorged || r.cursor.Hash != (chain.Cursor{}).Hash && r.cursor.Block > head.Confirmed {
 			return errReorged
 		}
-		if r.cursor = progress.Cursor; visit(progress.Events) || progress.CaughtUp {
+		r.cursor = progress.Cursor
+		if visit(progress.Events) || progress.CaughtUp {
 			return nil
 		}
 	}

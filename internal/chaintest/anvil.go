@@ -149,7 +149,8 @@ func (a *Anvil) block(number string) (block anvilBlock) {
 func (a *Anvil) Undo(undone ...common.Hash) (depth uint64) {
 	a.t.Helper()
 	var interval *uint64
-	if a.Call(&interval, "anvil_getIntervalMining"); interval != nil {
+	a.Call(&interval, "anvil_getIntervalMining")
+	if interval != nil {
 		// Anvil reports whole seconds only.
 		a.Call(nil, "evm_setIntervalMining", 0)
 		defer a.Call(nil, "evm_setIntervalMining", max(*interval, 1))
@@ -158,7 +159,8 @@ func (a *Anvil) Undo(undone ...common.Hash) (depth uint64) {
 	first := height + 1
 	for _, hash := range undone {
 		var receipt *struct{ BlockNumber hexutil.Uint64 }
-		if a.Call(&receipt, "eth_getTransactionReceipt", hash); receipt == nil {
+		a.Call(&receipt, "eth_getTransactionReceipt", hash)
+		if receipt == nil {
 			a.t.Fatalf("cannot undo %s, which is not mined", hash)
 			return 0
 		}
@@ -169,7 +171,8 @@ func (a *Anvil) Undo(undone ...common.Hash) (depth uint64) {
 	cut := map[common.Address]bool{}
 	for number := first; number <= height; number++ {
 		for _, tx := range a.block(hexutil.EncodeUint64(number)).Transactions {
-			if cut[tx.From] = cut[tx.From] || slices.Contains(undone, tx.Hash); !cut[tx.From] {
+			cut[tx.From] = cut[tx.From] || slices.Contains(undone, tx.Hash)
+			if !cut[tx.From] {
 				var raw hexutil.Bytes
 				a.Call(&raw, "eth_getRawTransactionByHash", tx.Hash)
 				kept = append(kept, [2]any{raw, number - first})

@@ -34,7 +34,8 @@ func TestUndoWhileAnvilMinesAtAnInterval(t *testing.T) {
 	sent, err := sender.Fund(t.Context(), Address(Stranger), chain.NewWei(big.NewInt(1)))
 	must(t, err)
 	eventually(t, paid)
-	if anvil.Undo(sent[0].Hash); paid() {
+	anvil.Undo(sent[0].Hash)
+	if paid() {
 		t.Fatal("the payment was not undone")
 	}
 	must(t, sender.Step(t.Context()))

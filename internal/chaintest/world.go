@@ -145,7 +145,8 @@ func (w *World) Confirm(sender *chain.Sender) {
 	w.t.Helper()
 	var err error
 	for range 200 {
-		if err = sender.Step(w.t.Context()); !sender.Busy() {
+		err = sender.Step(w.t.Context())
+		if !sender.Busy() {
 			return
 		}
 		w.Tick()

@@ -53,7 +53,8 @@ func TestWInnForumDevicesGoFromLicenseToRefund(t *testing.T) {
 	h.run("init")
 	h.run(append([]string{"device", "import"}, records...)...)
 	var first door.Device
-	if h.decode(&first, "device", "show", "device_a"); first.Zone != "EM09" {
+	h.decode(&first, "device", "show", "device_a")
+	if first.Zone != "EM09" {
 		t.Errorf("device_a is in zone %s", first.Zone)
 	}
 	for _, step := range []string{

@@ -22,7 +22,8 @@ func (a *app) demoCommand() *cobra.Command {
 		if (keyFile == "") != (len(options.RPC) == 0) {
 			return misusef("--rpc and --key-file go together: an outside chain needs a funded account's key")
 		}
-		if options.Funder, err = a.readKey(ctx, keyFile); err != nil {
+		options.Funder, err = a.readKey(ctx, keyFile)
+		if err != nil {
 			return err
 		}
 		meter, steps := a.newMeter(), a.stdout

@@ -94,7 +94,8 @@ func (a *app) initOptions(ctx context.Context, f initFlags) (options node.InitOp
 	options = f.InitOptions
 	options.RealClock = f.clock == realClock
 	if f.networkFile != "" {
-		if options.Join, err = a.read(ctx, f.networkFile, maxSmallFile); err != nil {
+		options.Join, err = a.read(ctx, f.networkFile, maxSmallFile)
+		if err != nil {
 			return options, err
 		}
 		if _, err := chain.ParseNetwork(options.Join); err != nil {
@@ -104,7 +105,8 @@ func (a *app) initOptions(ctx context.Context, f initFlags) (options node.InitOp
 	if f.clock == demoClock && options.NeedsPassphrase() {
 		return options, misusef("the demo clock needs all four roles in one home, on the embedded chain: leave out --clock demo")
 	}
-	if options.Funder, err = a.readKey(ctx, f.keyFile); err != nil {
+	options.Funder, err = a.readKey(ctx, f.keyFile)
+	if err != nil {
 		return options, err
 	}
 	options.Accounts, err = a.importAccounts(ctx, f)
@@ -124,11 +126,13 @@ func (a *app) importAccounts(ctx context.Context, f initFlags) (map[door.Role]*e
 		}
 		if passphrase == nil || f.accountPassphraseFile == "" {
 			source := secret{file: f.accountPassphraseFile, flag: "account-passphrase-file", prompt: "The passphrase of " + describeFile(account.name)}
-			if passphrase, err = a.readSecret(ctx, source); err != nil {
+			passphrase, err = a.readSecret(ctx, source)
+			if err != nil {
 				return nil, err
 			}
 		}
-		if keys[account.role], err = openAccount(sealed, passphrase); err != nil {
+		keys[account.role], err = openAccount(sealed, passphrase)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", describeFile(account.name), err)
 		}
 	}
@@ -137,7 +141,8 @@ func (a *app) importAccounts(ctx context.Context, f initFlags) (map[door.Role]*e
 
 // makeHome seals a demo home too, if a passphrase is given for it.
 func (a *app) makeHome(ctx context.Context, options node.InitOptions) (err error) {
-	if options.Home, err = a.homeFolder(); err != nil {
+	options.Home, err = a.homeFolder()
+	if err != nil {
 		return err
 	}
 	if options.NeedsPassphrase() || a.passphraseFile != "" {

@@ -42,7 +42,8 @@ func TestRacingCommandsEachRunOnce(t *testing.T) {
 	}
 	racing.Wait()
 	var fleet []door.Device
-	if h.decode(&fleet, "device", "list"); len(fleet) != scripts*commands {
+	h.decode(&fleet, "device", "list")
+	if len(fleet) != scripts*commands {
 		t.Errorf("%d devices", len(fleet))
 	}
 }

@@ -64,7 +64,8 @@ func (a *app) serveCommand() *cobra.Command {
 				continue
 			}
 			var err error
-			if p.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", p.address); err != nil {
+			p.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", p.address)
+			if err != nil {
 				return fmt.Errorf("--%s: %w: choose another address", p.flag, err)
 			}
 			defer p.listener.Close()
@@ -74,7 +75,8 @@ func (a *app) serveCommand() *cobra.Command {
 			return err
 		}
 		err = a.serve(ctx, here, offered, log)
-		if err = errors.Join(err, here.leave(ctx)); err == nil {
+		err = errors.Join(err, here.leave(ctx))
+		if err == nil {
 			log.Info("stopped")
 		}
 		return err

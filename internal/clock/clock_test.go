@@ -20,10 +20,12 @@ func TestAJumpIsNotFollowedUntilTheChainAgrees(t *testing.T) {
 		c := m.boot(time.Time{})
 		m.passed, m.offset = time.Minute, jump
 		steady := start.Add(time.Minute)
-		if c.Witness(steady, time.Minute); !c.Now().Equal(steady) || c.Jump() != jump {
+		c.Witness(steady, time.Minute)
+		if !c.Now().Equal(steady) || c.Jump() != jump {
 			t.Errorf("after a jump of %v: %v, off by %v", jump, c.Now(), c.Jump())
 		}
-		if c.Witness(steady.Add(jump), time.Minute); !c.Now().Equal(steady.Add(jump)) || c.Jump() != 0 {
+		c.Witness(steady.Add(jump), time.Minute)
+		if !c.Now().Equal(steady.Add(jump)) || c.Jump() != 0 {
 			t.Errorf("once witnessed: %v, off by %v", c.Now(), c.Jump())
 		}
 	}
@@ -32,10 +34,12 @@ func TestAJumpIsNotFollowedUntilTheChainAgrees(t *testing.T) {
 func TestSmallCorrectionsAreFollowedButNeverBackwards(t *testing.T) {
 	var m machine
 	c := m.boot(time.Time{})
-	if m.offset = 2 * time.Second; !c.Now().Equal(start.Add(2 * time.Second)) {
+	m.offset = 2 * time.Second
+	if !c.Now().Equal(start.Add(2 * time.Second)) {
 		t.Errorf("forward: %v", c.Now())
 	}
-	if m.offset = 0; !c.Now().Equal(start.Add(2*time.Second)) || c.Jump() != 0 {
+	m.offset = 0
+	if !c.Now().Equal(start.Add(2*time.Second)) || c.Jump() != 0 {
 		t.Errorf("backward: %v", c.Now())
 	}
 }
@@ -46,7 +50,8 @@ func TestABootInThePastStartsAtTheFloorAndThenCatchesUp(t *testing.T) {
 	if !c.Now().Equal(start.Add(-time.Hour)) || c.Jump() != -23*time.Hour {
 		t.Errorf("at boot: %v, off by %v", c.Now(), c.Jump())
 	}
-	if m.offset = 0; !c.Now().Equal(start) || c.Jump() != 0 {
+	m.offset = 0
+	if !c.Now().Equal(start) || c.Jump() != 0 {
 		t.Errorf("once set: %v", c.Now())
 	}
 }

@@ -31,10 +31,12 @@ func (d Defaults) SetOffer(path string, offer protocol.Tariff) error {
 	if err != nil {
 		return err
 	}
-	if file, err = withOffer(d, file, offer); err != nil {
+	file, err = withOffer(d, file, offer)
+	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	if path, err = filepath.EvalSymlinks(path); err != nil {
+	path, err = filepath.EvalSymlinks(path)
+	if err != nil {
 		return err
 	}
 	return writeBeside(path, file, os.Rename)

@@ -62,7 +62,8 @@ func (term *terminal) awaitCaption(passes func(caption) bool) (c caption) {
 			return errors.New("the list has no rows")
 		}
 		row, _ := strconv.Atoi(strings.ReplaceAll(found[2], ",", ""))
-		if c = (caption{found[1], row, found[3] != ""}); !passes(c) {
+		c = (caption{found[1], row, found[3] != ""})
+		if !passes(c) {
 			return fmt.Errorf("the list stays at %q", found[0])
 		}
 		return nil

@@ -292,7 +292,8 @@ func TestAFreshDeviceGetsTheMoneyBackAndTakesTheLastOnesPlace(t *testing.T) {
 	h.do(door.FreshDevice{}, door.Next{}, door.Next{}, door.FreshDevice{}, door.FreshDevice{})
 	page, err := h.Door(door.Owner()).Devices(t.Context(), door.Query{})
 	must(t, err)
-	if _, bandManager = accounts(); bandManager.Tokens > 0 || page.Total != 1 || page.Rows[0].Name != "visitor-3" {
+	_, bandManager = accounts()
+	if bandManager.Tokens > 0 || page.Total != 1 || page.Rows[0].Name != "visitor-3" {
 		t.Errorf("the band manager keeps %s, and the fleet is %+v", bandManager.Tokens, page.Rows)
 	}
 }

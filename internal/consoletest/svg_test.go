@@ -104,7 +104,8 @@ func runsOf(screen *vt.Emulator, y int) (runs []run) {
 		if len(runs) > 0 {
 			last := &runs[len(runs)-1]
 			if word := inWord(last.text) && inWord(cell.Content); last.style.Equal(&cell.Style) && (word || last.text == cell.Content) {
-				if last.width += cell.Width; word {
+				last.width += cell.Width
+				if word {
 					last.text += cell.Content
 				}
 				continue

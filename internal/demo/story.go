@@ -66,7 +66,7 @@ func (c *Cast) sceneFor(ctx context.Context, run Runner, profile protocol.Profil
 		return scene{door.GrantStep, door.DeviceRole, "ask for a channel, anonymously", func() (door.Result, error) {
 			result, err := run.Do(door.Request{Sessions: session})
 			granted, _ := c.Parties.Devices.Session(row.ID)
-			return retold(result, took(), "It proved both credentials, unnamed, and got %s", granted.Channel), err
+			return retold(result, took(), "It proved both credentials without its name, and got %s", granted.Channel), err
 		}}
 	case row.Beats < min(storyBeats, row.Limit) && paysNow(row.State):
 		return scene{door.BeatStep, door.DeviceRole, fmt.Sprintf("pay for beat %d", row.Beats+1), func() (door.Result, error) {

@@ -58,7 +58,8 @@ func TestACertificateSpeaksOnlyForItsOwnRadios(t *testing.T) {
 		"deregistration":  {"cbsdId": other.CBSD},
 	} {
 		answer := r.radio.Call(method, entry)
-		if r.expect(answer, sas.InvalidValue, "no radio is registered"); answer.CBSD != "" || answer.Grant != "" {
+		r.expect(answer, sas.InvalidValue, "no radio is registered")
+		if answer.CBSD != "" || answer.Grant != "" {
 			t.Errorf("%s: %+v", method, answer)
 		}
 	}
@@ -94,7 +95,8 @@ func TestAGrantStartsTheDeviceAndGivingBackTheLastStopsIt(t *testing.T) {
 		r.expectStarted(false)
 		r.expect(r.radio.Call("heartbeat", sastest.Heartbeat(granted)), sas.InvalidValue, "")
 	}
-	if r.pass(time.Hour); len(r.Outages()) > 0 {
+	r.pass(time.Hour)
+	if len(r.Outages()) > 0 {
 		t.Errorf("a radio that left in good order is an outage: %+v", r.Outages())
 	}
 }
@@ -315,7 +317,8 @@ func TestAnOperatorsStopHoldsAgainstTheRadio(t *testing.T) {
 	r.radio.Must("heartbeat", sastest.Heartbeat(granted))
 	r.pass(10 * time.Minute)
 	r.expectStarted(false)
-	if must(0, r.Hold(device0)); len(r.Outages()) > 0 {
+	must(0, r.Hold(device0))
+	if len(r.Outages()) > 0 {
 		t.Error("a stop did not end the silent radio's outage")
 	}
 }
@@ -346,7 +349,8 @@ func TestARemovedDeviceIsForgotten(t *testing.T) {
 	clear(r.fleet.devices)
 	r.fleet.mu.Unlock()
 	r.expect(r.radio.Call("heartbeat", sastest.Heartbeat(granted)), sas.MustDeregister, "removed")
-	if r.crash(); r.Radio(device0[0]) != nil {
+	r.crash()
+	if r.Radio(device0[0]) != nil {
 		t.Error("its record is still there")
 	}
 }

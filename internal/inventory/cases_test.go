@@ -200,7 +200,8 @@ func TestOneOwnZoneSpeaksForItsColumn(t *testing.T) {
 	if len(fresh) != 3 || fresh[0].Zone != "DM79" {
 		t.Errorf("%+v\n%+v", fresh, report)
 	}
-	if _, report = read(t, nil, text("Serial,FCC ID,Cat,Grid Square,Lat,Long"+rows)); report.Invalid != 3 {
+	_, report = read(t, nil, text("Serial,FCC ID,Cat,Grid Square,Lat,Long"+rows))
+	if report.Invalid != 3 {
 		t.Errorf("a column of grid squares must hold them: %+v", report)
 	}
 }

@@ -57,7 +57,8 @@ func (t *table) readLines(lines *splitter, size int) error {
 		case blank(cells):
 			continue
 		default:
-			if r = t.record(row, cells); r == nil {
+			r = t.record(row, cells)
+			if r == nil {
 				continue
 			}
 			if width := len(t.header); len(cells) > width && !blank(cells[width:]) {

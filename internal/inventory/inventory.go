@@ -200,7 +200,8 @@ func unfenced(text []byte) []byte {
 
 // step reports progress now and then, given how far into the current file the reading is.
 func (r *reader) step(done, of int) error {
-	if r.steps++; r.steps%1024 != 0 {
+	r.steps++
+	if r.steps%1024 != 0 {
 		return nil
 	}
 	share := (float64(r.doneBytes) + float64(len(r.file.Data))*float64(done)/float64(max(of, 1))) / float64(r.allBytes)
@@ -212,7 +213,8 @@ func (r *reader) step(done, of int) error {
 
 func (r *reader) ignore(column string) {
 	listed := r.report.IgnoredColumns
-	if column = label(column); len(listed) < maxIgnoredListed && !slices.Contains(listed, column) {
+	column = label(column)
+	if len(listed) < maxIgnoredListed && !slices.Contains(listed, column) {
 		r.report.IgnoredColumns = append(listed, column)
 	}
 }

@@ -131,7 +131,8 @@ func (j *jsonReader) entry(first json.Token, depth int) error {
 	}
 	j.count++
 	previous := j.held
-	if j.held = &o.record; previous == nil {
+	j.held = &o.record
+	if previous == nil {
 		return nil
 	}
 	return j.add(previous)
@@ -155,7 +156,8 @@ func (j *jsonReader) members(each func(json.Token) error) error {
 func (j *jsonReader) object(o *object, parent string, depth int) error {
 	keys := 0
 	return j.members(func(token json.Token) error {
-		if keys++; keys > maxColumns {
+		keys++
+		if keys > maxColumns {
 			return fmt.Errorf("an object has more than %d keys, the limit: give the devices as a list", maxColumns)
 		}
 		text, _ := token.(string)
@@ -177,7 +179,8 @@ func (j *jsonReader) object(o *object, parent string, depth int) error {
 		case err != nil:
 			return err
 		case isList:
-			if o.isList = true; value == nil {
+			o.isList = true
+			if value == nil {
 				return nil
 			}
 			return j.entry(value, depth+1)
@@ -212,7 +215,8 @@ func (j *jsonReader) key(parent, text string) (key jsonKey, isNew bool) {
 	key.word = squeeze(label(text))
 	key.column, _ = columnNamed(key.path)
 	key.container = key.word != "" && containers.FindString(key.word) == key.word && len(key.path) < 100
-	if isNew = len(j.keys) < 10*maxColumns; isNew {
+	isNew = len(j.keys) < 10*maxColumns
+	if isNew {
 		j.keys[[2]string{parent, text}] = key
 	}
 	return key, isNew

@@ -36,7 +36,8 @@ func (x mergeIndex) note(part string, element xml.StartElement) {
 		first, last, _ := strings.Cut(attribute(element, "ref"), ":")
 		column, top, err := excelize.CellNameToCoordinates(first)
 		_, bottom, _ := excelize.CellNameToCoordinates(last)
-		if part = path.Base(part); err == nil && bottom > top && column <= maxColumns {
+		part = path.Base(part)
+		if err == nil && bottom > top && column <= maxColumns {
 			x.byPart[part] = append(x.byPart[part], merge{column: column - 1, top: top, bottom: bottom})
 		}
 	}

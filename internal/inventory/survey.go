@@ -154,7 +154,8 @@ func (p *sheetSurvey) start(ctx context.Context, s *survey, element xml.StartEle
 		}
 		if !p.rowHasValue {
 			p.rowHasValue = true
-			if s.rows++; s.rows > MaxRows+maxTitleRows {
+			s.rows++
+			if s.rows > MaxRows+maxTitleRows {
 				return errTooManyRows
 			}
 		}

@@ -31,7 +31,8 @@ func (r *reader) readWorkbook(data []byte) (err error) {
 		}
 	}()
 	w := &workbook{reader: r}
-	if w.survey, err = surveyWorkbook(r.ctx, data); err != nil {
+	w.survey, err = surveyWorkbook(r.ctx, data)
+	if err != nil {
 		return err
 	}
 	// Equal limits keep every part in memory, so that no identity reaches a temporary file.

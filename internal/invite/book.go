@@ -162,7 +162,7 @@ func (b *Book) cancel(pick door.Pick) ([]*entry, error) {
 	case len(entries) == 0:
 		return nil, errors.New("no invitation has that ID: see `spexpay invite list`")
 	case len(entries) > 1:
-		return nil, fmt.Errorf("%d invitations' IDs start so: give more digits", len(entries))
+		return nil, fmt.Errorf("%d invitations have an ID that starts with that: give more digits", len(entries))
 	case entries[0].state(now) == door.InvitationUsed:
 		return nil, errors.New("that invitation has been used, so cancelling it would end nothing: " +
 			"remove the device, or take the band manager out of the plans")

@@ -96,7 +96,8 @@ func TestImportsFollowTheArchitecture(t *testing.T) {
 		}
 		for _, spec := range file.Imports {
 			imported, _ := strconv.Unquote(spec.Path.Value)
-			if checked++; broken(path.Dir(name), imported) != "" {
+			checked++
+			if broken(path.Dir(name), imported) != "" {
 				t.Errorf("%s imports %s, but %s", name, imported, broken(path.Dir(name), imported))
 			}
 		}

@@ -26,7 +26,8 @@ func (h *testHome) wantAlerts(ids ...string) []door.Alert {
 		h.t.Fatalf("alerts %+v, want %v", alerts, ids)
 	}
 	for _, alert := range alerts {
-		if h.t.Log(alert.Message); strings.Contains(alert.Message, "radio-") {
+		h.t.Log(alert.Message)
+		if strings.Contains(alert.Message, "radio-") {
 			h.t.Errorf("an alert names a device: %s", alert.Message)
 		}
 	}
@@ -110,7 +111,8 @@ func TestAnIssuerWithoutTokensRaisesAnAlertAndOpensOnceFunded(t *testing.T) {
 		t.Errorf("%+v", alert)
 	}
 	h.do(door.Mint{Amount: 10_000_000 * chain.SPX})
-	if h.wantAlerts(); h.device("radio-00").State != door.Live {
+	h.wantAlerts()
+	if h.device("radio-00").State != door.Live {
 		t.Error("the device is still off air")
 	}
 }

@@ -109,7 +109,8 @@ func TestAuditOfFiftyDevicesOverThreeDaysEqualsTheBalances(t *testing.T) {
 	if h.parties.BandManager.Summary().Pruned != report.Total.Paid || h.parties.Issuer.Summary().Archived.Spent != report.Total.Paid {
 		t.Error("some sessions were neither pruned nor archived")
 	}
-	if t.Logf("%+v", report.Total); len(report.Sessions) != 150 || len(report.Devices) != 50 || len(report.Days) != 3 || report.Total.Locked != 0 {
+	t.Logf("%+v", report.Total)
+	if len(report.Sessions) != 150 || len(report.Devices) != 50 || len(report.Days) != 3 || report.Total.Locked != 0 {
 		t.Fatalf("%d sessions, %d devices, days %+v", len(report.Sessions), len(report.Devices), report.Days)
 	}
 	for _, s := range report.Sessions {

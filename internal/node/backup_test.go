@@ -121,7 +121,8 @@ func TestABadBackupReplacesNothing(t *testing.T) {
 	h := newHome(t, InitOptions{Passphrase: []byte("right")})
 	backup := h.backup()
 	_, err := Restore(t.Context(), h.options, bytes.NewReader(backup))
-	if refusedWith(t, err, "stop it first"); !errors.Is(err, home.ErrOwned) {
+	refusedWith(t, err, "stop it first")
+	if !errors.Is(err, home.ErrOwned) {
 		t.Error(err)
 	}
 	must(t, h.Close())
@@ -174,7 +175,8 @@ func TestARestoreSetsAsideWhatItReplaces(t *testing.T) {
 	h.passesCheck()
 
 	h.options.Home = filepath.Join(dir, "replaced-1")
-	if h.reopen(); h.home.Record.Network.Escrow != ownNetwork.Escrow {
+	h.reopen()
+	if h.home.Record.Network.Escrow != ownNetwork.Escrow {
 		t.Error("the folder set aside is not the old home")
 	}
 	h.passesCheck()

@@ -88,7 +88,8 @@ func TestPALDisplacesGAAOnlyOncePaid(t *testing.T) {
 	h.startFleet(30)
 	load := map[protocol.Channel]int{}
 	for _, s := range h.sessions(door.Query{}) {
-		if load[s.Channel]++; load[s.Channel] > 2 || s.MaxEIRP != 20 {
+		load[s.Channel]++
+		if load[s.Channel] > 2 || s.MaxEIRP != 20 {
 			t.Fatalf("%d grants on %s, at %d dBm/MHz", load[s.Channel], s.Channel, s.MaxEIRP)
 		}
 	}

@@ -102,7 +102,8 @@ func TestNextTellsTheWholeStory(t *testing.T) {
 	var last door.Result
 	for _, want := range []string{"licensed", "locked 3.00 SPX", "proved", "Link 1", "Link 2", "Link 3", "cashed link 3 for 0.03 SPX", "Skipped", "0.03 SPX paid, 2.97 SPX refunded"} {
 		last = h.do(door.Next{})
-		if t.Log(last.Summary, "→", last.Upcoming); !strings.Contains(last.Summary, want) {
+		t.Log(last.Summary, "→", last.Upcoming)
+		if !strings.Contains(last.Summary, want) {
 			t.Fatalf("want %q", want)
 		}
 		// The presenter talks for a while; the clock runs until it must wait.
@@ -139,10 +140,12 @@ func TestAWithdrawalIsUndoneOnlyByName(t *testing.T) {
 	h := newHome(t, InitOptions{})
 	h.startFleet(1)
 	h.do(door.Withdraw{Devices: all})
-	if h.do(door.License{Devices: all}); h.device("radio-00").Licensed {
+	h.do(door.License{Devices: all})
+	if h.device("radio-00").Licensed {
 		t.Error("--all licensed a withdrawn device")
 	}
-	if h.do(door.License{Devices: one("radio-00")}); !h.device("radio-00").Licensed {
+	h.do(door.License{Devices: one("radio-00")})
+	if !h.device("radio-00").Licensed {
 		t.Error("it was not licensed by name")
 	}
 }

@@ -79,7 +79,8 @@ func settleFixture(h *testHome) {
 		h.t.Fatalf("%d beats by hand, and %s archived", byHand.Beats, archived.Spent)
 	}
 	h.useSettings("[[plan]]\nperiod = \"2h\"\nlimit = 40\n")
-	if h.pass(time.Hour); h.snapshot().Device.OnAir != 2 {
+	h.pass(time.Hour)
+	if h.snapshot().Device.OnAir != 2 {
 		h.t.Fatalf("after the rollover: %+v", h.snapshot().Device)
 	}
 	h.do(door.Stop{Devices: all})

@@ -60,7 +60,8 @@ func TestLongStridesAtRestEndWhereEveryTurnWould(t *testing.T) {
 		}
 	}
 	strider.do(door.Start{Devices: all})
-	if strider.pass(10 * time.Minute); strider.atRest() || strider.snapshot().Device.OnAir != 3 {
+	strider.pass(10 * time.Minute)
+	if strider.atRest() || strider.snapshot().Device.OnAir != 3 {
 		t.Errorf("once started: %+v", strider.snapshot().Device)
 	}
 }

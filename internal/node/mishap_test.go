@@ -40,11 +40,13 @@ func whileNothingCanBeWritten(t *testing.T, run func()) {
 func TestAFullDiskSellsNothingAndLosesNothing(t *testing.T) {
 	// The limit on files is a whole process's, so the test takes one of its own.
 	const alone = "SPEXPAY_TEST_ALONE"
-	if t.Parallel(); os.Getenv(alone) == "" {
+	t.Parallel()
+	if os.Getenv(alone) == "" {
 		self := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
 		self.Env = append(os.Environ(), alone+"=1")
 		output, err := self.CombinedOutput()
-		if t.Logf("%s", output); err != nil || !bytes.Contains(output, []byte("--- PASS")) {
+		t.Logf("%s", output)
+		if err != nil || !bytes.Contains(output, []byte("--- PASS")) {
 			t.Fatal(err)
 		}
 		return
@@ -67,11 +69,13 @@ func TestAFullDiskSellsNothingAndLosesNothing(t *testing.T) {
 	for i, words := range []string{"could not be written", "could not be written", "needs room", "write the keystore"} {
 		refusedWith(t, failures[i], words)
 	}
-	if t.Log(alert); !strings.Contains(alert, "nothing is sold") || onAir > 0 || !maps.Equal(before, digestsIn(t, h.home.Dir)) {
+	t.Log(alert)
+	if !strings.Contains(alert, "nothing is sold") || onAir > 0 || !maps.Equal(before, digestsIn(t, h.home.Dir)) {
 		t.Fatalf("%d on air, or the home's files changed", onAir)
 	}
 	h.flush()
-	if h.pass(10 * time.Minute); h.alertOf(door.DiskLow) != "" || h.snapshot().Device.OnAir != 2 {
+	h.pass(10 * time.Minute)
+	if h.alertOf(door.DiskLow) != "" || h.snapshot().Device.OnAir != 2 {
 		t.Fatalf("with room again: %+v", h.snapshot().Alerts)
 	}
 	h.do(door.Stop{Devices: all})
@@ -91,7 +95,8 @@ func TestAFullDiskSellsNothingAndLosesNothing(t *testing.T) {
 	must(t, Init(t.Context(), fresh))
 	whileNothingCanBeWritten(t, func() {
 		var n *Node
-		if n, failures[0] = Open(t.Context(), h.options); n != nil {
+		n, failures[0] = Open(t.Context(), h.options)
+		if n != nil {
 			failures[0] = n.Close()
 		}
 	})
@@ -146,7 +151,8 @@ func TestLittleFreeDiskIsAlertedAndClears(t *testing.T) {
 	if !strings.Contains(h.alertOf(door.DiskLow), "MB of disk are free") {
 		t.Fatalf("alerts %+v", h.snapshot().Alerts)
 	}
-	if h.useSettings("[alerts]\ndisk_low = \"1 MB\"\n"); h.alertOf(door.DiskLow) != "" {
+	h.useSettings("[alerts]\ndisk_low = \"1 MB\"\n")
+	if h.alertOf(door.DiskLow) != "" {
 		t.Fatal("the alert stands")
 	}
 }
@@ -162,7 +168,8 @@ func TestAKeystoreThatDoesNotOpenIsLeftAsItWas(t *testing.T) {
 		t.Helper()
 		before := digestsIn(t, h.home.Dir)
 		_, err := Open(t.Context(), h.options)
-		if refusedWith(t, err, words); !errors.Is(err, want) || !errors.Is(Init(t.Context(), InitOptions{Home: h.home.Dir}), home.ErrExists) {
+		refusedWith(t, err, words)
+		if !errors.Is(err, want) || !errors.Is(Init(t.Context(), InitOptions{Home: h.home.Dir}), home.ErrExists) {
 			t.Fatalf("got %v, or `init` took the folder", err)
 		}
 		if !maps.Equal(before, digestsIn(t, h.home.Dir)) {
@@ -187,7 +194,8 @@ func TestAKeystoreThatDoesNotOpenIsLeftAsItWas(t *testing.T) {
 		refuses(wallet.ErrDamaged, "spexpay restore")
 	}
 	t.Logf("seed %d: 5 cut and %d damaged keystores refused", seed, trials)
-	if h.restore(backup); h.session(id).State != door.Granted {
+	h.restore(backup)
+	if h.session(id).State != door.Granted {
 		t.Fatalf("after the restore it is %s", h.session(id).State)
 	}
 
@@ -211,7 +219,8 @@ func TestALostEmbeddedChainIsNotMadeAnew(t *testing.T) {
 	must(t, errors.Join(h.Close(), os.RemoveAll(h.home.ChainDir()), os.Mkdir(h.home.ChainDir(), 0o700)))
 	before := digestsIn(t, h.home.Dir)
 	_, err := Open(t.Context(), h.options)
-	if refusedWith(t, err, "chain is missing", "spexpay restore"); !maps.Equal(before, digestsIn(t, h.home.Dir)) {
+	refusedWith(t, err, "chain is missing", "spexpay restore")
+	if !maps.Equal(before, digestsIn(t, h.home.Dir)) {
 		t.Error("the home's files have changed")
 	}
 	h.restore(backup)
@@ -230,7 +239,8 @@ func TestTheWrongChainAndAnEmptyAccountSpendNothing(t *testing.T) {
 		h.reopen()
 		height := anvil.Height()
 		_, err := h.try(door.Claim{Sessions: all})
-		if t.Log(err); !errors.Is(err, want) || !strings.Contains(h.alertOf(kind), words) || anvil.Height() != height || h.session(id).Beats != 3 {
+		t.Log(err)
+		if !errors.Is(err, want) || !strings.Contains(h.alertOf(kind), words) || anvil.Height() != height || h.session(id).Beats != 3 {
 			t.Fatalf("want %v and %s; alerts %+v", want, kind, h.snapshot().Alerts)
 		}
 	}
@@ -248,7 +258,8 @@ func TestTheWrongChainAndAnEmptyAccountSpendNothing(t *testing.T) {
 	anvil.Call(nil, "anvil_setBalance", account, "0x0")
 	refuses(chain.ErrNoGas, door.GasLow, account.Hex())
 	anvil.Fund(account)
-	if h.do(door.Claim{Sessions: all}); h.session(id).ClaimedBeats != 3 || len(h.snapshot().Alerts) > 0 {
+	h.do(door.Claim{Sessions: all})
+	if h.session(id).ClaimedBeats != 3 || len(h.snapshot().Alerts) > 0 {
 		t.Errorf("%+v, alerts %+v", h.session(id), h.snapshot().Alerts)
 	}
 }
@@ -277,7 +288,8 @@ func TestAClockThatJumpsADayBillsNothingAndEndsNothing(t *testing.T) {
 			id := h.sessions(door.Query{})[0].ID
 
 			set := func(by time.Duration, restart bool) {
-				if jump.Store(int64(by)); restart {
+				jump.Store(int64(by))
+				if restart {
 					h.reopen()
 				}
 				for range 3 {
@@ -306,7 +318,8 @@ func TestAClockThatJumpsADayBillsNothingAndEndsNothing(t *testing.T) {
 				}
 				when := fmt.Sprintf("%v, restart %t", c.by, c.restart)
 				set(c.by, c.restart)
-				if t.Logf("%s: %s", when, h.alertOf(c.alert)); !strings.Contains(h.alertOf(c.alert), "clock") {
+				t.Logf("%s: %s", when, h.alertOf(c.alert))
+				if !strings.Contains(h.alertOf(c.alert), "clock") {
 					t.Fatalf("alerts %+v", h.snapshot().Alerts)
 				}
 				untouched(when)
@@ -319,7 +332,8 @@ func TestAClockThatJumpsADayBillsNothingAndEndsNothing(t *testing.T) {
 			if outside {
 				set(day, true)
 				set(0, true)
-				if untouched("set right between two starts"); h.now().Sub(wall()).Abs() > time.Minute {
+				untouched("set right between two starts")
+				if h.now().Sub(wall()).Abs() > time.Minute {
 					t.Fatalf("the home is still at %v", h.now())
 				}
 				h.waitUntil("the device is on air again", onAir)

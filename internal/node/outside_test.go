@@ -73,7 +73,8 @@ func TestDemoSettlesOnAnOutsideChain(t *testing.T) {
 				}
 				for _, hash := range report.Transactions {
 					var receipt struct{ Status hexutil.Uint64 }
-					if anvil.Call(&receipt, "eth_getTransactionReceipt", hash); receipt.Status != 1 {
+					anvil.Call(&receipt, "eth_getTransactionReceipt", hash)
+					if receipt.Status != 1 {
 						t.Errorf("the node has no success for %s", hash)
 					}
 				}
@@ -113,7 +114,8 @@ func TestASessionByHandOnAnOutsideChainAgreesWithCast(t *testing.T) {
 				}
 			}
 			shown := h.sessions(door.Query{})[0]
-			if agreesWithCast(t, anvil.URL, h.home.Record.Network, shown, true); shown.State != door.Closed || shown.ClaimedBeats != 7 {
+			agreesWithCast(t, anvil.URL, h.home.Record.Network, shown, true)
+			if shown.State != door.Closed || shown.ClaimedBeats != 7 {
 				t.Errorf("%+v", shown)
 			}
 			h.settledOnce()
@@ -167,7 +169,8 @@ func TestInitSaysWhatItNeedsAndOthersJoinOnlyTheRightChain(t *testing.T) {
 	refusedWith(t, Init(t.Context(), founder), "needs a passphrase")
 	founder.Passphrase = []byte("first")
 	err := Init(t.Context(), founder)
-	if refusedWith(t, err, "fund it"); !errors.Is(err, chain.ErrNoGas) || len(said) != 3 || anvil.Height() != 0 {
+	refusedWith(t, err, "fund it")
+	if !errors.Is(err, chain.ErrNoGas) || len(said) != 3 || anvil.Height() != 0 {
 		t.Fatalf("%v, after saying %q", err, said)
 	}
 	_, err = Open(t.Context(), Options{Home: founder.Home, Passphrase: func() ([]byte, error) { return founder.Passphrase, nil }})
@@ -186,7 +189,8 @@ func TestInitSaysWhatItNeedsAndOthersJoinOnlyTheRightChain(t *testing.T) {
 	sameID := chaintest.StartAnvil(t, chaintest.AnvilOptions{})
 	wrong := map[string]error{otherID.URL: chain.ErrWrongChain, sameID.URL: chain.ErrWrongEscrow}
 	for url, want := range wrong {
-		if joiner.RPC = []string{url}; !errors.Is(Init(t.Context(), joiner), want) {
+		joiner.RPC = []string{url}
+		if !errors.Is(Init(t.Context(), joiner), want) {
 			t.Errorf("joining did not fail with %q", want)
 		}
 	}

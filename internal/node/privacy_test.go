@@ -78,7 +78,8 @@ func (t tap) Heartbeat(ctx context.Context, batch []protocol.Heartbeat) ([]proto
 	t.mu.Lock()
 	for i, h := range batch {
 		s := t.of(h.Session)
-		if s.features["last heartbeat order"] = int64(i); int64(h.Index) > s.features["index"] {
+		s.features["last heartbeat order"] = int64(i)
+		if int64(h.Index) > s.features["index"] {
 			text, _ := json.Marshal(h)
 			t.raw.Write(text)
 			s.text, s.features["index"] = s.text+string(text), int64(h.Index)
@@ -186,7 +187,8 @@ func linkDays(t *testing.T, chance func(int64) int64) map[string]int {
 	var days [3][]*sighting
 	rows := h.sessions(door.Query{Sort: door.ByExpiry})
 	for i, row := range rows {
-		if owner[row.ID], days[i/50] = row.Device, append(days[i/50], heard.of(row.ID)); row.Crowd != 50 {
+		owner[row.ID], days[i/50] = row.Device, append(days[i/50], heard.of(row.ID))
+		if row.Crowd != 50 {
 			t.Fatalf("a crowd of %d", row.Crowd)
 		}
 	}
@@ -258,12 +260,14 @@ func TestDaysCannotBeLinkedUnlessTheShuffleIsRemoved(t *testing.T) {
 		}
 	}
 	way := best(total)
-	if t.Logf("the best of %d ways, %s, links %d of %d", len(total), way, total[way], 50*seeds); total[way]*10 > 50*seeds {
+	t.Logf("the best of %d ways, %s, links %d of %d", len(total), way, total[way], 50*seeds)
+	if total[way]*10 > 50*seeds {
 		t.Error("that is over 10%")
 	}
 	control := linkDays(t, func(int64) int64 { return 0 })
 	way = best(control)
-	if t.Logf("with no shuffle, %s links %d of 50", way, control[way]); control[way]*10 <= 50*9 {
+	t.Logf("with no shuffle, %s links %d of 50", way, control[way])
+	if control[way]*10 <= 50*9 {
 		t.Error("the linker is too weak to prove anything")
 	}
 }

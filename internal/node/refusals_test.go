@@ -171,7 +171,7 @@ func TestEachBadRequestHasItsOwnRefusalAndChangesNothing(t *testing.T) {
 			return f.open().request()
 		}, ""},
 		{"another issuer's admission", protocol.NotAdmitted, func(f *forger) request {
-			f.admission, _ = f.testHome.parties.Regulator.Admit(protocol.Address{9})
+			f.admission, _ = f.parties.Regulator.Admit(protocol.Address{9})
 			return f.open().request()
 		}, ""},
 		{"an expired admission", protocol.NotAdmitted, func(f *forger) request {

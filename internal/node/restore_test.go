@@ -107,7 +107,8 @@ func TestAnOlderBackupCatchesUpAndOpensNothingTwice(t *testing.T) {
 			h.pass(age.loss - age.backup)
 			before := escrowLines(t, h.chain.Client)
 			summary := h.restore(backup)
-			if t.Log(summary); !strings.Contains(summary, "kept its chain") {
+			t.Log(summary)
+			if !strings.Contains(summary, "kept its chain") {
 				t.Fatal("the newer chain was replaced")
 			}
 			h.passesCheck()
@@ -125,7 +126,8 @@ func TestAnOlderBackupCatchesUpAndOpensNothingTwice(t *testing.T) {
 					t.Errorf("session %s paid for %d beats, and %d before the restore", id.Short(), line.beats, before[id].beats)
 				}
 			}
-			if t.Logf("%d sessions before the restore, %d after", len(before), len(after)); len(after) != 4*devices {
+			t.Logf("%d sessions before the restore, %d after", len(before), len(after))
+			if len(after) != 4*devices {
 				t.Errorf("want %d", 4*devices)
 			}
 		})

@@ -205,7 +205,8 @@ func TestARemovedOperatorsDoorIsShut(t *testing.T) {
 	}
 	_, done := d.Do(t.Context(), door.ListOperators{}, nil)
 	_, shown := d.Snapshot(t.Context())
-	if _, found = h.OperatorFor(key); found || !errors.Is(done, door.ErrForbidden) || !errors.Is(shown, door.ErrForbidden) {
+	_, found = h.OperatorFor(key)
+	if found || !errors.Is(done, door.ErrForbidden) || !errors.Is(shown, door.ErrForbidden) {
 		t.Error(found, done, shown)
 	}
 }

@@ -24,7 +24,7 @@ func (n *Node) APIServer() (Server, error) {
 		served.BandManager = n.parties.BandManager
 	}
 	if served == (api.Parties{}) {
-		return nil, errors.New("devices call and are never called, so this home has no API: leave out --api")
+		return nil, errors.New("a home with only devices has no API: leave out --api")
 	}
 	certificate, err := n.home.Certificate()
 	if err != nil {

@@ -161,7 +161,8 @@ func (s *storm) recovers() {
 func (s *storm) sellsNothingFor(length time.Duration) {
 	s.t.Helper()
 	before := s.earned.total()
-	if s.run(length); s.earned.total() != before || s.snapshot().Device.OnAir > 0 {
+	s.run(length)
+	if s.earned.total() != before || s.snapshot().Device.OnAir > 0 {
 		s.t.Fatalf("%d beats were sold, and %d devices are on air", s.earned.total()-before, s.snapshot().Device.OnAir)
 	}
 }
@@ -278,7 +279,8 @@ func TestStuckTransactionsAreAlertedAndGoOn(t *testing.T) {
 		s.anvil.Fund(account)
 		s.recovers()
 	}
-	if s.settles(); s.proxy.Counts().Underpriced == 0 {
+	s.settles()
+	if s.proxy.Counts().Underpriced == 0 {
 		t.Error("no transaction was outbid")
 	}
 }

@@ -106,7 +106,8 @@ func TestNoLieDrawsLinksFasterThanTheDevicesClock(t *testing.T) {
 			t.Errorf("%s: %d proofs in 25 check-ins", lie.name, proofs[s.ID])
 		}
 		links := s.Beats
-		if t.Logf("%s: %d links in 5 beats", lie.name, links); links == 0 || !lie.leases && links > 3 {
+		t.Logf("%s: %d links in 5 beats", lie.name, links)
+		if links == 0 || !lie.leases && links > 3 {
 			t.Errorf("%s: %d links", lie.name, links)
 		}
 	}
@@ -148,11 +149,13 @@ func TestADeviceThatGetsNoLeaseStopsAndSaysSo(t *testing.T) {
 		t.Fatalf("it revealed %d links, and alerts are %v", links, h.snapshot().Alerts)
 	}
 	h.wire.answered = nil
-	if h.pass(time.Hour); !h.stoppedAlert() || h.snapshot().Device.OnAir != 0 {
+	h.pass(time.Hour)
+	if !h.stoppedAlert() || h.snapshot().Device.OnAir != 0 {
 		t.Fatal("it went on without its operator's word")
 	}
 	h.do(door.Start{Devices: all})
-	if h.pass(time.Hour); h.stoppedAlert() || h.snapshot().Device.OnAir != 1 {
+	h.pass(time.Hour)
+	if h.stoppedAlert() || h.snapshot().Device.OnAir != 1 {
 		t.Errorf("started again, it is %+v, and alerts are %v", h.device(radio(0).Name), h.snapshot().Alerts)
 	}
 }
@@ -189,7 +192,8 @@ func TestChangingTheOfferDrawsNoLinksAndFewDeposits(t *testing.T) {
 			// Were it now to grant them all, only the last would pay.
 			h.wire.answered = func(heartbeat protocol.Heartbeat, _ *protocol.HeartbeatAnswer) { paid[heartbeat.Session] = true }
 			h.wire.requested = func(_ protocol.AccessRequest, a *protocol.AccessAnswer) { a.Refusal = nil }
-			if h.pass(10 * time.Minute); len(paid) != 1 {
+			h.pass(10 * time.Minute)
+			if len(paid) != 1 {
 				t.Errorf("%d sessions of one device pay at once", len(paid))
 			}
 		})
@@ -229,13 +233,16 @@ func TestADeviceThatHearsNothingIsOffAirWhenItsLeaseEnds(t *testing.T) {
 		}
 		return send(ctx)
 	}
-	if h.pass(protocol.MaxLease - time.Second); h.device(radio(0).Name).State != door.Live {
+	h.pass(protocol.MaxLease - time.Second)
+	if h.device(radio(0).Name).State != door.Live {
 		t.Error("it left the air before its lease ended")
 	}
-	if h.pass(time.Second); h.device(radio(0).Name).State == door.Live {
+	h.pass(time.Second)
+	if h.device(radio(0).Name).State == door.Live {
 		t.Error("it is on air past its lease")
 	}
-	if h.pass(10*time.Second + time.Minute); h.device(radio(0).Name).State != door.Live {
+	h.pass(10*time.Second + time.Minute)
+	if h.device(radio(0).Name).State != door.Live {
 		t.Error("it is not back on air")
 	}
 }

@@ -88,7 +88,8 @@ func (h *trialHome) behindDoorkeeper() (*doorkeeper, door.Join) {
 			var carried []string
 			for _, match := range sessionID.FindAllSubmatch(body, -1) {
 				carried = append(carried, string(match[1]))
-				if k.connections[r.RemoteAddr][string(match[1])] = true; strings.HasSuffix(r.URL.Path, "/heartbeats") {
+				k.connections[r.RemoteAddr][string(match[1])] = true
+				if strings.HasSuffix(r.URL.Path, "/heartbeats") {
 					k.heartbeats[string(match[1])]++
 				}
 			}
@@ -248,17 +249,20 @@ func TestOnChangeRunsForEachChangeAndAgainAfterAFailure(t *testing.T) {
 	}
 	h.startFleet(1)
 	first := want("on air", door.Live)
-	if h.pass(time.Minute); !want("a new lease", door.Live).LeaseEnds.After(first.LeaseEnds) || first.MaxEIRP != 20 {
+	h.pass(time.Minute)
+	if !want("a new lease", door.Live).LeaseEnds.After(first.LeaseEnds) || first.MaxEIRP != 20 {
 		t.Errorf("first it was told %+v", first)
 	}
 	h.do(door.AddIncumbent{Zone: first.Zone, Channel: first.Channel, For: time.Hour})
-	if h.pass(2 * time.Minute); want("a new channel", door.Live).Channel.Overlaps(first.Channel) {
+	h.pass(2 * time.Minute)
+	if want("a new channel", door.Live).Channel.Overlaps(first.Channel) {
 		t.Error("the radio was left on the incumbent's channel")
 	}
 
 	broken := filepath.Join(h.home.Dir, "broken")
 	must(t, os.WriteFile(broken, nil, 0o600))
-	if h.do(door.Stop{Devices: all}); len(told()) > 0 || !strings.Contains(h.snapshot().Events[0].Text, "device.on_change failed") {
+	h.do(door.Stop{Devices: all})
+	if len(told()) > 0 || !strings.Contains(h.snapshot().Events[0].Text, "device.on_change failed") {
 		t.Errorf("the failure left the event %+v", h.snapshot().Events[0])
 	}
 	must(t, os.Remove(broken))

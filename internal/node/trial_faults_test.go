@@ -195,7 +195,8 @@ func (n *badNetwork) insist(h *trialHome, command door.Command) {
 	for range 20 {
 		_, err = h.Door(door.Owner()).Do(h.ctx, command, nil)
 		died := n.remainsOf(h) != nil
-		if n.recover(); err == nil && !died {
+		n.recover()
+		if err == nil && !died {
 			return
 		}
 	}
@@ -278,7 +279,8 @@ func runOverABadNetwork(t *testing.T, seed uint64) {
 		if loss > allowedLoss(trialBeat) || s.ClaimedBeats > held.Last.Index {
 			t.Errorf("session %s revealed %d links, paid for %d, and lost %v", s.ID.Short(), held.Last.Index, s.ClaimedBeats, loss)
 		}
-		if worst, beats = max(worst, loss), beats+int(s.ClaimedBeats); held.Halted {
+		worst, beats = max(worst, loss), beats+int(s.ClaimedBeats)
+		if held.Halted {
 			halted++
 		}
 	}

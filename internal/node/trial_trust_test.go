@@ -126,7 +126,8 @@ func TestWhatTheChainShowsOfASessionGivesNoHoldOnItsGrant(t *testing.T) {
 	for _, token := range []protocol.Token{{}, protocol.NewToken(), protocol.Token(id), protocol.Token(public.LastLink)} {
 		answers, err := stranger.Heartbeat(ctx, []protocol.Heartbeat{{Session: id, Token: token, Beat: hashchain.Beat{Index: public.ClaimedBeats, Link: public.LastLink}}})
 		must(t, err)
-		if wantCause(t, "a heartbeat", answers[0].Err(), protocol.UnknownGrant); !answers[0].TransmitExpireTime.IsZero() || answers[0].Index != 0 {
+		wantCause(t, "a heartbeat", answers[0].Err(), protocol.UnknownGrant)
+		if !answers[0].TransmitExpireTime.IsZero() || answers[0].Index != 0 {
 			t.Errorf("a stranger was told %+v", answers[0])
 		}
 		outcomes, err := stranger.Relinquish(ctx, []protocol.Relinquishment{{Session: id, Token: token}})
@@ -167,7 +168,8 @@ func TestAnOperatorsOwnCertificateIsServedAndPinned(t *testing.T) {
 	tr.regulator.halt()
 	tr.regulator.boot()
 	fleet.refuses("an invitation from before", earlier, api.ErrWrongPin)
-	if fleet.do(tr.regulator.licenseInvitation(1)); !fleet.device(radio(1).Name).Licensed {
+	fleet.do(tr.regulator.licenseInvitation(1))
+	if !fleet.device(radio(1).Name).Licensed {
 		t.Error("the device is not licensed")
 	}
 }

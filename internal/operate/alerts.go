@@ -28,7 +28,7 @@ func alertActions() []declared {
 		declare(action[door.SilenceAlert]{
 			title:   "Silence an alert",
 			summary: "Stop an alert's pages for a time",
-			details: "It stays on screen. It need not stand yet, so planned work pages nobody.",
+			details: "It stays on screen. You can silence an alert before it is raised, such as for planned work.",
 			example: `spexpay alert silence off_air --for 2h --comment "mast work"`,
 			rights:  door.Rights{Anyone: true},
 			params: func(c *door.SilenceAlert) []door.Param {

@@ -25,7 +25,7 @@ func closeActions() []declared {
 		}),
 		declare(action[door.Revoke]{
 			title:   "Revoke the session",
-			summary: "As the issuer, flag the session on the chain",
+			summary: "As the issuer, revoke the session on the chain, which ends its service",
 			rights:  by(door.Issuer),
 			params:  func(c *door.Revoke) []door.Param { return params(sessionsOrAll(&c.Sessions)) },
 			ask:     (*call).askRevoke,

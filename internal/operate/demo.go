@@ -27,7 +27,7 @@ func demoActions() []declared {
 		}),
 		declare(action[door.RunDrill]{
 			title:   "Run a drill",
-			summary: "Misbehave through the real code, and show the real answer",
+			summary: "Try one way of cheating, and show the real answer",
 			details: "It succeeds when the guard holds.",
 			example: "spexpay drill forge-link",
 			rights:  onDemoClock,

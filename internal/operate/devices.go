@@ -29,7 +29,7 @@ func deviceActions() []declared {
 		certificateAction(),
 		declare(action[door.Privacy]{
 			title:   "Show what others saw of a device",
-			summary: "Set what a device knows beside what the band manager and the chain saw",
+			summary: "Compare what a device knows with what the band manager and the chain saw",
 			details: "It shows the last two sessions.",
 			rights:  readBy(),
 			params:  func(c *door.Privacy) []door.Param { return params(oneDevice(&c.Device)) },

@@ -21,7 +21,7 @@ func incumbentActions() []declared {
 		declare(action[door.AddIncumbent]{
 			title:   "Declare an incumbent",
 			summary: "Give part of a zone's band to an incumbent, and suspend the grants that overlap it",
-			details: "With `--at` it is scheduled, and no lease reaches into its time.",
+			details: "With `--at` it is scheduled, and every lease on those channels ends before it starts.",
 			example: "spexpay incumbent add --zone FM17 --mhz 3550-3570 --for 2h",
 			rights:  by(door.BandManager),
 			params: func(c *door.AddIncumbent) []door.Param {

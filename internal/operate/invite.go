@@ -92,7 +92,7 @@ func lifeOfInvitation(life *time.Duration) door.Param {
 func (c *call) inviteRadio(command door.InviteRadio) (door.Result, error) {
 	rows, err := c.pickDevices(command.Devices, func(d door.Device) error {
 		if command.Devices.All && d.State != door.Unlicensed {
-			return errors.New("a license is moved, and a withdrawal undone, only by name")
+			return errors.New("--all invites only devices that have never had a license: name this one")
 		}
 		return nil
 	})

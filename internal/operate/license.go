@@ -57,7 +57,7 @@ func (c *call) license(command door.License) (door.Result, error) {
 	}
 	rows, err := c.pickDevices(command.Devices, func(d door.Device) error {
 		if d.State == door.Withdrawn && command.Devices.All {
-			return errors.New("a withdrawal is undone only by name")
+			return errors.New("--all leaves out a device whose license was withdrawn: name it to license it again")
 		}
 		return c.hinderLicense(d)
 	})

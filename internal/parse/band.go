@@ -36,10 +36,12 @@ func readChannel(typed string) (channel protocol.Channel, err error) {
 	}
 	low, lowUnit := cutUnit(edges[0])
 	high, highUnit := cutUnit(edges[1])
-	if channel.Low, err = frequency(low, cmp.Or(lowUnit, highUnit), protocol.BandLow, protocol.BandHigh); err != nil {
+	channel.Low, err = frequency(low, cmp.Or(lowUnit, highUnit), protocol.BandLow, protocol.BandHigh)
+	if err != nil {
 		return channel, err
 	}
-	if channel.High, err = frequency(high, cmp.Or(highUnit, lowUnit), protocol.BandLow, protocol.BandHigh); err != nil {
+	channel.High, err = frequency(high, cmp.Or(highUnit, lowUnit), protocol.BandLow, protocol.BandHigh)
+	if err != nil {
 		return channel, err
 	}
 	if channel.Low >= channel.High {

@@ -50,7 +50,8 @@ func Duration(text string) (time.Duration, error) {
 		}
 		total += time.Duration(value.Int64())
 		previous = span.units[term[2]]
-		if rest = rest[len(term[0]):]; rest == "" {
+		rest = rest[len(term[0]):]
+		if rest == "" {
 			break
 		}
 	}

@@ -35,7 +35,7 @@ type side struct {
 // Privacy sets what a device knows beside what the band manager and the chain hold.
 func (r Reader) Privacy(ctx context.Context, name string) (door.Result, error) {
 	if r.from.Parties.Devices == nil || r.from.Parties.BandManager == nil {
-		return door.Result{}, errors.New("the privacy panel sets two parties' records side by side: it needs a home that runs both the device and the band manager")
+		return door.Result{}, errors.New("the privacy panel compares two parties' records: it needs a home that runs both the device and the band manager")
 	}
 	profile, err := r.from.Fleet.Find(name)
 	if err != nil {

@@ -49,7 +49,8 @@ func (t *Task) runIfDue(ctx context.Context, now time.Time, woken bool) (ran boo
 		woken = true
 	default:
 	}
-	if ran = woken || !t.due.After(now); ran {
+	ran = woken || !t.due.After(now)
+	if ran {
 		t.due = t.run(ctx)
 	}
 	return ran, t.due
@@ -71,7 +72,8 @@ func (s Schedule) RunDue(ctx context.Context) time.Time {
 		busy := false
 		for _, task := range s.Tasks {
 			ran, due := task.runIfDue(ctx, s.Now(), false)
-			if busy = busy || ran; next.IsZero() || due.Before(next) {
+			busy = busy || ran
+			if next.IsZero() || due.Before(next) {
 				next = due
 			}
 		}

@@ -30,7 +30,8 @@ func TestASlowTaskHoldsUpNoOther(t *testing.T) {
 		beats := 0
 		stuck := NewTask(func(ctx context.Context) time.Time { <-ctx.Done(); return time.Now() })
 		beat := NewTask(func(context.Context) time.Time { beats++; return time.Now().Add(time.Minute) })
-		if (Schedule{time.Now, []*Task{stuck, beat}}).Run(ctx); beats != 11 {
+		(Schedule{time.Now, []*Task{stuck, beat}}).Run(ctx)
+		if beats != 11 {
 			t.Errorf("%d beats in ten minutes", beats)
 		}
 	})

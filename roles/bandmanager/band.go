@@ -71,7 +71,8 @@ func (b *band) count(s *session, change int) {
 		}
 	}
 	if change < 0 && *b.zones[zone][span] == (load{}) {
-		if delete(b.zones[zone], span); len(b.zones[zone]) == 0 {
+		delete(b.zones[zone], span)
+		if len(b.zones[zone]) == 0 {
 			delete(b.zones, zone)
 		}
 	}

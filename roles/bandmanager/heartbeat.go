@@ -86,7 +86,8 @@ func (b *BandManager) answer(h protocol.Heartbeat, now time.Time, took *takings)
 		return answer
 	}
 	b.update(s, now)
-	if answer.Refusal = b.offAir(s, now); answer.Refusal == nil {
+	answer.Refusal = b.offAir(s, now)
+	if answer.Refusal == nil {
 		answer.Refusal = b.meter(s, h.Beat, now, took)
 	}
 	if answer.Refusal == nil {
@@ -189,7 +190,8 @@ func (b *BandManager) Relinquish(_ context.Context, relinquishments []protocol.R
 	for i, r := range relinquishments {
 		s, refusal := b.granted(r.Session, r.Token)
 		b.noteRefusal(r.Session, refusal, now)
-		if outcomes[i].Refusal = refusal; refusal == nil && (s.holdsChannel() || s.Phase == Displaced) {
+		outcomes[i].Refusal = refusal
+		if refusal == nil && (s.holdsChannel() || s.Phase == Displaced) {
 			s.LeaseEnds = time.Time{}
 			b.enter(s, Relinquished, protocol.Refuse(protocol.GrantLapsed, "the channel was given back: send a new request"), now)
 		}

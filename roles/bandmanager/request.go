@@ -52,7 +52,8 @@ func (b *BandManager) Request(ctx context.Context, requests []protocol.AccessReq
 		b.noteRefusal(requests[i].Funding.Session, answer.Refusal, now)
 	}
 	b.mu.Unlock()
-	if applications = standing(applications); len(applications) == 0 {
+	applications = standing(applications)
+	if len(applications) == 0 {
 		return answers, nil
 	}
 	if err := b.config.Store.Commit(); err != nil {
@@ -124,7 +125,8 @@ func (b *BandManager) grant(a *application, now time.Time) (protocol.Grant, *pro
 	}
 	channel, found := s.Channel, s.holdsChannel()
 	if !found {
-		if channel, found = b.band.choose(&s.Deal, a.Channels, now); !found {
+		channel, found = b.band.choose(&s.Deal, a.Channels, now)
+		if !found {
 			return protocol.Grant{}, protocol.Refuse(protocol.NoChannel, "no %d MHz channel is free for %s in %s", s.BandwidthMHz, s.License.Tier, s.License.Zone)
 		}
 	}

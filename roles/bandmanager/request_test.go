@@ -57,7 +57,8 @@ func TestSpentNoncesAreBoundedAndMakeRoomAsTheyExpire(t *testing.T) {
 	if refusal := spend(maxSpent); refusal == nil || refusal.Reason != protocol.Busy {
 		t.Errorf("past the limit: %v", refusal)
 	}
-	if now = now.Add(nonceLife); spend(maxSpent) != nil {
+	now = now.Add(nonceLife)
+	if spend(maxSpent) != nil {
 		t.Error("expired nonces were kept")
 	}
 }

@@ -129,7 +129,8 @@ func TestAnHonestDayTakesOneLinkAndOneWriteForEachBeat(t *testing.T) {
 		latest, writes[b.wallet.LastWrite()] = h.Index, true
 		return []protocol.HeartbeatAnswer{b.honestly(h)}, nil
 	}
-	if b.runTo(beats*testBeat + time.Hour); latest != beats || len(writes) != beats {
+	b.runTo(beats*testBeat + time.Hour)
+	if latest != beats || len(writes) != beats {
 		t.Errorf("%d links and writes at %d moments, for %d beats", latest, len(writes), beats)
 	}
 }
@@ -157,7 +158,8 @@ func TestALostCallIsRepeatedSoonAndWithJitter(t *testing.T) {
 		waits := map[time.Duration]bool{}
 		for _, s := range b.sessions {
 			wait := s.checkIn.due.Sub(b.now)
-			if waits[wait] = true; wait < longest/2 || wait > longest {
+			waits[wait] = true
+			if wait < longest/2 || wait > longest {
 				t.Errorf("it waits %v, want up to %v", wait, longest)
 			}
 		}
@@ -172,7 +174,8 @@ func TestRestartsWinABandManagerNoLinks(t *testing.T) {
 	b := newBench(t, 1, 24*time.Hour)
 	var latest uint32
 	b.answer = func(heartbeats []protocol.Heartbeat) ([]protocol.HeartbeatAnswer, error) {
-		if latest = heartbeats[0].Index; b.now.After(midnight) {
+		latest = heartbeats[0].Index
+		if b.now.After(midnight) {
 			return nil, errors.New("lost")
 		}
 		return []protocol.HeartbeatAnswer{
@@ -255,7 +258,8 @@ func TestNoAnswersDrawMoreLinksThanTheRulesAllow(t *testing.T) {
 			if random.IntN(len(witnesses)) > int(h.Session[0]) {
 				return a
 			}
-			switch a.PaidMillis = 0; random.IntN(6) {
+			a.PaidMillis = 0
+			switch random.IntN(6) {
 			case 0:
 				a.Refusal = protocol.Refuse(protocol.Suspended, "suspended")
 			case 1:
@@ -272,7 +276,8 @@ func TestNoAnswersDrawMoreLinksThanTheRulesAllow(t *testing.T) {
 			for _, h := range heartbeats {
 				check(h, witnesses[h.Session])
 			}
-			if b.now = b.now.Add(within(15 * second)); random.IntN(10) == 0 {
+			b.now = b.now.Add(within(15 * second))
+			if random.IntN(10) == 0 {
 				return nil, errors.New("lost")
 			}
 			for _, h := range heartbeats {
@@ -290,11 +295,13 @@ func TestNoAnswersDrawMoreLinksThanTheRulesAllow(t *testing.T) {
 
 		var halted, links int
 		for _, s := range b.sessions {
-			if links += int(s.Revealed); s.Halted {
+			links += int(s.Revealed)
+			if s.Halted {
 				halted++
 			}
 		}
-		if t.Logf("seed %d: %d links, %d of 60 sessions stopped", seed, links, halted); halted == 0 || halted == 60 {
+		t.Logf("seed %d: %d links, %d of 60 sessions stopped", seed, links, halted)
+		if halted == 0 || halted == 60 {
 			t.Errorf("seed %d tries only one side of the limit", seed)
 		}
 	}

@@ -107,7 +107,7 @@ func (f *Fleet) Lapsing() (licenses protocol.Lapsing, why string) {
 	for _, r := range f.ordered {
 		expiry, cause := r.licenses().LastExpiry(), r.renewalProblem
 		if r.OldIssuer && !expiry.Before(deadline) {
-			expiry, cause = r.shown().Expiry, "the issuer's release takes a new license only with a new `invite fleet`"
+			expiry, cause = r.shown().Expiry, "the issuer runs the first release, and needs a new `invite fleet`"
 		}
 		if r.Withdrawn || !expiry.Before(deadline) {
 			continue

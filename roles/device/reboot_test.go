@@ -49,7 +49,8 @@ func TestADeviceWhoseClockStoodStillTransmitsOnlyOnFreshLeasesAndPaysForNoLostTi
 		t.Fatal(err)
 	}
 	w.Run(time.Minute)
-	if held = home.Session(key); !home.OnAir(key) || held.Last.Index > 3 {
+	held = home.Session(key)
+	if !home.OnAir(key) || held.Last.Index > 3 {
 		t.Errorf("with its clock set, on air: %t, after %d beats", home.OnAir(key), held.Last.Index)
 	}
 }

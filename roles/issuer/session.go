@@ -117,7 +117,8 @@ func (s *Issuer) forget(session *Session) {
 		m.sessions = slices.DeleteFunc(m.sessions, func(other *Session) bool { return other == session })
 	}
 	key := session.crowd()
-	if delete(s.crowds[key], session.Device); len(s.crowds[key]) == 0 {
+	delete(s.crowds[key], session.Device)
+	if len(s.crowds[key]) == 0 {
 		delete(s.crowds, key)
 	}
 }

@@ -17,7 +17,8 @@ func TestOnlyASessionThatCanStillServeGetsCredentials(t *testing.T) {
 	} {
 		s := &Session{End: now.Add(time.Second)}
 		before := s.live(now)
-		if end(s); !before || s.live(now) {
+		end(s)
+		if !before || s.live(now) {
 			t.Errorf("%s: live %v before, and %v after", name, before, s.live(now))
 		}
 	}

@@ -172,7 +172,8 @@ func (r *Reader) cursorAt(ctx context.Context, block uint64, end *Header, exact 
 	marked := end
 	if block != uint64(end.Number) {
 		var err error
-		if marked, err = r.node.Header(ctx, block); err != nil {
+		marked, err = r.node.Header(ctx, block)
+		if err != nil {
 			return Cursor{}, err
 		}
 	}

@@ -64,11 +64,13 @@ func (o *Outbox) begin(ctx context.Context) (_ *Round, err error) {
 		}
 	}
 	r.node = eth.Node{Conn: o.conn, ChainID: r.chainID}
-	if r.View, err = r.node.Look(ctx); err != nil {
+	r.View, err = r.node.Look(ctx)
+	if err != nil {
 		return nil, err
 	}
 	r.Head = o.conn.Head(r.View, r.confirmations)
-	if r.mined, err = r.node.Nonce(ctx, o.address, eth.Numbered(r.Head.Latest)); err != nil {
+	r.mined, err = r.node.Nonce(ctx, o.address, eth.Numbered(r.Head.Latest))
+	if err != nil {
 		return nil, err
 	}
 	for _, rec := range o.records {
@@ -113,7 +115,8 @@ func (r *Round) Price(ctx context.Context) (err error) {
 	if r.funds != nil {
 		return nil
 	}
-	if r.market, err = r.node.Market(ctx, r.Latest); err != nil {
+	r.market, err = r.node.Market(ctx, r.Latest)
+	if err != nil {
 		return err
 	}
 	r.market.Tip = fee.Larger(r.market.Tip, fee.Larger(r.minTip, r.conn.LeastTip()))
@@ -157,7 +160,8 @@ func (r *Round) Send(ctx context.Context, nonce uint64, d Draft) (err error) {
 	if value := d.Call.Value.ToInt(); value != nil && value.Cmp(r.funds) > 0 {
 		return r.noGas(value)
 	}
-	if d.Estimate, err = r.Estimate(ctx, d); err != nil {
+	d.Estimate, err = r.Estimate(ctx, d)
+	if err != nil {
 		return fmt.Errorf("cannot %s: %w", d.Purpose, err)
 	}
 	d.Gas = d.Estimate + d.Estimate/5
@@ -225,7 +229,8 @@ func (r *Round) attempt(rec Record, d Draft, offer fee.Bid) (_ Record, err error
 			Nonce: rec.Nonce, To: call.To, Value: call.Value.ToInt(), Data: call.Data, Gas: d.Gas, GasPrice: offer.Cap,
 		}
 	}
-	if rec.signed, err = types.SignNewTx(r.key, types.LatestSignerForChainID(chainID), data); err != nil {
+	rec.signed, err = types.SignNewTx(r.key, types.LatestSignerForChainID(chainID), data)
+	if err != nil {
 		return rec, err
 	}
 	rec.Hash = rec.signed.Hash()

@@ -31,7 +31,8 @@ func TestOnlyTimeUnderALeaseIsUsed(t *testing.T) {
 	} {
 		a := c.account
 		a.Counted = midnight
-		if a.Settle(at(100*second), c.start); a.Used != c.used || a.Unleased != c.unleased {
+		a.Settle(at(100*second), c.start)
+		if a.Used != c.used || a.Unleased != c.unleased {
 			t.Errorf("%s: %v used and %v unleased, want %v and %v", name, a.Used, a.Unleased, c.used, c.unleased)
 		}
 	}
@@ -98,7 +99,8 @@ func TestALeaseNeverOutlastsWhatWasMeant(t *testing.T) {
 	} {
 		a := Account{Revealed: 1, Counted: sent}
 		a.Lease(protocol.HeartbeatAnswer{Time: at(c.clock), TransmitExpireTime: at(c.expire)}, sent, now, time.Time{}, at(c.end))
-		if a.Settle(now, time.Time{}); !a.LeaseEnds.Equal(at(c.want)) || a.Used != 0 {
+		a.Settle(now, time.Time{})
+		if !a.LeaseEnds.Equal(at(c.want)) || a.Used != 0 {
 			t.Errorf("%s: it ends after %v, and the wait for it used %v", name, a.LeaseEnds.Sub(sent), a.Used)
 		}
 	}
@@ -111,7 +113,8 @@ func TestARestartCountsTimeAsUsedOnlyIfALeaseWasRunning(t *testing.T) {
 		"off air":               {0, time.Hour, 0},
 	} {
 		a := Account{Revealed: 1, Counted: midnight, LeaseEnds: at(c.lease)}
-		if a.Resume(at(c.down), time.Time{}, testBeat); a.Used != c.used {
+		a.Resume(at(c.down), time.Time{}, testBeat)
+		if a.Used != c.used {
 			t.Errorf("%s: %v used", name, a.Used)
 		}
 	}

@@ -110,7 +110,7 @@ func fieldsFor(scene *pane.Scene, param door.Param) []*field {
 		}
 	}
 	if param.SetAll != nil {
-		return []*field{f, switchField("Or all", "every one to which this applies, whatever stands above")}
+		return []*field{f, switchField("Or all", "all to which this applies, in place of the one above")}
 	}
 	return []*field{f}
 }

@@ -16,7 +16,8 @@ func Span(d time.Duration) string {
 		}
 		return fmt.Sprintf("%d%s", d/large, largeUnit)
 	}
-	switch d = max(d, 0); {
+	d = max(d, 0)
+	switch {
 	case d >= day:
 		return two(day, time.Hour, "d", "h")
 	case d >= time.Hour:
