@@ -48,8 +48,9 @@ const (
 func (s slot) state() State {
 	tail := binary.BigEndian.Uint32(s[len(Tip{}):])
 	return State{
-		Opened: tail&flagOpened != 0, Revoked: tail&flagRevoked != 0, Released: tail&flagReleased != 0, Closed: tail&flagClosed != 0,
-		Index: tail >> 8, Tip: Tip(s[:]),
+		Opened: tail&flagOpened != 0, Revoked: tail&flagRevoked != 0, Released: tail&flagReleased != 0,
+		Closed: tail&flagClosed != 0,
+		Index:  tail >> 8, Tip: Tip(s[:]),
 	}
 }
 

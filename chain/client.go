@@ -183,7 +183,9 @@ func (c *Client) amount(ctx context.Context, call []byte, block eth.BlockRef) (A
 }
 
 // read calls a contract at the first endpoint whose answer has so many words.
-func (c *Client) read(ctx context.Context, contract common.Address, call []byte, at eth.BlockRef, words int) ([]byte, error) {
+func (c *Client) read(
+	ctx context.Context, contract common.Address, call []byte, at eth.BlockRef, words int,
+) ([]byte, error) {
 	var answer hexutil.Bytes
 	err := c.node.First(ctx, func(e *provider.Endpoint) error {
 		err := e.Ask(ctx, &answer, "eth_call", eth.Message{To: &contract, Data: call}, at)

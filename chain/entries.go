@@ -45,7 +45,9 @@ func judgeOpen(h hearing, o Opening) ruling {
 	case h.now >= toSeconds(t.Expiry):
 		return ruling{refusal: ErrExpired}
 	}
-	return ruling{effect: outbox.Effect{Flags: flagOpened, Tip: o.Root[:len(Tip{})]}, gas: openEntryGas, deposit: o.Terms.Deposit}
+	return ruling{
+		effect: outbox.Effect{Flags: flagOpened, Tip: o.Root[:len(Tip{})]}, gas: openEntryGas, deposit: o.Terms.Deposit,
+	}
 }
 
 func judgeClaim(h hearing, c Claim) ruling {

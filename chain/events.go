@@ -41,7 +41,8 @@ func (c *Client) decode(logs []eth.Log) ([]Event, error) {
 		}
 		event, ok := decodeEvent(log)
 		if !ok {
-			return nil, fmt.Errorf("%w: block %d has an event that the escrow cannot emit: try another node", ErrWrongEscrow, log.Block)
+			return nil, fmt.Errorf("%w: block %d has an event that the escrow cannot emit: try another node",
+				ErrWrongEscrow, log.Block)
 		}
 		event.Session, event.Block, event.Tx = hashchain.SessionID(log.Topics[1]), uint64(log.Block), log.Tx
 		events = append(events, event)
@@ -64,11 +65,17 @@ func decodeEvent(entry eth.Log) (_ Event, ok bool) {
 	switch kind.Name {
 	case contracts.EscrowOpenedEventName:
 		if e, err := escrow.UnpackOpenedEvent(log); err == nil {
-			return Event{Kind: Opened, Terms: termsFrom(e.Terms), Beat: hashchain.Beat{Link: e.Root}, Amount: Amount(e.Terms.Deposit)}, true
+			return Event{
+				Kind: Opened, Terms: termsFrom(e.Terms), Beat: hashchain.Beat{Link: e.Root},
+				Amount: Amount(e.Terms.Deposit),
+			}, true
 		}
 	case contracts.EscrowClaimedEventName:
 		if e, err := escrow.UnpackClaimedEvent(log); err == nil {
-			return Event{Kind: Claimed, Beat: hashchain.Beat{Index: e.Index, Link: e.Link}, Amount: Amount(e.Payout), Final: e.Released}, true
+			return Event{
+				Kind: Claimed, Beat: hashchain.Beat{Index: e.Index, Link: e.Link}, Amount: Amount(e.Payout),
+				Final: e.Released,
+			}, true
 		}
 	case contracts.EscrowRevokedEventName:
 		return Event{Kind: Revoked}, true

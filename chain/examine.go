@@ -113,7 +113,8 @@ func (x *exam) blocks(ctx context.Context) error {
 func (x *exam) contracts(ctx context.Context) error {
 	c := x.client
 	if !x.isDeployed() {
-		return c.node.Call(ctx, new(hexutil.Bytes), "eth_call", eth.Message{To: new(common.Address)}, x.latest.Setting().Block)
+		return c.node.Call(ctx, new(hexutil.Bytes), "eth_call",
+			eth.Message{To: new(common.Address)}, x.latest.Setting().Block)
 	}
 	if err := c.Verify(ctx); err != nil {
 		return err
@@ -123,7 +124,8 @@ func (x *exam) contracts(ctx context.Context) error {
 		return err
 	}
 	if c.reader.KnownForgotten(confirmed) {
-		x.limit("it keeps no state %d blocks deep, so that is worked out from events, in more calls", c.network.Confirmations)
+		x.limit("it keeps no state %d blocks deep, so that is worked out from events, in more calls",
+			c.network.Confirmations)
 	}
 	return nil
 }

@@ -41,8 +41,9 @@ var (
 var (
 	_              = refuse("EmptyBatch()", "the batch has no entries")
 	_              = refuse("ReentrancyGuardReentrantCall()", "the token called back into the escrow")
-	errNotApproved = refuse("ERC20InsufficientAllowance(address,uint256,uint256)", "the issuer has not let the escrow take its tokens")
-	_              = refuse("ERC20InvalidReceiver(address)", "tokens cannot go to the zero address")
+	errNotApproved = refuse("ERC20InsufficientAllowance(address,uint256,uint256)",
+		"the issuer has not let the escrow take its tokens")
+	_ = refuse("ERC20InvalidReceiver(address)", "tokens cannot go to the zero address")
 )
 
 type selector [4]byte

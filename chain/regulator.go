@@ -48,7 +48,8 @@ func (s *Sender) Deploy(ctx context.Context, wait func(context.Context) error) (
 		case token.Stage != outbox.Pending && escrow.Stage != outbox.Pending:
 			return Network{
 				Version: networkVersion, ChainID: escrow.ChainID, Regulator: s.Address(), DeployBlock: escrow.Block,
-				Token: crypto.CreateAddress(s.Address(), tokenNonce), Escrow: crypto.CreateAddress(s.Address(), escrowNonce),
+				Token:  crypto.CreateAddress(s.Address(), tokenNonce),
+				Escrow: crypto.CreateAddress(s.Address(), escrowNonce),
 			}, nil
 		case trouble != nil && !errors.Is(trouble, ErrUnreachable):
 			return Network{}, trouble
@@ -74,7 +75,9 @@ func (r *round) create(ctx context.Context, what string, from uint64, code []byt
 		}
 	}
 	nonce := r.NextNonce()
-	return nonce, r.Send(ctx, nonce, outbox.Draft{Purpose: outbox.Purpose(ToDeploy), Call: eth.Message{Data: code}, Creates: what})
+	return nonce, r.Send(ctx, nonce, outbox.Draft{
+		Purpose: outbox.Purpose(ToDeploy), Call: eth.Message{Data: code}, Creates: what,
+	})
 }
 
 // Mint creates tokens for an account. Only the regulator may. While an equal mint

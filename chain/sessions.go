@@ -22,14 +22,17 @@ import (
 // is sent and an entry is refused, it returns the first refusal.
 func (s *Sender) Open(ctx context.Context, openings []Opening, deadline time.Time) ([]Transaction, error) {
 	op := operation[Opening]{ToOpen, func(o Opening) Terms { return o.Terms }, judgeOpen, packOpen, []error{ErrIDUsed}}
-	return batch(ctx, s, op, openings, deadline, func(b *batcher[Opening], items []item[Opening]) ([]item[Opening], error) {
-		return coverDeposits(ctx, b, items)
-	})
+	return batch(ctx, s, op, openings, deadline,
+		func(b *batcher[Opening], items []item[Opening]) ([]item[Opening], error) {
+			return coverDeposits(ctx, b, items)
+		})
 }
 
 // Claim collects payment for beats, and releases the sessions whose claim is final.
 func (s *Sender) Claim(ctx context.Context, claims []Claim, deadline time.Time) ([]Transaction, error) {
-	op := operation[Claim]{ToClaim, func(c Claim) Terms { return c.Terms }, judgeClaim, packClaim, []error{ErrNotNewer, ErrReleased}}
+	op := operation[Claim]{
+		ToClaim, func(c Claim) Terms { return c.Terms }, judgeClaim, packClaim, []error{ErrNotNewer, ErrReleased},
+	}
 	return batch(ctx, s, op, claims, deadline, nil)
 }
 
@@ -65,7 +68,8 @@ func coverDeposits(ctx context.Context, b *batcher[Opening], items []item[Openin
 	}
 	var shortfall error
 	if covered < len(items) {
-		shortfall = fmt.Errorf("%w: account %s has %s to spend and the deposits need %s: ask the regulator to mint more",
+		shortfall = fmt.Errorf("%w: account %s has %s to spend and the deposits need %s: "+
+			"ask the regulator to mint more",
 			ErrNoTokens, b.Address(), free, needed)
 	}
 	if covered > 0 {
@@ -86,12 +90,15 @@ func (r *round) approve(ctx context.Context, sum Amount, deadline time.Time) (sl
 		}
 	}
 	network := r.client.network
-	allowed, err := r.client.amount(ctx, tokenABI().PackAllowance(r.Address(), network.Escrow), eth.Numbered(r.Head.Latest))
+	allowed, err := r.client.amount(ctx, tokenABI().PackAllowance(r.Address(), network.Escrow),
+		eth.Numbered(r.Head.Latest))
 	if err != nil || allowed >= sum {
 		return 0, provider.Needed(err)
 	}
 	// No limit is needed: the escrow takes tokens only from the account that calls it.
-	call := eth.Message{To: &network.Token, Data: tokenABI().PackApprove(network.Escrow, new(big.Int).Set(abi.MaxUint256))}
+	call := eth.Message{
+		To: &network.Token, Data: tokenABI().PackApprove(network.Escrow, new(big.Int).Set(abi.MaxUint256)),
+	}
 	nonce := r.NextNonce()
 	err = r.Send(ctx, nonce, outbox.Draft{Purpose: outbox.Purpose(ToApprove), Call: call, Deadline: deadline})
 	return r.Record(nonce).Estimate, err

@@ -12,7 +12,8 @@ import (
 // suspend hands the terminal back to the shell until fg.
 func (m *model) suspend() tea.Cmd {
 	if m.options.Remote || !canSuspend || m.keyboard == nil || !m.keyboard.isTerminal() {
-		return m.carryOut(pane.Refuse("Only a console on this machine's own terminal can be suspended. Press q to quit."))
+		return m.carryOut(pane.Refuse("Only a console on this machine's own terminal can be suspended. " +
+			"Press q to quit."))
 	}
 	return tea.Exec(suspension{m.keyboard, m.options.Output}, func(err error) tea.Msg { return resumed{err} })
 }
@@ -29,7 +30,8 @@ type suspension struct {
 
 func (s suspension) Run() error {
 	s.keyboard.restore()
-	_, _ = fmt.Fprintln(s.output, "Type fg to return. If this console runs the home, its parties stand still until then.")
+	_, _ = fmt.Fprintln(s.output, "Type fg to return. If this console runs the home, "+
+		"its parties stand still until then.")
 	stopProcess()
 	return s.keyboard.makeRaw()
 }

@@ -61,7 +61,8 @@ func readVersion(tx *bolt.Tx) (uint32, error) {
 	}
 	version := binary.BigEndian.Uint32(meta.Get(versionKey))
 	if version > formatVersion() {
-		return 0, fmt.Errorf("%w: its format is %d, and this one reads up to %d", ErrNewerFormat, version, formatVersion())
+		return 0, fmt.Errorf("%w: its format is %d, and this one reads up to %d",
+			ErrNewerFormat, version, formatVersion())
 	}
 	return version, nil
 }

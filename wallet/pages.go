@@ -58,7 +58,8 @@ func checkPages(path string, tx *bolt.Tx) error {
 	meta := make([]byte, metaFreelist+8)
 	_, err = file.ReadAt(meta, int64(uint64(tx.ID()%2)*size))
 	if err == nil {
-		err = errors.Join(w.tree(order.Uint64(meta[metaRoot:]), nil, nil, 0), w.freelist(order.Uint64(meta[metaFreelist:])))
+		err = errors.Join(w.tree(order.Uint64(meta[metaRoot:]), nil, nil, 0),
+			w.freelist(order.Uint64(meta[metaFreelist:])))
 	}
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrDamaged, err)

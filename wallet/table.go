@@ -21,7 +21,8 @@ type RawTable string
 func (t RawTable) Put(key, value []byte) Change {
 	change := Change{slot: slot{string(t), string(key)}, value: value}
 	if len(key) == 0 || len(key) > maxKeyBytes || len(value) == 0 || len(value) > maxValueBytes/2 {
-		change.err = fmt.Errorf("a record of %s has a key of %d bytes and a value of %d", string(t), len(key), len(value))
+		change.err = fmt.Errorf("a record of %s has a key of %d bytes and a value of %d",
+			string(t), len(key), len(value))
 	}
 	return change
 }
@@ -71,7 +72,8 @@ func (t RawTable) Scan(h *Handle, prefix []byte, visit func(key, value []byte) e
 				return nil
 			}
 			cursor, read := bucket.Cursor(), 0
-			for key, sealed := cursor.Seek(from); key != nil && bytes.HasPrefix(key, prefix); key, sealed = cursor.Next() {
+			for key, sealed := cursor.Seek(from); key != nil &&
+				bytes.HasPrefix(key, prefix); key, sealed = cursor.Next() {
 				if read >= scanBytes {
 					from, more = bytes.Clone(key), true
 					return nil

@@ -124,7 +124,9 @@ type feeHistory struct {
 }
 
 // FeeHistory serves wallets that price by it. No tip is ever needed, so rewards are zero.
-func (a *ethAPI) FeeHistory(count math.HexOrDecimal64, last rpc.BlockNumber, percentiles *[]float64) (*feeHistory, error) {
+func (a *ethAPI) FeeHistory(
+	count math.HexOrDecimal64, last rpc.BlockNumber, percentiles *[]float64,
+) (*feeHistory, error) {
 	newest, err := a.resolve(&rpc.BlockNumberOrHash{BlockNumber: &last})
 	if err != nil {
 		return nil, err

@@ -62,7 +62,9 @@ func (a *ethAPI) block(which rpc.BlockNumberOrHash, full bool) (object, error) {
 	} else if tx != nil {
 		transactions = append(transactions, tx.Hash())
 	}
-	return extend(header, object{"transactions": transactions, "uncles": []common.Hash{}, "withdrawals": types.Withdrawals{}})
+	return extend(header, object{
+		"transactions": transactions, "uncles": []common.Hash{}, "withdrawals": types.Withdrawals{},
+	})
 }
 
 func (a *ethAPI) GetTransactionByHash(hash common.Hash) (object, error) {
@@ -83,7 +85,9 @@ func (a *ethAPI) GetTransactionReceipt(hash common.Hash) (object, error) {
 		return nil, err
 	}
 	// The logs are most of a receipt, so they are encoded once only.
-	more := object{"from": from, "to": tx.To(), "type": hexutil.Uint64(tx.Type()), "logs": append([]*types.Log{}, receipt.Logs...)}
+	more := object{
+		"from": from, "to": tx.To(), "type": hexutil.Uint64(tx.Type()), "logs": append([]*types.Log{}, receipt.Logs...),
+	}
 	receipt.Logs = nil
 	if tx.To() != nil {
 		more["contractAddress"] = nil

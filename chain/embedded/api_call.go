@@ -58,7 +58,9 @@ func (a *ethAPI) stage(block *rpc.BlockNumberOrHash) (*gasestimator.Options, err
 		return nil, err
 	}
 	state, err := a.ledger.stateAt(header)
-	return &gasestimator.Options{Config: a.ledger.config, Chain: a.ledger, Header: header, State: state, ErrorRatio: estimateSlack}, err
+	return &gasestimator.Options{
+		Config: a.ledger.config, Chain: a.ledger, Header: header, State: state, ErrorRatio: estimateSlack,
+	}, err
 }
 
 func (a *ethAPI) Call(ctx context.Context, args callArgs, block *rpc.BlockNumberOrHash) (hexutil.Bytes, error) {
@@ -71,7 +73,8 @@ func (a *ethAPI) Call(ctx context.Context, args callArgs, block *rpc.BlockNumber
 	if err != nil {
 		return nil, err
 	}
-	evm := vm.NewEVM(core.NewEVMBlockContext(at.Header, a.ledger, &at.Header.Coinbase), at.State, at.Config, vm.Config{NoBaseFee: true})
+	evm := vm.NewEVM(core.NewEVMBlockContext(at.Header, a.ledger, &at.Header.Coinbase), at.State, at.Config,
+		vm.Config{NoBaseFee: true})
 	defer evm.Release()
 	result, err := core.ApplyMessage(evm, args.message(), nil)
 	if err := errors.Join(err, at.State.Error()); err != nil {

@@ -88,7 +88,8 @@ func (a *ethAPI) GetLogs(ctx context.Context, filter logFilter) ([]*types.Log, e
 			return nil, err
 		}
 		if receipt != nil {
-			found = append(found, slices.DeleteFunc(receipt.Logs, func(log *types.Log) bool { return !filter.matches(log) })...)
+			found = append(found, slices.DeleteFunc(receipt.Logs,
+				func(log *types.Log) bool { return !filter.matches(log) })...)
 		}
 		if len(found) > maxLogs && from < to {
 			return nil, fmt.Errorf("query returned more than %d results", maxLogs)

@@ -91,7 +91,8 @@ func writeGenesis(s *store, config Config) error {
 		Alloc:      types.GenesisAlloc{},
 	}
 	for _, account := range config.Funded {
-		genesis.Alloc[account] = types.Account{Balance: new(big.Int).Mul(big.NewInt(genesisCoins), big.NewInt(params.Ether))}
+		genesis.Alloc[account] = types.Account{Balance: new(big.Int).Mul(big.NewInt(genesisCoins),
+			big.NewInt(params.Ether))}
 	}
 	db := rawdb.NewDatabase(s)
 	block, err := genesis.Commit(db, triedb.NewDatabase(db, triedb.HashDefaults), nil)
@@ -110,7 +111,8 @@ func (l *ledger) load() error {
 		return errDamaged
 	}
 	if stored.Version != formatVersion {
-		return fmt.Errorf("it has format %d and this program reads format %d: use a newer spexpay", stored.Version, formatVersion)
+		return fmt.Errorf("it has format %d and this program reads format %d: use a newer spexpay",
+			stored.Version, formatVersion)
 	}
 	l.config = chainConfig(stored.Glamsterdam)
 	return l.loadHead()
@@ -172,7 +174,8 @@ func (l *ledger) contents(header *types.Header) (*types.Transaction, *types.Rece
 		return nil, nil, err
 	}
 	receipt := (*types.Receipt)(stored.Receipt)
-	err = types.Receipts{receipt}.DeriveFields(l.config, header.Hash(), header.Number.Uint64(), header.Time, header.BaseFee, nil, types.Transactions{stored.Tx})
+	err = types.Receipts{receipt}.DeriveFields(l.config, header.Hash(), header.Number.Uint64(), header.Time,
+		header.BaseFee, nil, types.Transactions{stored.Tx})
 	return stored.Tx, receipt, err
 }
 

@@ -86,7 +86,8 @@ func (s *store) holdsBlocksUpTo(head uint64) bool {
 // commitBlock makes a block the head, in one write with its state.
 func commitBlock(s *store, header *types.Header, content *body) error {
 	number := header.Number.Uint64()
-	err := errors.Join(write(s, headerKey(number), header), write(s, numberKey(header.Hash()), number), write(s, headKey, number))
+	err := errors.Join(write(s, headerKey(number), header), write(s, numberKey(header.Hash()), number),
+		write(s, headKey, number))
 	if content != nil {
 		err = errors.Join(err, write(s, bodyKey(number), content), write(s, numberKey(content.Tx.Hash()), number))
 	}

@@ -31,9 +31,12 @@ func ProveJoint(first, second Signed, presentationHeader []byte) ([]byte, error)
 			return nil, err
 		}
 		if len(w.messages) < jointHidden {
-			return nil, fmt.Errorf("%w: a joint proof needs at least %d messages in each signature", ErrMessages, jointHidden)
+			return nil, fmt.Errorf("%w: a joint proof needs at least %d messages in each signature",
+				ErrMessages, jointHidden)
 		}
-		provers[i] = prover{w, drawNonces(curve.RandomScalar, jointHidden), w.messages[jointHidden:], w.messages[:jointHidden]}
+		provers[i] = prover{
+			w, drawNonces(curve.RandomScalar, jointHidden), w.messages[jointHidden:], w.messages[:jointHidden],
+		}
 		provers[i].mTilde[sharedIndex] = shared
 	}
 	c1, c2 := provers[0].commit(), provers[1].commit()

@@ -29,7 +29,8 @@ func KeyGen(material, info []byte) (*SecretKey, error) { return keyGen(material,
 
 func keyGen(material, info []byte, tag string) (*SecretKey, error) {
 	if len(material) < minKeyMaterial || len(info) > math.MaxUint16 {
-		return nil, fmt.Errorf("%w: give at least %d bytes of material and at most %d of info", ErrLength, minKeyMaterial, math.MaxUint16)
+		return nil, fmt.Errorf("%w: give at least %d bytes of material and at most %d of info",
+			ErrLength, minKeyMaterial, math.MaxUint16)
 	}
 	input := slices.Concat(material, []byte{byte(len(info) >> 8), byte(len(info))}, info)
 	return newSecretKey(curve.HashToScalar(input, tag)), nil

@@ -103,7 +103,9 @@ func (r *reader) response(hidden []int) response {
 
 // recommit is the draft's ProofVerifyInit. The proof is valid if the commitment
 // gives the challenge back and the equation holds.
-func (p response) recommit(key *PublicKey, header []byte, disclosed []message, challenge curve.Scalar) (commitment, equation) {
+func (p response) recommit(
+	key *PublicKey, header []byte, disclosed []message, challenge curve.Scalar,
+) (commitment, equation) {
 	bases := curve.NewBases(p.aBar, p.bBar, p.d)
 	aBar, bBar, d := bases[0], bases[1], bases[2]
 	domain := calculateDomain(key, header, len(disclosed)+len(p.mHat))

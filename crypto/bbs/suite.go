@@ -37,11 +37,12 @@ const (
 
 // The ways in which a signature or proof is refused, beside those of curve's decoders.
 var (
-	ErrLength     = errors.New("a key, signature or proof has the wrong length")
-	ErrNoKey      = errors.New("a key is missing")
-	ErrMessages   = errors.New("the messages and their indexes do not fit together")
-	ErrSignature  = errors.New("the signature does not hold: the credential is forged or altered")
-	ErrChallenge  = errors.New("the proof was made for other values or another request, or mixes two devices' credentials")
+	ErrLength    = errors.New("a key, signature or proof has the wrong length")
+	ErrNoKey     = errors.New("a key is missing")
+	ErrMessages  = errors.New("the messages and their indexes do not fit together")
+	ErrSignature = errors.New("the signature does not hold: the credential is forged or altered")
+	ErrChallenge = errors.New("the proof was made for other values or another request, " +
+		"or mixes two devices' credentials")
 	ErrCancelling = errors.New("the proof holds two forgeries that are made to cancel each other")
 )
 

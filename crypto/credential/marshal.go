@@ -37,7 +37,8 @@ func sealToJSON(box secret.Box[seal]) jsonSeal {
 func (j jsonSeal) box() (secret.Box[seal], error) {
 	var s seal
 	if len(j.S) != len(s.s) || len(j.Signature) != len(s.signature) {
-		return secret.Box[seal]{}, fmt.Errorf("%w: a credential needs an s of %d bytes and a signature of %d", ErrLength, len(s.s), len(s.signature))
+		return secret.Box[seal]{}, fmt.Errorf("%w: a credential needs an s of %d bytes and a signature of %d",
+			ErrLength, len(s.s), len(s.signature))
 	}
 	copy(s.s[:], j.S)
 	copy(s.signature[:], j.Signature)

@@ -30,7 +30,8 @@ func (l License) statement(regulator *PublicKey) (bbs.Statement, error) {
 		return bbs.Statement{}, fmt.Errorf("%w: the category is %.20q, not A or B", ErrAttribute, l.Category)
 	}
 	if zone, err := ParseZone(string(l.Zone)); err != nil || zone != l.Zone {
-		return bbs.Statement{}, fmt.Errorf("%w: the zone is %.20q, not a square in capitals such as FM17", ErrAttribute, l.Zone)
+		return bbs.Statement{}, fmt.Errorf("%w: the zone is %.20q, not a square in capitals such as FM17",
+			ErrAttribute, l.Zone)
 	}
 	expiry, err := encodeTime(l.Expiry)
 	if err != nil {
@@ -64,7 +65,8 @@ func (f Funding) statement(issuer *PublicKey) (bbs.Statement, error) {
 func encodeTime(t time.Time) ([]byte, error) {
 	seconds := t.Unix()
 	if seconds < 0 || seconds > lastSecond || t.Nanosecond() != 0 {
-		return nil, fmt.Errorf("%w: the expiry is %s, not a whole second of the years 1970 to 9999", ErrAttribute, t.UTC().Format(time.RFC3339Nano))
+		return nil, fmt.Errorf("%w: the expiry is %s, not a whole second of the years 1970 to 9999",
+			ErrAttribute, t.UTC().Format(time.RFC3339Nano))
 	}
 	return binary.BigEndian.AppendUint64(nil, uint64(seconds)), nil
 }

@@ -39,7 +39,9 @@ func handle[P, In, Out any](h *handler, rt route, find finder[P], do method[P, I
 }
 
 // run takes a call through its checks, cheapest first, and then to the party.
-func run[P, In, Out any](g gate, rt route, client netip.Addr, r *http.Request, find finder[P], do method[P, In, Out]) (_ []byte, err error) {
+func run[P, In, Out any](
+	g gate, rt route, client netip.Addr, r *http.Request, find finder[P], do method[P, In, Out],
+) (_ []byte, err error) {
 	defer func() { // net/http's own report of a panic would name the client
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
@@ -149,7 +151,8 @@ func (h *handler) explain(ctx context.Context, rt route, err error) reply {
 		return failure(http.StatusNotFound, role.Error())
 	}
 	if excess, ok := errors.AsType[*excessError](err); ok {
-		return refused(http.StatusRequestEntityTooLarge, protocol.Refuse(protocol.Malformed, "the body has %v: send less at a time", excess))
+		return refused(http.StatusRequestEntityTooLarge,
+			protocol.Refuse(protocol.Malformed, "the body has %v: send less at a time", excess))
 	}
 	if refusal, ok := errors.AsType[*protocol.Refusal](err); ok && refusal != nil {
 		switch refusal.Reason {
@@ -168,7 +171,8 @@ func (h *handler) explain(ctx context.Context, rt route, err error) reply {
 
 func (h *handler) write(w http.ResponseWriter, r reply) {
 	if h.limits.TransferTime > 0 {
-		_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(h.limits.TransferTime)) // not every writer has one
+		// Not every writer has one.
+		_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(h.limits.TransferTime))
 	}
 	header := w.Header()
 	header.Set("Content-Type", "application/json")

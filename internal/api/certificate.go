@@ -17,7 +17,8 @@ import (
 )
 
 // ErrWrongPin means that a server's key is not the one in its invitation. Nothing was sent to it.
-var ErrWrongPin = errors.New("the server's certificate does not match the pin: check the address, or ask its operator for a new invitation")
+var ErrWrongPin = errors.New("the server's certificate does not match the pin: " +
+	"check the address, or ask its operator for a new invitation")
 
 // NewCertificate makes a self-signed certificate and its key. Clients trust it by its
 // pin, so it names no host, and it is valid at any time that a clock can show.

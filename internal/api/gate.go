@@ -30,10 +30,16 @@ type gate struct {
 
 func newGates(l Limits) [classes]gate {
 	newGate := func(r Rate, lane *lane) gate {
-		return gate{&rates{rate: r, clients: lru.NewBasicLRU[netip.Addr, *rate.Limiter](l.Addresses)}, newQuota(l.BytesInFlight), lane}
+		return gate{
+			&rates{rate: r, clients: lru.NewBasicLRU[netip.Addr, *rate.Limiter](l.Addresses)},
+			newQuota(l.BytesInFlight), lane,
+		}
 	}
 	newLane := func(workers int) *lane {
-		return &lane{places: newQuota(l.Queue), workers: make(chan struct{}, workers), patience: l.QueueTime, lines: map[netip.Addr]*line{}}
+		return &lane{
+			places: newQuota(l.Queue), workers: make(chan struct{}, workers), patience: l.QueueTime,
+			lines: map[netip.Addr]*line{},
+		}
 	}
 	return [classes]gate{
 		general:    newGate(l.General, nil),

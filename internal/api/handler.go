@@ -106,11 +106,13 @@ func relayed(findRelay finder[protocol.Relay]) finder[protocol.BandManager] {
 		var member protocol.Token
 		scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 		if !strings.EqualFold(scheme, "Bearer") || member.UnmarshalText([]byte(token)) != nil {
-			return nil, protocol.Refuse(protocol.NotInFleet, "the relay serves only its fleet: send the member token as a bearer token")
+			return nil, protocol.Refuse(protocol.NotInFleet,
+				"the relay serves only its fleet: send the member token as a bearer token")
 		}
 		var bandManager protocol.Address
 		if bandManager.UnmarshalText([]byte(r.PathValue("band_manager"))) != nil {
-			return nil, protocol.Refuse(protocol.Malformed, "the path must name a band manager by its address: 0x and 40 hex digits")
+			return nil, protocol.Refuse(protocol.Malformed,
+				"the path must name a band manager by its address: 0x and 40 hex digits")
 		}
 		return relay.RelayTo(member, bandManager)
 	}

@@ -74,14 +74,20 @@ func (r remoteBandManager) Nonces(ctx context.Context, count int) ([]protocol.No
 	return callCounted[protocol.Nonce](ctx, r.to, noncesRoute, nonceCall{count})
 }
 
-func (r remoteBandManager) Request(ctx context.Context, batch []protocol.AccessRequest) ([]protocol.AccessAnswer, error) {
+func (r remoteBandManager) Request(
+	ctx context.Context, batch []protocol.AccessRequest,
+) ([]protocol.AccessAnswer, error) {
 	return callBatch[protocol.AccessAnswer](ctx, r.to, requestRoute, batch)
 }
 
-func (r remoteBandManager) Heartbeat(ctx context.Context, batch []protocol.Heartbeat) ([]protocol.HeartbeatAnswer, error) {
+func (r remoteBandManager) Heartbeat(
+	ctx context.Context, batch []protocol.Heartbeat,
+) ([]protocol.HeartbeatAnswer, error) {
 	return callBatch[protocol.HeartbeatAnswer](ctx, r.to, heartbeatRoute, batch)
 }
 
-func (r remoteBandManager) Relinquish(ctx context.Context, batch []protocol.Relinquishment) ([]protocol.Outcome, error) {
+func (r remoteBandManager) Relinquish(
+	ctx context.Context, batch []protocol.Relinquishment,
+) ([]protocol.Outcome, error) {
 	return callBatch[protocol.Outcome](ctx, r.to, relinquishRoute, batch)
 }

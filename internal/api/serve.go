@@ -16,7 +16,9 @@ import (
 // Serve answers HTTPS on a listener, which it closes, until ctx ends. Calls under way
 // then get Limits.StopTime to finish before they are cancelled. Serve returns when
 // none is left running, so the caller may close the parties.
-func Serve(ctx context.Context, listener net.Listener, handler http.Handler, certificate tls.Certificate, limits Limits) error {
+func Serve(
+	ctx context.Context, listener net.Listener, handler http.Handler, certificate tls.Certificate, limits Limits,
+) error {
 	defer listener.Close()
 	if _, err := PinOf(certificate); err != nil {
 		return err
@@ -43,8 +45,9 @@ func Serve(ctx context.Context, listener net.Listener, handler http.Handler, cer
 		stopped <- server.Serve(tls.NewListener(listener, &tls.Config{
 			Certificates:           []tls.Certificate{certificate},
 			MinVersion:             tls.VersionTLS13,
-			SessionTicketsDisabled: true,                 // a resumed connection would link two sessions
-			NextProtos:             []string{"http/1.1"}, // one call at a time, so limits on connections bound calls too
+			SessionTicketsDisabled: true, // a resumed connection would link two sessions
+			// One call at a time, so limits on connections bound calls too.
+			NextProtos: []string{"http/1.1"},
 		}))
 	}()
 

@@ -43,7 +43,8 @@ func (c nonceCall) count() (int, error) { return c.Count, checkCount(c.Count) }
 
 func checkCount(n int) error {
 	if n < 0 || n > protocol.MaxBatch {
-		return protocol.Refuse(protocol.Malformed, "a call carries 0 to %d entries, not %d: split it", protocol.MaxBatch, n)
+		return protocol.Refuse(protocol.Malformed, "a call carries 0 to %d entries, not %d: split it",
+			protocol.MaxBatch, n)
 	}
 	return nil
 }

@@ -134,7 +134,8 @@ func (r *run) compare(ctx context.Context) (*Report, error) {
 	}
 	if r.As == door.BandManager && r.Scope == (Scope{}) && unlisted != books.Pruned {
 		report.Differences = append(report.Differences,
-			fmt.Sprintf("the sessions that are no longer kept were paid %s, and the books say %s", unlisted, books.Pruned))
+			fmt.Sprintf("the sessions that are no longer kept were paid %s, and the books say %s",
+				unlisted, books.Pruned))
 	}
 	return report, nil
 }
@@ -212,9 +213,11 @@ func (r *run) differences(l line, escrow chain.State, head chain.Head) (found []
 	if l.entry.Root != l.root {
 		found = append(found, "the books hold another root than the one that was opened")
 	}
-	if over := escrow.Released || escrow.Closed || !head.AsOf.Before(l.terms.Expiry); over && l.entry.Verified > escrow.Index {
+	if over := escrow.Released || escrow.Closed || !head.AsOf.Before(l.terms.Expiry); over &&
+		l.entry.Verified > escrow.Index {
 		lost := chain.Amount(l.entry.Verified-escrow.Index) * l.terms.UnitPrice
-		found = append(found, fmt.Sprintf("beat %d was verified and beat %d paid, and the %s between can no longer be claimed", l.entry.Verified, escrow.Index, lost))
+		found = append(found, fmt.Sprintf("beat %d was verified and beat %d paid, "+
+			"and the %s between can no longer be claimed", l.entry.Verified, escrow.Index, lost))
 	}
 	return found
 }

@@ -72,7 +72,9 @@ type Device struct {
 }
 
 // Disclose makes a session's evidence file, and signs nothing that would not verify.
-func Disclose(ctx context.Context, c Chain, session hashchain.SessionID, device Device, issuer *ecdsa.PrivateKey) ([]byte, error) {
+func Disclose(
+	ctx context.Context, c Chain, session hashchain.SessionID, device Device, issuer *ecdsa.PrivateKey,
+) ([]byte, error) {
 	events, err := eventsOf(ctx, c, session, 0)
 	if err != nil {
 		return nil, err
@@ -87,7 +89,8 @@ func Disclose(ctx context.Context, c Chain, session hashchain.SessionID, device 
 		Session: session, Record: recordOf(events), Device: device,
 	}
 	if _, err := e.checkProof(network); err != nil {
-		return nil, fmt.Errorf("the books hold no valid proof for session %s: run `spexpay check`: %w", session.Short(), err)
+		return nil, fmt.Errorf("the books hold no valid proof for session %s: run `spexpay check`: %w",
+			session.Short(), err)
 	}
 	return e.Sign(issuer)
 }
@@ -180,7 +183,8 @@ func eventsOf(ctx context.Context, c Chain, session hashchain.SessionID, from ui
 		case !h.state.Opened:
 			return nil, fmt.Errorf("%w of session %s from block %d on", errNoOpening, session.Short(), from)
 		case disagreement != "":
-			return nil, fmt.Errorf("the node has left out events of session %s (%s): try another node", session.Short(), disagreement)
+			return nil, fmt.Errorf("the node has left out events of session %s (%s): try another node",
+				session.Short(), disagreement)
 		}
 		return events, nil
 	})

@@ -25,7 +25,8 @@ const (
 // Only the fields' order and the space between them are free.
 func ParseEvidence(file []byte) (e Evidence, _ error) {
 	if len(file) > maxEvidenceBytes || bytes.Count(file, []byte(",")) > maxEvidenceFields {
-		return e, fmt.Errorf("the file is too large for evidence: the limits are %d MiB and %d fields", maxEvidenceBytes>>20, maxEvidenceFields)
+		return e, fmt.Errorf("the file is too large for evidence: the limits are %d MiB and %d fields",
+			maxEvidenceBytes>>20, maxEvidenceFields)
 	}
 	file = textfile.UTF8(file)
 	var stamp struct {

@@ -18,7 +18,8 @@ const noDevice = "(unknown)"
 // tabulate adds up the sessions that the chain has opened.
 func (r *run) tabulate(lines []line, head chain.Head) (*Report, error) {
 	report := &Report{AuditReport: door.AuditReport{
-		As: r.As, Block: head.Confirmed, Sessions: make([]door.AuditSession, 0, len(lines)), Days: []door.AuditGroup{}, Differences: []string{},
+		As: r.As, Block: head.Confirmed, Sessions: make([]door.AuditSession, 0, len(lines)), Days: []door.AuditGroup{},
+		Differences: []string{},
 	}}
 	devices := map[protocol.DeviceKey]door.AuditSums{}
 	for _, l := range lines {
@@ -53,7 +54,8 @@ func (r *run) tabulate(lines []line, head chain.Head) (*Report, error) {
 func (l line) row(now time.Time) door.AuditSession {
 	beats := uint64(l.state.Index)
 	row := door.AuditSession{
-		ID: l.id, Day: l.lastSecond.Format(time.DateOnly), State: door.Opened, Revoked: l.state.Revoked, UnitPrice: l.terms.UnitPrice,
+		ID: l.id, Day: l.lastSecond.Format(time.DateOnly), State: door.Opened, Revoked: l.state.Revoked,
+		UnitPrice: l.terms.UnitPrice,
 		AuditSums: door.AuditSums{
 			Sessions: 1, Beats: beats, AirSeconds: beats * uint64(l.beatSeconds),
 			Deposit: l.terms.Deposit, Paid: l.paid, Refunded: l.refunded, Locked: l.terms.Deposit - l.paid - l.refunded,
@@ -78,8 +80,9 @@ func (l line) row(now time.Time) door.AuditSession {
 func sum(a, b door.AuditSums) door.AuditSums {
 	return door.AuditSums{
 		Sessions: a.Sessions + b.Sessions, Beats: a.Beats + b.Beats, AirSeconds: a.AirSeconds + b.AirSeconds,
-		Deposit: a.Deposit + b.Deposit, Paid: a.Paid + b.Paid, Refunded: a.Refunded + b.Refunded, Locked: a.Locked + b.Locked,
-		Lost: a.Lost + b.Lost,
+		Deposit: a.Deposit + b.Deposit, Paid: a.Paid + b.Paid, Refunded: a.Refunded + b.Refunded,
+		Locked: a.Locked + b.Locked,
+		Lost:   a.Lost + b.Lost,
 	}
 }
 

@@ -44,7 +44,8 @@ func Verify(ctx context.Context, c Chain, file []byte) ([]door.Finding, error) {
 	v.note("device's proof")(e.checkProof(network))
 	v.note("issuer's signature")(e.checkSignature())
 	if v.failure == nil {
-		v.note("issuer's word")(fmt.Sprintf("that device ID is FCC ID %.70q, serial %.130q; only the signature vouches for this", e.Device.FCCID, e.Device.Serial), nil)
+		v.note("issuer's word")(fmt.Sprintf("that device ID is FCC ID %.70q, serial %.130q; "+
+			"only the signature vouches for this", e.Device.FCCID, e.Device.Serial), nil)
 	}
 	return v.findings, v.err()
 }
@@ -94,9 +95,11 @@ func (e Evidence) checkRecord(events []chain.Event) (string, error) {
 	}
 	now := recordOf(events)
 	if told < len(events) {
-		return fmt.Sprintf("it holds the first %d of the session's %d events; by now %s is paid and %s refunded", told, len(events), now.Paid, now.Refunded), nil
+		return fmt.Sprintf("it holds the first %d of the session's %d events; by now %s is paid and %s refunded",
+			told, len(events), now.Paid, now.Refunded), nil
 	}
-	return fmt.Sprintf("it holds every event of session %s: %s paid, %s refunded", e.Session.Short(), now.Paid, now.Refunded), nil
+	return fmt.Sprintf("it holds every event of session %s: %s paid, %s refunded",
+		e.Session.Short(), now.Paid, now.Refunded), nil
 }
 
 func (e Evidence) checkTerms(network chain.Network) (string, error) {
@@ -132,14 +135,16 @@ func (e Evidence) checkProof(network chain.Network) (string, error) {
 	d := e.Device
 	asked := protocol.Proposal{Session: e.Session, Terms: e.Terms, Nonce: d.Nonce}.Context(network, e.Root)
 	if err := credential.VerifyIdentity(regulator, d.ID, d.License, asked, d.Proof); err != nil {
-		return "", fmt.Errorf("device.proof was not made by device.device_id, with device.license, for device.nonce, this session and this root: %w", err)
+		return "", fmt.Errorf("device.proof was not made by device.device_id, with device.license, for device.nonce, "+
+			"this session and this root: %w", err)
 	}
 	return fmt.Sprintf("device ID %#x asked for this session, with this root", d.ID[:]), nil
 }
 
 func (e Evidence) checkSignature() (string, error) {
 	if !e.signedByIssuer() {
-		return "", errors.New("signature is not terms.issuer's for these fields; device.fcc_id and device.serial have no other proof")
+		return "", errors.New("signature is not terms.issuer's for these fields; " +
+			"device.fcc_id and device.serial have no other proof")
 	}
 	return fmt.Sprintf("%s, which paid the deposit, signed every field", e.Terms.Issuer), nil
 }

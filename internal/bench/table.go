@@ -27,7 +27,8 @@ func (r Result) WriteTable(w io.Writer) error {
 		table.WriteString(strings.TrimRight(fmt.Sprintf(layout, step, paper, pi, here, ratio), " ") + "\n")
 	}
 	timing := func(step string, paper, pi, here float64) {
-		line(step, published(paper), published(pi), fmt.Sprintf("%.3f ms", here), fmt.Sprintf("%.2f", here/r.PairingCheck))
+		line(step, published(paper), published(pi), fmt.Sprintf("%.3f ms", here),
+			fmt.Sprintf("%.2f", here/r.PairingCheck))
 	}
 	paper := Paper()
 	line("step", "paper", "paper, Pi", "this machine", "pairing checks")
@@ -39,7 +40,8 @@ func (r Result) WriteTable(w io.Writer) error {
 	timing(fmt.Sprintf("hash chain, %d sha256 links", chainLength), paper.HashChain, paperPiHashChain, r.HashChain)
 	timing("pairing check, three pairs", 0, 0, r.PairingCheck)
 	line("proof size", fmt.Sprintf("%d B", paper.ProofBytes), "-", fmt.Sprintf("%d B", r.ProofBytes), "")
-	table.WriteString("\nThe paper gives means on its own hardware. This machine's are medians on one\ncore; proving includes encoding, and verifying includes decoding.\n")
+	table.WriteString("\nThe paper gives means on its own hardware. " +
+		"This machine's are medians on one\ncore; proving includes encoding, and verifying includes decoding.\n")
 	_, err := io.WriteString(w, table.String())
 	return err
 }

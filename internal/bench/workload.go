@@ -71,7 +71,8 @@ func (w *workload) open(i int, issuer *credential.SecretKey) error {
 		a:      credential.A{Device: device, License: license},
 		b:      credential.B{Device: device, Funding: funding},
 		shown: credential.Presentation{
-			Regulator: w.regulator.Public(), Issuer: issuer.Public(), License: license, Funding: funding, Context: context,
+			Regulator: w.regulator.Public(), Issuer: issuer.Public(), License: license, Funding: funding,
+			Context: context,
 		},
 	}
 	return errors.Join(w.issueA(i), w.issueB(i), w.prove(i))
@@ -105,7 +106,9 @@ func (w *workload) verifyBatch(int) error {
 
 // hashChain uses the paper's hash, so that the two figures compare.
 func (w *workload) hashChain(i int) error {
-	spec := hashchain.Spec{Hash: hashchain.SHA256, Session: w.sessions[i%batchSize].b.Funding.Session, Limit: chainLength}
+	spec := hashchain.Spec{
+		Hash: hashchain.SHA256, Session: w.sessions[i%batchSize].b.Funding.Session, Limit: chainLength,
+	}
 	_, err := hashchain.Derive(spec, random32())
 	return err
 }

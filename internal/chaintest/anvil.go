@@ -41,7 +41,8 @@ type Anvil struct {
 // StartAnvil starts a node, or skips the test where anvil is not installed.
 func StartAnvil(t testing.TB, options AnvilOptions) *Anvil {
 	t.Helper()
-	flags := append([]string{"--host", "127.0.0.1", "--port", "0", "--accounts", "1", "--cache-path", t.TempDir()}, options.Flags...)
+	flags := append([]string{"--host", "127.0.0.1", "--port", "0", "--accounts", "1", "--cache-path", t.TempDir()},
+		options.Flags...)
 	if options.Interval > 0 {
 		flags = append(flags, "--block-time", strconv.FormatFloat(options.Interval.Seconds(), 'f', -1, 64))
 	}
@@ -101,9 +102,11 @@ func (a *Anvil) ChargeForL1(perByte uint64) {
 	)
 	// The base fee's scalar is in millionths, and lies 96 bits into its slot.
 	scalars := new(big.Int).Lsh(big.NewInt(1e6), 96)
-	a.Call(nil, "anvil_setStorageAt", l1Block, baseFeeSlot, common.BigToHash(new(big.Int).SetUint64(perByte/gasPerByte)))
+	a.Call(nil, "anvil_setStorageAt", l1Block, baseFeeSlot,
+		common.BigToHash(new(big.Int).SetUint64(perByte/gasPerByte)))
 	a.Call(nil, "anvil_setStorageAt", l1Block, scalarsSlot, common.BigToHash(scalars))
-	quote := program.New().Op(vm.CALLDATASIZE).Push(perByte).Op(vm.MUL).Push(0).Op(vm.MSTORE).Return(0, common.HashLength)
+	quote := program.New().Op(vm.CALLDATASIZE).Push(perByte).Op(vm.MUL).Push(0).Op(vm.MSTORE).Return(0,
+		common.HashLength)
 	a.Call(nil, "anvil_setCode", oracle, hexutil.Bytes(quote.Bytes()))
 	// Anvil bills reading calls too, and those come from the zero address.
 	a.Fund(common.Address{})

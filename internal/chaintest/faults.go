@@ -17,7 +17,8 @@ const serverError = -32000
 
 // blockParam is where each method takes its block.
 var blockParam = map[string]int{
-	"eth_getBlockByNumber": 0, "eth_call": 1, "eth_estimateGas": 1, "eth_getBalance": 1, "eth_getCode": 1, "eth_getTransactionCount": 1,
+	"eth_getBlockByNumber": 0, "eth_call": 1, "eth_estimateGas": 1, "eth_getBalance": 1, "eth_getCode": 1,
+	"eth_getTransactionCount": 1,
 }
 
 func encode(value any) json.RawMessage {
@@ -133,12 +134,15 @@ func (p *Proxy) logs(ctx context.Context, faults Faults, call request) (json.Raw
 		FromBlock, ToBlock hexutil.Uint64
 		BlockHash          *common.Hash
 	}
-	if json.Unmarshal(call.Params[0], &query) == nil && faults.LogSpan > 0 && uint64(query.ToBlock-query.FromBlock) >= faults.LogSpan {
+	if json.Unmarshal(call.Params[0], &query) == nil && faults.LogSpan > 0 &&
+		uint64(query.ToBlock-query.FromBlock) >= faults.LogSpan {
 		p.count(&p.counts.LogLimits)
 		if faults.SlowLogs {
 			return nil, status(http.StatusGatewayTimeout)
 		}
-		return nil, &failure{Code: -32602, Message: fmt.Sprintf("eth_getLogs is limited to a %d block range", faults.LogSpan)}
+		return nil, &failure{
+			Code: -32602, Message: fmt.Sprintf("eth_getLogs is limited to a %d block range", faults.LogSpan),
+		}
 	}
 	result, err := p.forward(ctx, call)
 	lag := max(faults.Lag, faults.LogLag)
@@ -181,7 +185,9 @@ func (p *Proxy) spikePrice(ctx context.Context, faults Faults) (*big.Int, error)
 	return p.spike, nil
 }
 
-func (p *Proxy) dearer(ctx context.Context, faults Faults, call request, result json.RawMessage) (json.RawMessage, error) {
+func (p *Proxy) dearer(
+	ctx context.Context, faults Faults, call request, result json.RawMessage,
+) (json.RawMessage, error) {
 	price, err := p.spikePrice(ctx, faults)
 	if err != nil {
 		return nil, err
@@ -190,7 +196,8 @@ func (p *Proxy) dearer(ctx context.Context, faults Faults, call request, result 
 	switch {
 	case call.Method == "eth_gasPrice":
 		return encode((*hexutil.Big)(price)), nil
-	case call.Method == "eth_getBlockByNumber" && json.Unmarshal(result, &block) == nil && block["baseFeePerGas"] != nil:
+	case call.Method == "eth_getBlockByNumber" && json.Unmarshal(result, &block) == nil &&
+		block["baseFeePerGas"] != nil:
 		block["baseFeePerGas"] = encode((*hexutil.Big)(price))
 		return encode(block), nil
 	}

@@ -192,7 +192,8 @@ func (w *World) Terms() chain.Terms {
 	const price = chain.SPX / 100
 	return chain.Terms{
 		Issuer: Address(Issuer), BandManager: Address(BandManager), Limit: 300, UnitPrice: price, Deposit: 300 * price,
-		Expiry: w.Clock.Now().Add(26 * time.Hour).UTC(), Binding: crypto.Keccak256Hash(binary.BigEndian.AppendUint64(nil, w.sessions)),
+		Expiry:  w.Clock.Now().Add(26 * time.Hour).UTC(),
+		Binding: crypto.Keccak256Hash(binary.BigEndian.AppendUint64(nil, w.sessions)),
 	}
 }
 

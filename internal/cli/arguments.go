@@ -25,7 +25,8 @@ func argumentsOfUse(cmd *cobra.Command, args []string) error {
 	case len(names) == 0 && len(args) > 0:
 		return fmt.Errorf("`%s` takes only flags", cmd.CommandPath())
 	case len(args) > len(names) && !strings.HasSuffix(cmd.Use, "..."):
-		return fmt.Errorf("`%s` takes only %s: put quotes round a value that holds blanks", cmd.CommandPath(), strings.Join(names, " "))
+		return fmt.Errorf("`%s` takes only %s: put quotes round a value that holds blanks",
+			cmd.CommandPath(), strings.Join(names, " "))
 	case slices.ContainsFunc(args, func(arg string) bool { return strings.TrimSpace(arg) == "" }):
 		return errors.New("an argument is empty: is a variable unset?")
 	}
@@ -35,7 +36,8 @@ func argumentsOfUse(cmd *cobra.Command, args []string) error {
 // orAll lets --all stand in for a command's first argument, and returns what was picked once the command runs.
 func orAll(cmd *cobra.Command) *door.Pick {
 	pick := new(door.Pick)
-	cmd.Flags().BoolVar(&pick.All, "all", false, "in place of "+strings.Fields(cmd.Use)[1]+": all to which the step applies")
+	cmd.Flags().BoolVar(&pick.All, "all", false,
+		"in place of "+strings.Fields(cmd.Use)[1]+": all to which the step applies")
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
 		names := strings.Fields(cmd.Use)[1:]
 		switch {
@@ -102,7 +104,8 @@ func require(cmd *cobra.Command, flags ...string) {
 func completeChoices(cmd *cobra.Command) {
 	cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) {
 		if v, ok := flag.Value.(value); ok && v.kind != "DIR" && !strings.HasSuffix(v.kind, "FILE") {
-			_ = cmd.RegisterFlagCompletionFunc(flag.Name, cobra.FixedCompletions(v.choices, cobra.ShellCompDirectiveNoFileComp))
+			_ = cmd.RegisterFlagCompletionFunc(flag.Name,
+				cobra.FixedCompletions(v.choices, cobra.ShellCompDirectiveNoFileComp))
 		}
 	})
 	if cmd.ValidArgs == nil && cmd.ValidArgsFunction == nil && !strings.Contains(cmd.Use, "FILE") {

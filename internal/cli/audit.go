@@ -58,7 +58,8 @@ func (a *app) printAudit(result door.Result, by grouping, asCSV bool) error {
 		})
 	}
 	if err == nil && len(report.Differences) > 0 {
-		err = fmt.Errorf("the chain and the books differ: unless it is money that was lost, run `spexpay check`\n%s", strings.Join(report.Differences, "\n"))
+		err = fmt.Errorf("the chain and the books differ: unless it is money that was lost, run `spexpay check`\n%s",
+			strings.Join(report.Differences, "\n"))
 	}
 	return err
 }
@@ -72,12 +73,15 @@ func auditGroups(report *door.AuditReport, by grouping) []door.AuditGroup {
 
 func auditTable(report *door.AuditReport, by grouping) []row {
 	sums := func(s door.AuditSums) row {
-		return row{s.Beats, span(time.Duration(s.AirSeconds) * time.Second), s.Deposit, s.Paid, s.Refunded, s.Locked, s.Lost}
+		return row{
+			s.Beats, span(time.Duration(s.AirSeconds) * time.Second), s.Deposit, s.Paid, s.Refunded, s.Locked, s.Lost,
+		}
 	}
 	heading := row{"BEATS", "AIR TIME", "DEPOSIT", "PAID", "REFUNDED", "LOCKED", "LOST"}
 	if by != bySession {
 		rows := []row{slices.Concat(row{strings.ToUpper(string(by)), "SESSIONS"}, heading)}
-		for _, g := range slices.Concat(auditGroups(report, by), []door.AuditGroup{{Name: "total", AuditSums: report.Total}}) {
+		for _, g := range slices.Concat(auditGroups(report, by),
+			[]door.AuditGroup{{Name: "total", AuditSums: report.Total}}) {
 			rows = append(rows, slices.Concat(row{g.Name, g.Sessions}, sums(g.AuditSums)))
 		}
 		return rows
@@ -117,7 +121,8 @@ func auditCSV(report *door.AuditReport, by grouping) []byte {
 	if by == bySession {
 		write([]string{"session_id", "day", "device", "serial", "fcc_id", "state", "revoked", "unit_price"}, heading)
 		for _, s := range report.Sessions {
-			write([]string{s.ID.String(), s.Day, s.Device, s.Serial, s.FCCID, string(s.State), strconv.FormatBool(s.Revoked), digits(s.UnitPrice)}, sums(s.AuditSums))
+			write([]string{s.ID.String(), s.Day, s.Device, s.Serial, s.FCCID, string(s.State),
+				strconv.FormatBool(s.Revoked), digits(s.UnitPrice)}, sums(s.AuditSums))
 		}
 	} else {
 		write([]string{string(by), "sessions"}, heading)

@@ -26,19 +26,22 @@ func (a *app) consoleCommand() *cobra.Command {
 		case a.json:
 			return misusef("the console has no JSON form: try `spexpay status --json`")
 		case a.remote != nil && a.remote.Sizes == nil:
-			return misusef("there is no shell here, and the console needs a terminal: use `ssh -t`, or give a command such as `status`")
+			return misusef("there is no shell here, and the console needs a terminal: " +
+				"use `ssh -t`, or give a command such as `status`")
 		case a.remote != nil:
 			options.Environ, options.Sizes, options.Remote = a.remote.Environ, a.remote.Sizes, true
 			return tui.Run(ctx, a.remote.Door, options)
 		case !a.isTerminal(a.stdout):
-			return misusef("the console needs a terminal: in a script, give a command such as `spexpay demo` or `spexpay status`")
+			return misusef("the console needs a terminal: " +
+				"in a script, give a command such as `spexpay demo` or `spexpay status`")
 		}
 		options.Environ, options.ReadFile = os.Environ(), readTypedPath
 		options.WriteFile = a.writeTypedPath
 		return a.console(ctx, options)
 	})
 	cmd.Flags().BoolVar(&options.ASCII, "ascii", false, "draw the console in ASCII only")
-	cmd.Flags().BoolVar(&options.NoMouse, "no-mouse", false, "leave the mouse to the terminal, so that it can select text")
+	cmd.Flags().BoolVar(&options.NoMouse, "no-mouse", false,
+		"leave the mouse to the terminal, so that it can select text")
 	cmd.Flags().BoolVar(&options.NoMotion, "no-motion", false, "move nothing on the console's stage")
 	cmd.Flags().BoolVar(&options.Tour, "tour", false, "open on the stage, and play its tour until a key is pressed")
 	return cmd
@@ -82,7 +85,8 @@ func (a *app) enterOrMakeSample(ctx context.Context) (*stay, error) {
 		return here, err
 	}
 	err = a.makeHome(ctx, node.InitOptions{Sample: true})
-	if err != nil && !errors.Is(err, home.ErrExists) && !errors.Is(err, home.ErrOwned) { // another console may have come first
+	if err != nil && !errors.Is(err, home.ErrExists) && !errors.Is(err, home.ErrOwned) {
+		// Another console may have come first.
 		return nil, err
 	}
 	return a.enter(ctx, attach.Console, noLog())

@@ -35,7 +35,8 @@ func deviceDetails(d door.Device) []row {
 	return append([]row{
 		{"name", d.Name}, {"FCC ID", d.FCCID}, {"serial", d.Serial}, {"category", d.Category}, {"tier", d.Tier},
 		{"zone", d.Zone}, {"position", position}, {"state", d.State}, {"note", d.Note},
-		{"licensed until", moment(d.LicenseExpiry)}, {"started", yesNo(d.Started)}, {"plan", d.Plan}, {"crowd", unlessZero(d.Crowd)},
+		{"licensed until", moment(d.LicenseExpiry)}, {"started", yesNo(d.Started)}, {"plan", d.Plan},
+		{"crowd", unlessZero(d.Crowd)},
 		{"crowd note", d.CrowdNote},
 		{"session", unlessZero(d.Session)}, {"channel", unlessZero(d.Channel)}, {"power limit", power},
 		{"may transmit until", moment(d.LeaseEnds)}, {"spent", d.Spent},
@@ -70,7 +71,10 @@ func (a *app) printPrivacy(result door.Result) error {
 	return a.print(result.Privacy, func(p *page) {
 		p.line("%s", result.Summary)
 		for _, day := range result.Privacy.Days {
-			heading := row{fmt.Sprintf("%s, crowd of %d", day.Day.UTC().Format(time.DateOnly), day.Crowd), "DEVICE", "BAND MANAGER", "CHAIN"}
+			heading := row{
+				fmt.Sprintf("%s, crowd of %d", day.Day.UTC().Format(time.DateOnly), day.Crowd), "DEVICE",
+				"BAND MANAGER", "CHAIN",
+			}
 			list(p, heading, day.Facts, func(f door.Fact) row { return row{f.Name, f.Device, f.BandManager, f.Chain} })
 		}
 	})

@@ -19,7 +19,9 @@ func (a *app) deviceListCommand() *cobra.Command {
 		if a.json {
 			return misusef("give --csv or --json, not both")
 		}
-		return a.do(ctx, door.ExportDevices{Query: query}, func(result door.Result) error { return a.emit(result.File) })
+		return a.do(ctx, door.ExportDevices{Query: query}, func(result door.Result) error {
+			return a.emit(result.File)
+		})
 	}).RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if *asCSV {

@@ -62,7 +62,8 @@ func readAtMost(file io.Reader, name string, limit int) ([]byte, error) {
 		return nil, fileError("read", name, err)
 	}
 	if len(content) > limit {
-		return nil, fmt.Errorf("%s takes the input past its limit of %d MiB: check that it is the right file, or split it", describeFile(name), (limit+1<<20-1)>>20)
+		return nil, fmt.Errorf("%s takes the input past its limit of %d MiB: "+
+			"check that it is the right file, or split it", describeFile(name), (limit+1<<20-1)>>20)
 	}
 	return content, nil
 }

@@ -40,7 +40,9 @@ func (a *app) homeFolder() (string, error) {
 
 func (a *app) nodeOptions(ctx context.Context, log *slog.Logger) (node.Options, error) {
 	home, err := a.homeFolder()
-	return node.Options{Home: home, Logger: log, Passphrase: func() ([]byte, error) { return a.homePassphrase(ctx) }}, err
+	return node.Options{
+		Home: home, Logger: log, Passphrase: func() ([]byte, error) { return a.homePassphrase(ctx) },
+	}, err
 }
 
 func noLog() *slog.Logger { return slog.New(slog.DiscardHandler) }
@@ -67,7 +69,8 @@ func (a *app) enter(ctx context.Context, as attach.Owner, log *slog.Logger) (*st
 		}
 		switch waited := time.Since(began); {
 		case waited > ownerPatience:
-			return nil, fmt.Errorf("another process has held the home in %s for %s: it may be busy, stopped or asking for a passphrase. Let it finish or end it, then try again",
+			return nil, fmt.Errorf("another process has held the home in %s for %s: "+
+				"it may be busy, stopped or asking for a passphrase. Let it finish or end it, then try again",
 				options.Home, ownerPatience)
 		case waited > 2*time.Second && !told:
 			a.note("Waiting for the process that holds the home.")

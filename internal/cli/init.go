@@ -57,14 +57,20 @@ needs a passphrase. If init is interrupted, run it again and it goes on.`
   spexpay init --clock real --roles regulator,issuer
   spexpay init --rpc https://rpc.example.org --key-file funded.key`
 	flags := cmd.Flags()
-	flags.Var(choice(&f.clock, "demo|real", demoClock, realClock), "clock", "default demo; --rpc, --join and a part of the roles need real")
+	flags.Var(choice(&f.clock, "demo|real", demoClock, realClock), "clock",
+		"default demo; --rpc, --join and a part of the roles need real")
 	flags.Var(typed(&f.Roles, "LIST", readRoles), "roles", "some of "+words.Listed(door.Parties())+" (default all)")
-	flags.Var(repeated(&f.RPC, "URL", parse.NonEmpty), "rpc", "an EVM node, over HTTP or WebSocket; give it again for a fallback")
-	flags.Var(typed(&f.keyFile, "FILE", parse.NonEmpty), "key-file", "a funded account's key in hex, for the first role that spends")
+	flags.Var(repeated(&f.RPC, "URL", parse.NonEmpty), "rpc",
+		"an EVM node, over HTTP or WebSocket; give it again for a fallback")
+	flags.Var(typed(&f.keyFile, "FILE", parse.NonEmpty), "key-file",
+		"a funded account's key in hex, for the first role that spends")
 	flags.Var(typed(&f.networkFile, "FILE", parse.NonEmpty), "join", "the regulator's network file")
-	flags.Var(typed(&f.Confirmations, "N", parse.Positive), "confirmations", "the blocks that make a transaction confirmed, on a new network")
-	flags.Var(repeated(&f.accounts, "ROLE=FILE", readAccountFile), "account", "a party's account, as Ethereum's keystore JSON")
-	flags.Var(typed(&f.accountPassphraseFile, "FILE", parse.NonEmpty), "account-passphrase-file", "read the passphrase of the --account files from a file")
+	flags.Var(typed(&f.Confirmations, "N", parse.Positive), "confirmations",
+		"the blocks that make a transaction confirmed, on a new network")
+	flags.Var(repeated(&f.accounts, "ROLE=FILE", readAccountFile), "account",
+		"a party's account, as Ethereum's keystore JSON")
+	flags.Var(typed(&f.accountPassphraseFile, "FILE", parse.NonEmpty), "account-passphrase-file",
+		"read the passphrase of the --account files from a file")
 	return hostOnly(cmd)
 }
 
@@ -103,7 +109,8 @@ func (a *app) initOptions(ctx context.Context, f initFlags) (options node.InitOp
 		}
 	}
 	if f.clock == demoClock && options.NeedsPassphrase() {
-		return options, misusef("the demo clock needs all four roles in one home, on the embedded chain: leave out --clock demo")
+		return options, misusef("the demo clock needs all four roles in one home, on the embedded chain: " +
+			"leave out --clock demo")
 	}
 	options.Funder, err = a.readKey(ctx, f.keyFile)
 	if err != nil {
@@ -125,7 +132,10 @@ func (a *app) importAccounts(ctx context.Context, f initFlags) (map[door.Role]*e
 			return nil, err
 		}
 		if passphrase == nil || f.accountPassphraseFile == "" {
-			source := secret{file: f.accountPassphraseFile, flag: "account-passphrase-file", prompt: "The passphrase of " + describeFile(account.name)}
+			source := secret{
+				file: f.accountPassphraseFile, flag: "account-passphrase-file",
+				prompt: "The passphrase of " + describeFile(account.name),
+			}
 			passphrase, err = a.readSecret(ctx, source)
 			if err != nil {
 				return nil, err
@@ -146,7 +156,9 @@ func (a *app) makeHome(ctx context.Context, options node.InitOptions) (err error
 		return err
 	}
 	if options.NeedsPassphrase() || a.passphraseFile != "" {
-		source := secret{file: a.passphraseFile, flag: "passphrase-file", prompt: "A passphrase for the new home", fresh: true}
+		source := secret{
+			file: a.passphraseFile, flag: "passphrase-file", prompt: "A passphrase for the new home", fresh: true,
+		}
 		if a.passphrase == nil { // `join` has asked already, if an unfinished home is there
 			a.passphrase, err = a.readSecret(ctx, source)
 		}

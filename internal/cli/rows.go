@@ -95,5 +95,6 @@ func (l listing[Row]) showCommand(use, short string) *cobra.Command {
 }
 
 func asFlag(cmd *cobra.Command, as *door.Role) {
-	cmd.Flags().Var(choice(as, "ROLE", door.Parties()...), "as", "show one party's records alone: "+words.Listed(door.Parties()))
+	cmd.Flags().Var(choice(as, "ROLE", door.Parties()...), "as",
+		"show one party's records alone: "+words.Listed(door.Parties()))
 }

@@ -26,7 +26,9 @@ type secret struct {
 // homePassphrase asks once, however often the home is opened.
 func (a *app) homePassphrase(ctx context.Context) (_ []byte, err error) {
 	if a.passphrase == nil {
-		a.passphrase, err = a.readSecret(ctx, secret{file: a.passphraseFile, flag: "passphrase-file", prompt: "The home's passphrase"})
+		a.passphrase, err = a.readSecret(ctx, secret{
+			file: a.passphraseFile, flag: "passphrase-file", prompt: "The home's passphrase",
+		})
 	}
 	return bytes.Clone(a.passphrase), err
 }

@@ -97,7 +97,8 @@ ADDR is HOST:PORT. With no host it means every interface, and port 0 picks a fre
 
 func readListenAddress(text string) (string, error) {
 	if _, number, err := net.SplitHostPort(text); err != nil || number == "" {
-		return "", fmt.Errorf("%.60q is no address: write HOST:PORT, such as 127.0.0.1:2222, or :2222 for every interface", text)
+		return "", fmt.Errorf("%.60q is no address: write HOST:PORT, such as 127.0.0.1:2222, "+
+			"or :2222 for every interface", text)
 	}
 	return text, nil
 }
@@ -137,7 +138,9 @@ func (a *app) serve(ctx context.Context, here *stay, offered *ports, log *slog.L
 		{offered.sas, func() (node.Server, error) { return here.node.SASServer(offered.sas.hostName()...) }},
 		{offered.chain, here.node.ChainServer},
 		{offered.metrics, func() (node.Server, error) {
-			return func(ctx context.Context, listener net.Listener) error { return metrics.Serve(ctx, listener, here) }, nil
+			return func(ctx context.Context, listener net.Listener) error {
+				return metrics.Serve(ctx, listener, here)
+			}, nil
 		}},
 	} {
 		if offer.listener == nil {

@@ -18,7 +18,10 @@ func (a *app) sessionListing() listing[door.Session] {
 		touched: func(result door.Result) []door.Session { return result.Sessions },
 		heading: row{"SESSION", "DEVICE", "ZONE", "CHANNEL", "STATE", "BEATS", "PAID", "REFUNDED"},
 		cells: func(s door.Session) row {
-			return row{s.ID.Short(), s.Device, s.Zone, unlessZero(s.Channel), s.State, fmt.Sprintf("%d/%d", s.Beats, s.Limit), s.Paid, s.Refunded}
+			return row{
+				s.ID.Short(), s.Device, s.Zone, unlessZero(s.Channel), s.State, fmt.Sprintf("%d/%d", s.Beats, s.Limit),
+				s.Paid, s.Refunded,
+			}
 		},
 		details: sessionDetails,
 	}
@@ -31,7 +34,8 @@ func (a *app) sessionListCommand() *cobra.Command {
 	listing.heading = append(listing.heading, "UNCLAIMED", "LOST", "EXPIRY")
 	listing.cells = func(s door.Session) row { return append(firstCells(s), s.Unclaimed(), s.Lost, moment(s.Expiry)) }
 	cmd := listing.listCommand("List the sessions that your roles may see", &query,
-		door.ByName, door.ByZone, door.ByState, door.BySession, door.ByChannel, door.ByBeats, door.ByUnclaimed, door.ByExpiry)
+		door.ByName, door.ByZone, door.ByState, door.BySession, door.ByChannel, door.ByBeats, door.ByUnclaimed,
+		door.ByExpiry)
 	cmd.Example = "  spexpay session list --device roof --as issuer"
 	cmd.Flags().Var(typed(&query.Device, "DEVICE", parse.NonEmpty), "device", "keep one device's sessions")
 	return cmd
@@ -47,7 +51,8 @@ func sessionDetails(s door.Session) []row {
 		{"tier", s.Tier}, {"category", s.Category}, {"zone", s.Zone}, {"channel", unlessZero(s.Channel)},
 		{"beats", fmt.Sprintf("%d of %d, each %s", s.Beats, s.Limit, span(time.Duration(s.BeatSeconds)*time.Second))},
 		{"claimed beats", s.ClaimedBeats}, {"hash", s.Hash}, {"root", s.Root}, {"last link", s.LastLink},
-		{"unit price", s.UnitPrice}, {"deposit", s.Deposit}, {"unclaimed", s.Unclaimed()}, {"paid", s.Paid}, {"refunded", s.Refunded},
+		{"unit price", s.UnitPrice}, {"deposit", s.Deposit}, {"unclaimed", s.Unclaimed()}, {"paid", s.Paid},
+		{"refunded", s.Refunded},
 		{"lost", s.Lost}, {"silent since", moment(s.SilentSince)},
 		{"paid until", moment(s.PaidUntil)}, {"may transmit until", moment(s.LeaseEnds)},
 		{"service ends", moment(s.End)}, {"expiry", moment(s.Expiry)},

@@ -26,19 +26,20 @@ func (a *app) withSnapshot(ctx context.Context, show func(door.Snapshot) error) 
 
 func (a *app) statusCommand() *cobra.Command {
 	var check bool
-	cmd := command("status", "Show roles, chain, balances, counts and alerts", func(ctx context.Context, _ []string) error {
-		return a.withSnapshot(ctx, func(snapshot door.Snapshot) error {
-			if err := a.printStatus(snapshot); err != nil || !check {
-				return err
-			}
-			for _, alert := range snapshot.Alerts {
-				if alert.Severity == door.Critical {
-					return fmt.Errorf("%s is critical: see `spexpay alert explain %[1]s`", alert.Kind)
+	cmd := command("status", "Show roles, chain, balances, counts and alerts",
+		func(ctx context.Context, _ []string) error {
+			return a.withSnapshot(ctx, func(snapshot door.Snapshot) error {
+				if err := a.printStatus(snapshot); err != nil || !check {
+					return err
 				}
-			}
-			return nil
+				for _, alert := range snapshot.Alerts {
+					if alert.Severity == door.Critical {
+						return fmt.Errorf("%s is critical: see `spexpay alert explain %[1]s`", alert.Kind)
+					}
+				}
+				return nil
+			})
 		})
-	})
 	cmd.Flags().BoolVar(&check, "check", false, "exit with 1 while an alert is critical")
 	return cmd
 }
@@ -107,13 +108,16 @@ func homeRows(s door.Snapshot) []row {
 	if !s.Ledger.Balanced {
 		books = fmt.Sprintf("THE BOOKS SAY %s", s.Ledger.Booked)
 	}
-	return append(rows, row{"chain", chain}, row{"token", s.Chain.Token}, row{"escrow", fmt.Sprintf("%s holds %s; %s", s.Chain.Escrow, s.Ledger.Escrow, books)})
+	return append(rows, row{"chain", chain}, row{"token", s.Chain.Token}, row{
+		"escrow", fmt.Sprintf("%s holds %s; %s", s.Chain.Escrow, s.Ledger.Escrow, books),
+	})
 }
 
 func partyRows(s door.Snapshot) (rows []row) {
 	add := func(label, format string, args ...any) { rows = append(rows, row{label, fmt.Sprintf(format, args...)}) }
 	if v := s.Regulator; v != nil {
-		add("regulator", "%d licensed, %d withdrawn; issuers admitted: %d; supply %s", v.Licensed, v.Withdrawn, len(v.Issuers), v.Supply)
+		add("regulator", "%d licensed, %d withdrawn; issuers admitted: %d; supply %s",
+			v.Licensed, v.Withdrawn, len(v.Issuers), v.Supply)
 		for _, admitted := range v.Issuers {
 			add("  admitted", "%s, until %s", admitted.Issuer, moment(admitted.Expiry))
 		}

@@ -33,8 +33,10 @@ func (a *app) commands() *cobra.Command {
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error { return a.checkPlace(cmd) }
 
 	flags := root.PersistentFlags()
-	flags.Var(typed(&a.home, "DIR", parse.NonEmpty), "home", "the home's folder (default $SPEXPAY_HOME, or ~/.local/share/spexpay)")
-	flags.Var(typed(&a.passphraseFile, "FILE", parse.NonEmpty), "passphrase-file", "read the home's passphrase from a file, and not from the terminal")
+	flags.Var(typed(&a.home, "DIR", parse.NonEmpty), "home",
+		"the home's folder (default $SPEXPAY_HOME, or ~/.local/share/spexpay)")
+	flags.Var(typed(&a.passphraseFile, "FILE", parse.NonEmpty), "passphrase-file",
+		"read the home's passphrase from a file, and not from the terminal")
 	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
 
 	for _, section := range sections {
@@ -61,8 +63,9 @@ func (a *app) commands() *cobra.Command {
 func (a *app) ownCommands() map[string]*cobra.Command {
 	devices, sessions := a.deviceListing(), a.sessionListing()
 	return map[string]*cobra.Command{
-		"device list":  a.deviceListCommand(),
-		"device show":  devices.showCommand("show DEVICE", "Show a device's state: what it may transmit on, and until when"),
+		"device list": a.deviceListCommand(),
+		"device show": devices.showCommand("show DEVICE",
+			"Show a device's state: what it may transmit on, and until when"),
 		"session list": a.sessionListCommand(),
 		"session show": sessions.showCommand("show SESSION", "Show one session"),
 		"offer show":   a.offerShowCommand(),
@@ -147,7 +150,8 @@ func noSuchCommand(cmd *cobra.Command, args []string) error {
 	}
 	cmd.SuggestionsMinimumDistance = 2
 	if near := cmd.SuggestionsFor(args[0]); len(near) > 0 {
-		return fmt.Errorf("`%s` has no command %.40q: did you mean %s?", cmd.CommandPath(), args[0], strings.Join(near, " or "))
+		return fmt.Errorf("`%s` has no command %.40q: did you mean %s?",
+			cmd.CommandPath(), args[0], strings.Join(near, " or "))
 	}
 	return fmt.Errorf("`%s` has no command %.40q", cmd.CommandPath(), args[0])
 }
@@ -194,11 +198,13 @@ func (a *app) checkPlace(cmd *cobra.Command) error {
 		return nil
 	}
 	if isHostOnly(cmd) {
-		return failure{fmt.Errorf("`%s` does not run over SSH: run it on the host, or on your own machine", cmd.CommandPath())}
+		return failure{fmt.Errorf("`%s` does not run over SSH: run it on the host, or on your own machine",
+			cmd.CommandPath())}
 	}
 	for _, name := range []string{"home", "passphrase-file", "network", "rpc"} {
 		if cmd.Flags().Changed(name) {
-			return failure{fmt.Errorf("--%s does not work over SSH, where commands use the home that is served: leave it out", name)}
+			return failure{fmt.Errorf("--%s does not work over SSH, where commands use the home that is served: "+
+				"leave it out", name)}
 		}
 	}
 	return nil

@@ -54,7 +54,8 @@ func seconds(field *uint32, least, most time.Duration) binding {
 	return scalar(field, func(typed string) (uint32, error) {
 		d, err := parse.Duration(typed)
 		if err == nil && (d < least || d > most || d%time.Second != 0) {
-			err = fmt.Errorf("it must be whole seconds from %s to %s, not %q", formatDuration(least), formatDuration(most), typed)
+			err = fmt.Errorf("it must be whole seconds from %s to %s, not %q",
+				formatDuration(least), formatDuration(most), typed)
 		}
 		return uint32(d / time.Second), err
 	}, func(n uint32) string { return formatDuration(time.Duration(n) * time.Second) })

@@ -55,7 +55,8 @@ func readChannels(typed []string) (read []protocol.Channel, _ error) {
 func (p Plan) checkChannels() error {
 	for _, channel := range p.Channels {
 		if width := channel.High - channel.Low; width != p.BandwidthMHz {
-			return fmt.Errorf("plan.channels: %s is %d MHz wide, but the plan's bandwidth is %d MHz: change one of them",
+			return fmt.Errorf("plan.channels: %s is %d MHz wide, but the plan's bandwidth is %d MHz: "+
+				"change one of them",
 				channel, width, p.BandwidthMHz)
 		}
 	}

@@ -76,7 +76,8 @@ func checkSyntax(file []byte) error {
 	}
 	line, _ := syntax.Position()
 	if lines := bytes.Split(file, []byte("\n")); line <= len(lines) && bytes.ContainsRune(lines[line-1], '\u00a0') {
-		return fmt.Errorf("line %d holds a no-break space, as text copied from a web page does: type the line again", line)
+		return fmt.Errorf("line %d holds a no-break space, as text copied from a web page does: type the line again",
+			line)
 	}
 	cause := strings.TrimPrefix(err.Error(), "toml: ")
 	if strings.Contains(cause, "already") {

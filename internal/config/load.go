@@ -49,7 +49,8 @@ func readFile(path string) ([]byte, error) {
 		return nil, err
 	}
 	if len(file) > maxFileBytes {
-		return nil, fmt.Errorf("%s is over %d KiB, the limit for settings: check that it is the right file", path, maxFileBytes>>10)
+		return nil, fmt.Errorf("%s is over %d KiB, the limit for settings: check that it is the right file",
+			path, maxFileBytes>>10)
 	}
 	file, guessed, err := textfile.Decode(file)
 	if err != nil {
@@ -62,7 +63,9 @@ func readFile(path string) ([]byte, error) {
 		// A guess at the code page will do for comments, but not for a name or a path.
 		entries, _ := scan(file) // decoding reports bad syntax
 		for _, e := range entries {
-			if strings.ContainsFunc(e.text+strings.Join(e.items, ""), func(r rune) bool { return r > unicode.MaxASCII }) {
+			if strings.ContainsFunc(e.text+strings.Join(e.items, ""), func(r rune) bool {
+				return r > unicode.MaxASCII
+			}) {
 				return nil, fmt.Errorf("%s: line %d is not in UTF-8: save the file as UTF-8", path, e.line)
 			}
 		}
@@ -105,7 +108,8 @@ func (d *decoder) tables() []table {
 		receiver = &d.Notify[len(d.Notify)-1]
 	}
 	return slices.Concat(
-		[]table{d.offerTable(), {name: pricesTable}, plan.table()}, d.otherTables(), d.SAS.tables(), []table{receiver.table()},
+		[]table{d.offerTable(), {name: pricesTable}, plan.table()}, d.otherTables(), d.SAS.tables(),
+		[]table{receiver.table()},
 	)
 }
 
@@ -168,13 +172,15 @@ func (d *decoder) price(e entry) error {
 func (d *decoder) finish() (Settings, error) {
 	if d.namesPrices {
 		if len(d.prices) == 0 {
-			return Settings{}, fmt.Errorf(`[%s] is empty: give at least one width its price, like 10 = "0.01 SPX"`, pricesTable)
+			return Settings{}, fmt.Errorf(`[%s] is empty: give at least one width its price, like 10 = "0.01 SPX"`,
+				pricesTable)
 		}
 		d.Offer.Prices = sortedPrices(d.prices)
 	}
 	for i, plan := range d.plans {
 		if slices.ContainsFunc(d.plans[:i], func(p Plan) bool { return strings.EqualFold(p.Name, plan.Name) }) {
-			return Settings{}, fmt.Errorf("line %d: a second plan is named %q: give each its own name", d.planLines[i], plan.Name)
+			return Settings{}, fmt.Errorf("line %d: a second plan is named %q: give each its own name",
+				d.planLines[i], plan.Name)
 		}
 		if err := plan.checkChannels(); err != nil {
 			return Settings{}, fmt.Errorf("line %d: %w", d.planLines[i], err)
@@ -193,7 +199,9 @@ func (d *decoder) finish() (Settings, error) {
 }
 
 func sortedPrices(prices []protocol.Price) []protocol.Price {
-	return slices.SortedFunc(slices.Values(prices), func(a, b protocol.Price) int { return cmp.Compare(a.BandwidthMHz, b.BandwidthMHz) })
+	return slices.SortedFunc(slices.Values(prices), func(a, b protocol.Price) int {
+		return cmp.Compare(a.BandwidthMHz, b.BandwidthMHz)
+	})
 }
 
 // unknown names the real setting or heading that is nearest to a misspelled or misplaced one.

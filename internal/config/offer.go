@@ -71,7 +71,8 @@ func withOffer(defaults Defaults, file []byte, offer protocol.Tariff) ([]byte, e
 	}
 
 	if got, err := defaults.decode(d.file); err != nil || !bytes.Equal(encode(got), encode(after)) {
-		return nil, errors.New("the offer is laid out in a way that only an editor can change: edit it there, or put it under [offer] and [offer.prices]")
+		return nil, errors.New("the offer is laid out in a way that only an editor can change: " +
+			"edit it there, or put it under [offer] and [offer.prices]")
 	}
 	return d.file, nil
 }
@@ -156,7 +157,9 @@ func (d *draft) setPrices(before, offer protocol.Tariff) {
 	}
 	for {
 		e, found := d.last(func(e entry) bool {
-			return e.table == pricesTable && !slices.ContainsFunc(prices, func(s setting) bool { return s.key == keyOf(e) })
+			return e.table == pricesTable && !slices.ContainsFunc(prices, func(s setting) bool {
+				return s.key == keyOf(e)
+			})
 		})
 		if !found {
 			return

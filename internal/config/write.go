@@ -59,7 +59,9 @@ func encode(s Settings) []byte {
 func priceTable(prices []protocol.Price) table {
 	t := table{name: pricesTable, help: "The price of one beat, by width in MHz. Only these widths are on offer."}
 	for _, price := range sortedPrices(prices) {
-		t.settings = append(t.settings, setting{key: fmt.Sprint(price.BandwidthMHz), binding: scalar(&price.UnitPrice, readPrice, formatAmount)})
+		t.settings = append(t.settings, setting{
+			key: fmt.Sprint(price.BandwidthMHz), binding: scalar(&price.UnitPrice, readPrice, formatAmount),
+		})
 	}
 	return t
 }

@@ -32,7 +32,9 @@ type terminal struct {
 }
 
 func newTerminal(t testing.TB, size tui.Size, background color.Color, keys io.Writer) *terminal {
-	term := &terminal{t: t, keys: keys, drawn: make(chan struct{}, 1), emulator: vt.NewEmulator(size.Width, size.Height)}
+	term := &terminal{
+		t: t, keys: keys, drawn: make(chan struct{}, 1), emulator: vt.NewEmulator(size.Width, size.Height),
+	}
 	term.emulator.SetBackgroundColor(background)
 	go func() { // its answers to the console's queries
 		_, _ = io.Copy(keys, term.emulator)

@@ -42,7 +42,8 @@ func (d day) run() error {
 	samples, profiles := sampleFleet(), make([]protocol.Profile, d.options.Devices)
 	for i := range profiles {
 		profiles[i] = samples[i%len(samples)]
-		profiles[i].Name, profiles[i].Serial = fmt.Sprintf("radio-%0*d", len(fmt.Sprint(len(profiles))), i+1), fmt.Sprintf("SN-%06d", i+1)
+		profiles[i].Name, profiles[i].Serial = fmt.Sprintf("radio-%0*d",
+			len(fmt.Sprint(len(profiles))), i+1), fmt.Sprintf("SN-%06d", i+1)
 	}
 	if err := d.cast.Fleet.Add(profiles); err != nil {
 		return err
@@ -53,9 +54,14 @@ func (d day) run() error {
 		told string
 		run  func() (door.Result, error)
 	}{
-		{"0  license  credential A for " + words.Count(len(profiles), "device"), func() (door.Result, error) { return d.runner.Do(door.License{Devices: all}) }},
-		{"1  open     deposits locked and credential B for " + sessions, func() (door.Result, error) { return d.runner.Do(door.Open{Devices: all}) }},
-		{"2  request  " + words.Count(len(profiles), "presentation") + " verified and granted", func() (door.Result, error) { return d.runner.Do(door.Request{Sessions: all}) }},
+		{"0  license  credential A for " + words.Count(len(profiles), "device"), func() (door.Result, error) {
+			return d.runner.Do(door.License{Devices: all})
+		}},
+		{"1  open     deposits locked and credential B for " + sessions, func() (door.Result, error) {
+			return d.runner.Do(door.Open{Devices: all})
+		}},
+		{"2  request  " + words.Count(len(profiles), "presentation") + " verified and granted",
+			func() (door.Result, error) { return d.runner.Do(door.Request{Sessions: all}) }},
 		{"3  beat     " + words.Count(d.options.Beats, "beat") + " on each session, one link at a time", d.airTime},
 		{"4  claim    a final claim for " + sessions + ", and", nil},
 		{"5  close    the refunds, as each claim releases its session", d.settlement},
@@ -93,7 +99,8 @@ func (d day) settlement() (door.Result, error) {
 		d.collect()
 		all := true
 		d.cast.Reader.View(door.Issuer).EachSession(func(row *door.Session) { all = all && row.State == door.Closed })
-		for _, trouble := range []error{d.cast.Parties.BandManager.Summary().ClaimTrouble, d.cast.Parties.Issuer.Summary().Trouble.Closing} {
+		for _, trouble := range []error{d.cast.Parties.BandManager.Summary().ClaimTrouble,
+			d.cast.Parties.Issuer.Summary().Trouble.Closing} {
 			if trouble != nil && !errors.Is(trouble, chain.ErrUnreachable) {
 				return false, trouble
 			}
@@ -109,7 +116,8 @@ func (d day) settlement() (door.Result, error) {
 func (d day) collect() {
 	for i, a := range d.cast.Chain.Accounts {
 		for _, tx := range a.Sender.Transactions() {
-			d.sent[tx.Nonce*uint64(len(d.cast.Chain.Accounts))+uint64(i)] = door.Transaction{Role: a.Role, Transaction: tx}
+			d.sent[tx.Nonce*uint64(len(d.cast.Chain.Accounts))+uint64(i)] = door.Transaction{Role: a.Role,
+				Transaction: tx}
 		}
 	}
 }

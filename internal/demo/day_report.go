@@ -40,11 +40,17 @@ type DayReport struct {
 func (d day) accounts() (DayReport, error) {
 	network := d.cast.Home.Record.Network
 	report := DayReport{
-		ChainID: network.ChainID, Escrow: network.Escrow, Token: network.Token, BeatsVerified: d.cast.Parties.BandManager.Summary().BeatsVerified,
-		Issuer: d.cast.Chain.Account(door.Issuer).Sender.Address(), BandManager: d.cast.Chain.Account(door.BandManager).Sender.Address(),
+		ChainID: network.ChainID, Escrow: network.Escrow, Token: network.Token,
+		BeatsVerified: d.cast.Parties.BandManager.Summary().BeatsVerified,
+		Issuer:        d.cast.Chain.Account(door.Issuer).Sender.Address(),
+		BandManager:   d.cast.Chain.Account(door.BandManager).Sender.Address(),
 	}
-	gas := map[chain.Purpose]*uint64{chain.ToOpen: &report.Gas.Open, chain.ToClaim: &report.Gas.Claim, chain.ToClose: &report.Gas.Close}
-	moved := map[chain.EventKind]map[hashchain.SessionID]chain.Amount{chain.Opened: {}, chain.Claimed: {}, chain.Closed: {}}
+	gas := map[chain.Purpose]*uint64{
+		chain.ToOpen: &report.Gas.Open, chain.ToClaim: &report.Gas.Claim, chain.ToClose: &report.Gas.Close,
+	}
+	moved := map[chain.EventKind]map[hashchain.SessionID]chain.Amount{
+		chain.Opened: {}, chain.Claimed: {}, chain.Closed: {},
+	}
 	for _, tx := range slices.SortedFunc(maps.Values(d.sent), func(a, b door.Transaction) int {
 		return cmp.Or(cmp.Compare(a.Block, b.Block), cmp.Compare(a.Nonce, b.Nonce))
 	}) {
@@ -71,8 +77,10 @@ func (d day) accounts() (DayReport, error) {
 	report.Sessions = page.Rows
 	for _, s := range report.Sessions {
 		paid, refunded := moved[chain.Claimed][s.ID], moved[chain.Closed][s.ID]
-		if int(s.Beats) != d.options.Beats || paid != s.Paid || refunded != s.Refunded || paid != chain.Amount(s.Beats)*s.UnitPrice || paid+refunded != moved[chain.Opened][s.ID] {
-			return report, fmt.Errorf("session %s does not balance: %d beats, and the chain paid %s and refunded %s", s.ID.Short(), s.Beats, paid, refunded)
+		if int(s.Beats) != d.options.Beats || paid != s.Paid || refunded != s.Refunded ||
+			paid != chain.Amount(s.Beats)*s.UnitPrice || paid+refunded != moved[chain.Opened][s.ID] {
+			return report, fmt.Errorf("session %s does not balance: %d beats, and the chain paid %s and refunded %s",
+				s.ID.Short(), s.Beats, paid, refunded)
 		}
 	}
 	d.cast.Books.Read(d.ctx)

@@ -50,7 +50,9 @@ func (c *Cast) Drill(ctx context.Context, run Runner, name door.Drill, row door.
 	if !known {
 		return door.Result{}, fmt.Errorf("%.30q is not a drill: choose from %v", name, door.Drills())
 	}
-	d := drill{ctx: ctx, run: run, bandManager: c.Parties.BandManager, devices: c.Parties.Devices, escrow: c.Chain.Client}
+	d := drill{
+		ctx: ctx, run: run, bandManager: c.Parties.BandManager, devices: c.Parties.Devices, escrow: c.Chain.Client,
+	}
 	took := stopwatch()
 	summary, err := misbehave(d, row)
 	return door.Result{Summary: summary, Cost: took(), Actor: door.BandManager, Sessions: []door.Session{row}}, err
@@ -100,7 +102,9 @@ func (d drill) replayBeat(row door.Session) (string, error) {
 }
 
 func (d drill) forgeLink(row door.Session) (string, error) {
-	_, answer := d.sendHeartbeat(row, func(h *protocol.Heartbeat) { h.Index, h.Link = h.Index+1, hashchain.Link(protocol.NewToken()) })
+	_, answer := d.sendHeartbeat(row, func(h *protocol.Heartbeat) {
+		h.Index, h.Link = h.Index+1, hashchain.Link(protocol.NewToken())
+	})
 	return refused("A forged link was refused", answer, protocol.ForgedLink)
 }
 
@@ -132,7 +136,8 @@ func (d drill) mixCredentials(row door.Session) (string, error) {
 	own, _ := d.devices.Radio(row.DeviceKey)
 	for _, other := range d.devices.Profiles() {
 		// With a twin's license, only the hidden device ID tells the two apart.
-		if other.Key() == row.DeviceKey || other.Zone != own.License.Zone || other.Tier != own.License.Tier || other.Category != own.License.Category {
+		if other.Key() == row.DeviceKey || other.Zone != own.License.Zone || other.Tier != own.License.Tier ||
+			other.Category != own.License.Category {
 			continue
 		}
 		_, request, err := d.devices.Messages(d.ctx, row.ID, other.Key())
@@ -162,7 +167,8 @@ func (d drill) claimTwice(row door.Session) (string, error) {
 			return "", err
 		}
 	}
-	return refused("Second claim", d.tryClaim(row, func(last hashchain.Beat) hashchain.Beat { return last }), chain.ErrNotNewer)
+	return refused("Second claim", d.tryClaim(row, func(last hashchain.Beat) hashchain.Beat { return last }),
+		chain.ErrNotNewer)
 }
 
 func (d drill) closeEarly(row door.Session) (string, error) {

@@ -23,16 +23,21 @@ func sampleFleet() (profiles []protocol.Profile) {
 		names               []string
 	}
 	for _, s := range []site{
-		{37.54, -77.44, credential.GAA, credential.CategoryA, []string{"atrium", "depot", "library", "market", "school", "stadium"}},
+		{37.54, -77.44, credential.GAA, credential.CategoryA, []string{
+			"atrium", "depot", "library", "market", "school", "stadium",
+		}},
 		{37.31, -76.73, credential.PAL, credential.CategoryB, []string{"harbor-east", "harbor-west", "shipyard"}},
 		{38.88, -77.11, credential.GAA, credential.CategoryB, []string{"ridge-north", "ridge-south", "water-tower"}},
 	} {
 		for i, name := range s.names {
-			position := &protocol.Position{Latitude: s.latitude + float64(i)/128, Longitude: s.longitude - float64(i)/64}
+			position := &protocol.Position{
+				Latitude: s.latitude + float64(i)/128, Longitude: s.longitude - float64(i)/64,
+			}
 			zone, _ := credential.ZoneAt(position.Latitude, position.Longitude) // these are all on the globe
 			profiles = append(profiles, protocol.Profile{
-				Name: name, Serial: fmt.Sprintf("SN-%05d", 40101+len(profiles)), FCCID: "SAMPLE-" + string(s.category) + "1",
-				Tier: s.tier, Category: s.category, Zone: zone, Position: position,
+				Name: name, Serial: fmt.Sprintf("SN-%05d", 40101+len(profiles)),
+				FCCID: "SAMPLE-" + string(s.category) + "1",
+				Tier:  s.tier, Category: s.category, Zone: zone, Position: position,
 			})
 		}
 	}

@@ -60,26 +60,32 @@ func (c *Cast) sceneFor(ctx context.Context, run Runner, profile protocol.Profil
 	case c.closable(row):
 		return scene{door.RefundStep, door.Issuer, "close the session, for the refund", func() (door.Result, error) {
 			result, err := run.Do(door.Close{Sessions: session})
-			return retold(result, gasOf(result), "The issuer closed it: %s paid, %s refunded", row.Paid, row.Unspent()), err
+			return retold(result, gasOf(result), "The issuer closed it: %s paid, %s refunded",
+				row.Paid, row.Unspent()), err
 		}}
-	case (row.State == door.Opened || row.State == door.Relinquished) && row.Beats < storyBeats && !c.Parties.OffOffer(row.ID):
+	case (row.State == door.Opened || row.State == door.Relinquished) && row.Beats < storyBeats &&
+		!c.Parties.OffOffer(row.ID):
 		return scene{door.GrantStep, door.DeviceRole, "ask for a channel, anonymously", func() (door.Result, error) {
 			result, err := run.Do(door.Request{Sessions: session})
 			granted, _ := c.Parties.Devices.Session(row.ID)
-			return retold(result, took(), "It proved both credentials without its name, and got %s", granted.Channel), err
+			return retold(result, took(), "It proved both credentials without its name, and got %s",
+				granted.Channel), err
 		}}
 	case row.Beats < min(storyBeats, row.Limit) && paysNow(row.State):
-		return scene{door.BeatStep, door.DeviceRole, fmt.Sprintf("pay for beat %d", row.Beats+1), func() (door.Result, error) {
-			result, err := run.Do(door.Beat{Sessions: session, Count: 1})
-			beat := words.Span(time.Duration(row.BeatSeconds) * time.Second)
-			return retold(result, took(), "Link %d was verified, and bought %s on air for %s",
-				row.Beats+1, beat, row.UnitPrice), err
-		}}
+		return scene{door.BeatStep, door.DeviceRole, fmt.Sprintf("pay for beat %d", row.Beats+1),
+			func() (door.Result, error) {
+				result, err := run.Do(door.Beat{Sessions: session, Count: 1})
+				beat := words.Span(time.Duration(row.BeatSeconds) * time.Second)
+				return retold(result, took(), "Link %d was verified, and bought %s on air for %s",
+					row.Beats+1, beat, row.UnitPrice), err
+			}}
 	case row.Unclaimed() > 0:
-		return scene{door.ClaimStep, door.BandManager, "claim " + row.Unclaimed().String(), func() (door.Result, error) {
-			result, err := run.Do(door.Claim{Sessions: session})
-			return retold(result, gasOf(result), "The band manager cashed link %d for %s", row.Beats, row.Unclaimed()), err
-		}}
+		return scene{door.ClaimStep, door.BandManager, "claim " + row.Unclaimed().String(),
+			func() (door.Result, error) {
+				result, err := run.Do(door.Claim{Sessions: session})
+				return retold(result, gasOf(result), "The band manager cashed link %d for %s",
+					row.Beats, row.Unclaimed()), err
+			}}
 	}
 	return scene{door.ExpiryStep, door.Issuer, "skip to the session's expiry", func() (door.Result, error) {
 		return c.skipToExpiry(ctx, run, row)
@@ -92,7 +98,8 @@ func (c *Cast) closable(row door.Session) bool {
 }
 
 func paysNow(state door.SessionState) bool {
-	return state == door.Granted || state == door.OnAir || state == door.Late || state == door.LeaseExpired || state == door.Lapsed
+	return state == door.Granted || state == door.OnAir || state == door.Late || state == door.LeaseExpired ||
+		state == door.Lapsed
 }
 
 // giveBack ends a story's use of its channel. A session that just fell silent would raise an alert.

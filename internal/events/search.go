@@ -18,7 +18,8 @@ func (l *Log) Search(query door.SearchEvents, visible func(door.Role) bool) ([]d
 		return latest, nil
 	}
 	session := strings.TrimPrefix(strings.ToLower(strings.TrimSpace(query.Session)), "0x")
-	isID := session != "" && len(session) <= 2*len(hashchain.SessionID{}) && strings.Trim(session, "0123456789abcdef") == ""
+	isID := session != "" && len(session) <= 2*len(hashchain.SessionID{}) &&
+		strings.Trim(session, "0123456789abcdef") == ""
 	if query.Session != "" && !isID {
 		// The text is not repeated, since it may be a device's name.
 		return nil, errors.New("that is not a session ID or the start of one: see `spexpay session list`")

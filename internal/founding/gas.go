@@ -40,7 +40,8 @@ func (w Work) gasNeeds(ctx context.Context) (map[door.Role]chain.Wei, error) {
 		if l1 := quote.L1Fee(work); l1.Big().Sign() > 0 {
 			purpose += fmt.Sprintf(" (%s of it for L1 fees)", l1)
 		}
-		w.Say("The %s's account %s needs %s %s, and has %s", a.Role, a.Sender.Address(), chain.NewWei(need), purpose, has)
+		w.Say("The %s's account %s needs %s %s, and has %s", a.Role, a.Sender.Address(), chain.NewWei(need), purpose,
+			has)
 
 		short := new(big.Int).Sub(need, has.Big())
 		if a.Role == door.Regulator {

@@ -85,7 +85,8 @@ func openArchive(r io.Reader) (archiveReader, error) {
 	case !ours || err != nil || version < 1:
 		return a, errNotBackup
 	case version > archiveVersion:
-		return a, fmt.Errorf("the backup has format %d, and this program reads format %d: upgrade spexpay", version, archiveVersion)
+		return a, fmt.Errorf("the backup has format %d, and this program reads format %d: upgrade spexpay",
+			version, archiveVersion)
 	}
 	return a, nil
 }

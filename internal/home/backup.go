@@ -26,7 +26,8 @@ func (h *Home) Backup(w io.Writer, source Source) error {
 		return err
 	}
 	if len(settings) > maxSettingsBytes {
-		return fmt.Errorf("%s is over %d KiB, the limit for settings: mend it first", h.SettingsFile(), maxSettingsBytes>>10)
+		return fmt.Errorf("%s is over %d KiB, the limit for settings: mend it first",
+			h.SettingsFile(), maxSettingsBytes>>10)
 	}
 	scratch := scratchFiles{folders: []string{h.Dir, os.TempDir()}}
 	defer scratch.close()
@@ -71,7 +72,8 @@ func (s *scratchFiles) fill(write func(io.Writer) error) (content *io.SectionRea
 			return content, nil
 		}
 	}
-	return nil, fmt.Errorf("the backup needs room for a copy of the home (%w): free some, or set TMPDIR to another disk", err)
+	return nil, fmt.Errorf("the backup needs room for a copy of the home (%w): "+
+		"free some, or set TMPDIR to another disk", err)
 }
 
 func (s *scratchFiles) fillIn(folder string, write func(io.Writer) error) (*io.SectionReader, error) {

@@ -64,7 +64,8 @@ func makeFolder(dir string) (Folder, error) {
 		return Folder{}, fmt.Errorf("make the home: %w", err)
 	}
 	if othersUse(dir) {
-		return Folder{}, fmt.Errorf("%s is not for SpexPay alone, and a home must be a private folder: name a folder inside it", dir)
+		return Folder{}, fmt.Errorf("%s is not for SpexPay alone, and a home must be a private folder: "+
+			"name a folder inside it", dir)
 	}
 	if err := os.Chmod(dir, 0o700); err != nil {
 		return Folder{}, fmt.Errorf("make the home private: %w", err)

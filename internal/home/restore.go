@@ -189,7 +189,8 @@ func (f Folder) finishRestore() (aside string, _ error) {
 		return "", nil
 	}
 	old := Folder{Dir: filepath.Join(ready.Dir, "replaced")}
-	for _, path := range []func(Folder) string{Folder.Keystore, Folder.ChainDir, Folder.SettingsFile, Folder.NetworkFile} {
+	for _, path := range []func(Folder) string{Folder.Keystore, Folder.ChainDir, Folder.SettingsFile,
+		Folder.NetworkFile} {
 		if !exists(path(ready)) {
 			continue
 		}

@@ -165,6 +165,7 @@ func holdsOnly(words []string, list string) bool {
 // trim removes the spaces that can be seen and those that cannot.
 func trim(text string) string {
 	return strings.TrimFunc(text, func(r rune) bool {
-		return unicode.IsSpace(r) || r == 0 || r == '\u200b' || r == '\ufeff' || r == '\u2060' || unicode.Is(unicode.Bidi_Control, r)
+		return unicode.IsSpace(r) || r == 0 || r == '\u200b' || r == '\ufeff' || r == '\u2060' ||
+			unicode.Is(unicode.Bidi_Control, r)
 	})
 }

@@ -39,7 +39,8 @@ var (
 var (
 	plainDegrees = regexp.MustCompile(`^[+-]?\d+(?:\.\d+)?(?:[eE][+-]\d+)?$`)
 	angleMarks   = strings.NewReplacer(
-		"north", "n", "south", "s", "east", "e", "west", "w", ",", ".", "−", "-", "–", "-", "—", "-", "‑", "-", "‐", "-",
+		"north", "n", "south", "s", "east", "e", "west", "w", ",", ".",
+		"−", "-", "–", "-", "—", "-", "‑", "-", "‐", "-",
 		"degrees", "°", "deg", "°", "d", "°", "º", "°", "˚", "°", "min", "'", "sec", `"`,
 		"′′", `"`, "''", `"`, "’’", `"`, "″", `"`, "”", `"`, "“", `"`, "′", "'", "’", "'", "‘", "'", "´", "'",
 	)
@@ -65,7 +66,8 @@ func (a axis) read(text string) (float64, error) {
 		return 0, fmt.Errorf("the longitude %.40s is beyond ±180°: if it counts east all the way round, write %.6g",
 			text, degrees-360)
 	case math.Abs(degrees) <= eastWest.limit:
-		return 0, fmt.Errorf("the latitude %.40s is beyond ±90°: check whether latitude and longitude are swapped", text)
+		return 0, fmt.Errorf("the latitude %.40s is beyond ±90°: check whether latitude and longitude are swapped",
+			text)
 	}
 	return 0, fmt.Errorf("the %s %.40s is beyond ±%v°: check its decimal point", a.field, text, a.limit)
 }

@@ -62,7 +62,8 @@ func (t *table) readLines(lines *splitter, size int) error {
 				continue
 			}
 			if width := len(t.header); len(cells) > width && !blank(cells[width:]) {
-				r.refuseWhole(t.title(width), fmt.Sprintf("the row has %d cells and the header %d: put quotes round any value that holds %q", len(cells), width, lines.separator))
+				r.refuseWhole(t.title(width), fmt.Sprintf("the row has %d cells and the header %d: "+
+					"put quotes round any value that holds %q", len(cells), width, lines.separator))
 			}
 		}
 		if err := t.add(r); err != nil {

@@ -76,7 +76,8 @@ func (r *reader) check(row *record) {
 func (r *reader) warnOfEncoding(row *record) {
 	for _, f := range []field{name, serial} {
 		if r.guessedEncoding && strings.ContainsFunc(row.text[f], func(r rune) bool { return r > unicode.MaxASCII }) {
-			row.warn(f, fmt.Sprintf("the file is not UTF-8 and was read as Windows-1252: if %.40q looks wrong, save it as UTF-8", row.text[f]))
+			row.warn(f, fmt.Sprintf("the file is not UTF-8 and was read as Windows-1252: "+
+				"if %.40q looks wrong, save it as UTF-8", row.text[f]))
 			r.guessedEncoding = false
 		}
 	}
@@ -102,7 +103,8 @@ func (r *reader) place(row *record, key protocol.DeviceKey, c *candidate) {
 	}
 	switch {
 	case earlier.disputed && len(found) == 0:
-		row.refuse(serial, fmt.Sprintf("other rows disagree about this device, starting at %s: keep only the right one", first.seenFrom(row.place)))
+		row.refuse(serial, fmt.Sprintf("other rows disagree about this device, starting at %s: keep only the right one",
+			first.seenFrom(row.place)))
 	case len(found) == 0 && stated.FCCID != earlier.FCCID:
 		row.warn(fccID, fmt.Sprintf("%s is the same device as %s in %s, since FCC IDs have no case, and counts once",
 			stated.Key(), earlier.Key(), first.seenFrom(row.place)))
@@ -179,7 +181,8 @@ type difference struct {
 }
 
 func (d difference) between(other string) string {
-	return fmt.Sprintf("the %s is %s here, but %s in %s, which has the same FCC ID and serial: keep only the right one", d.field, d.here, d.there, other)
+	return fmt.Sprintf("the %s is %s here, but %s in %s, which has the same FCC ID and serial: keep only the right one",
+		d.field, d.here, d.there, other)
 }
 
 // samePlace is about two metres, in degrees: more than writing seconds to one decimal loses.
@@ -236,7 +239,9 @@ func (r *reader) finish() Plan {
 		}
 		r.report.Warnings = append(r.report.Warnings, uncategorized[0].problem(category.String(), message))
 	}
-	r.report.IgnoredColumns = slices.DeleteFunc(r.report.IgnoredColumns, func(title string) bool { return r.guessed[title] })
+	r.report.IgnoredColumns = slices.DeleteFunc(r.report.IgnoredColumns, func(title string) bool {
+		return r.guessed[title]
+	})
 	r.report.Added, r.report.Updated = len(plan.Added), len(plan.Updated)
 	plan.Report = r.report
 	return plan

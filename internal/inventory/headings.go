@@ -45,7 +45,8 @@ func coordinateColumn(title string) (column, bool) {
 // refine reads what else a coordinate's heading says: that the column holds a part of it, or its hemisphere.
 func (a axis) refine(c column, title string) column {
 	words := wordsOf(strings.ReplaceAll(title, "w/ ", "")) // as in "w/ sign"
-	degrees, minutes, seconds := holdsAny(words, degreeWords), holdsAny(words, minuteWords), holdsAny(words, secondWords)
+	degrees, minutes, seconds := holdsAny(words, degreeWords), holdsAny(words, minuteWords), holdsAny(words,
+		secondWords)
 	switch {
 	case holdsAny(wordsOf(remark.ReplaceAllString(title, "")), sideWords):
 		c.field = a.side
@@ -112,7 +113,8 @@ func (r *reader) weighStrays(row *record) {
 		case row.columns[s.field].title != "":
 		case s.fitsHeading():
 			row.set(column{title: s.title, field: s.field}, s.value)
-			row.note(s.title, fmt.Sprintf("this column is read as the %s: rename it if it means something else", s.field))
+			row.note(s.title, fmt.Sprintf("this column is read as the %s: rename it if it means something else",
+				s.field))
 			r.guessed[s.title] = true
 		case s.value == string(credential.PAL):
 			row.note(s.title, "this column holds PAL, but is ignored: name it Tier if it gives the tier")

@@ -34,8 +34,9 @@ const (
 
 var (
 	errTooManyRows    = fmt.Errorf("one import takes at most %d rows: split it, and import each part", MaxRows)
-	errTooManyColumns = fmt.Errorf("it has more than %d columns, the limit: delete those that are not needed", maxColumns)
-	errNoDevices      = errors.New("it holds no devices: check that it is the right file")
+	errTooManyColumns = fmt.Errorf("it has more than %d columns, the limit: delete those that are not needed",
+		maxColumns)
+	errNoDevices = errors.New("it holds no devices: check that it is the right file")
 )
 
 // File is a fleet file. Its content decides its format, never its name.
@@ -66,7 +67,9 @@ type Plan struct {
 }
 
 // Read returns the devices that files would add to a fleet. It is Import.Plan with no update.
-func Read(ctx context.Context, files []File, known Known, progress func(done, total int)) ([]protocol.Profile, Report, error) {
+func Read(
+	ctx context.Context, files []File, known Known, progress func(done, total int),
+) ([]protocol.Profile, Report, error) {
 	plan, err := Import{Files: files, Known: known, Progress: progress}.Plan(ctx)
 	return plan.Added, plan.Report, err
 }

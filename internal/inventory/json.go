@@ -21,7 +21,8 @@ var (
 	wrapperKeys = []string{"cbsd", "cpisignaturedata"}
 	grantKeys   = []string{"operationparam", "grantrequest"}
 
-	errGrant = errors.New("it is a grant request, which holds no device: import the registration records, which have an fccId and a cbsdSerialNumber")
+	errGrant = errors.New("it is a grant request, which holds no device: " +
+		"import the registration records, which have an fccId and a cbsdSerialNumber")
 )
 
 // maxNesting is how many lists and wrappers may lie round a record.
@@ -54,7 +55,9 @@ type object struct {
 }
 
 func (r *reader) readJSON(text []byte) error {
-	j := &jsonReader{reader: r, decoder: json.NewDecoder(bytes.NewReader(text)), size: len(text), keys: map[[2]string]jsonKey{}}
+	j := &jsonReader{
+		reader: r, decoder: json.NewDecoder(bytes.NewReader(text)), size: len(text), keys: map[[2]string]jsonKey{},
+	}
 	j.decoder.UseNumber()
 	err := j.document()
 	if _, syntax := errors.AsType[*json.SyntaxError](err); syntax {
@@ -75,7 +78,8 @@ func (r *reader) readJSON(text []byte) error {
 func syntaxError(text []byte, offset int64, cause error) error {
 	before := text[:offset]
 	line := 1 + max(bytes.Count(before, []byte("\n")), bytes.Count(before, []byte("\r")))
-	return fmt.Errorf("the JSON is damaged at or just after line %d (%s): mend it, or export it again", line, label(cause.Error()))
+	return fmt.Errorf("the JSON is damaged at or just after line %d (%s): mend it, or export it again",
+		line, label(cause.Error()))
 }
 
 // document reads one value or several, as in JSON Lines or pages that were joined.
@@ -115,7 +119,9 @@ func (j *jsonReader) entry(first json.Token, depth int) error {
 	switch {
 	case o.isList:
 		if o.hasNextPage || o.total > j.count-before {
-			j.report.Warnings = append(j.report.Warnings, Problem{File: label(j.file.Name), Message: "this is one page of a longer list: import the other pages too"})
+			j.report.Warnings = append(j.report.Warnings, Problem{
+				File: label(j.file.Name), Message: "this is one page of a longer list: import the other pages too",
+			})
 		}
 		return nil
 	case o.isGrant && !o.hasFields:
@@ -193,7 +199,8 @@ func (j *jsonReader) object(o *object, parent string, depth int) error {
 			o.set(key.column, fmt.Sprint(value))
 		case nested || value == true || value == false:
 			o.hasFields = true
-			o.refuseWhole(key.column.title, fmt.Sprintf("the %s must be text or a number: correct it", key.column.field))
+			o.refuseWhole(key.column.title, fmt.Sprintf("the %s must be text or a number: correct it",
+				key.column.field))
 		case value == nil:
 			o.set(key.column, "") // so that a message can name the key
 		default:

@@ -141,7 +141,8 @@ func readFCCID(text string) (string, error) {
 	case text == "":
 		return "", errors.New("the FCC ID is missing: it is on the radio's label")
 	case len(text) > maxFCCIDLength || strings.ContainsFunc(text, foreign):
-		return "", fmt.Errorf("%.40q is no FCC ID: use up to %d letters, digits, hyphens, underscores and periods", text, maxFCCIDLength)
+		return "", fmt.Errorf("%.40q is no FCC ID: use up to %d letters, digits, hyphens, underscores and periods",
+			text, maxFCCIDLength)
 	}
 	return text, nil
 }
@@ -151,7 +152,8 @@ func readCategory(text string) (credential.Category, error) {
 	for _, prefix := range []string{"device", "cbsd", "category", "cat", "class", "type"} {
 		word = strings.TrimPrefix(word, prefix)
 	}
-	if c := credential.Category(strings.ToUpper(word)); text == "" || c == credential.CategoryA || c == credential.CategoryB {
+	if c := credential.Category(strings.ToUpper(word)); text == "" || c == credential.CategoryA ||
+		c == credential.CategoryB {
 		return c, nil
 	}
 	return "", fmt.Errorf("%.40q is no category: use A or B", text)

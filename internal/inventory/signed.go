@@ -29,7 +29,8 @@ func (j *jsonReader) signedData(o *object, key jsonKey) error {
 	o.hasFields = true
 	signed, readable := decodeSigned(value)
 	if !readable {
-		o.refuseWhole(key.path, "the installer's signed data is not JSON in base64, so it may be cut short: export it again")
+		o.refuseWhole(key.path, "the installer's signed data is not JSON in base64, so it may be cut short: "+
+			"export it again")
 		return nil
 	}
 	o.set(column{title: key.path, field: fccID}, string(signed.FCCID))

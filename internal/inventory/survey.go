@@ -29,10 +29,12 @@ const (
 // spreadsheetDigits is how many digits of a number a spreadsheet keeps.
 const spreadsheetDigits = 15
 
-var errWorkbookTooLarge = fmt.Errorf("the workbook unpacks to more than an import takes (%d MiB, or %d distinct texts): save only the devices' sheet, as CSV", maxUnpackedBytes>>20, maxOtherElements/2)
+var errWorkbookTooLarge = fmt.Errorf("the workbook unpacks to more than an import takes (%d MiB, "+
+	"or %d distinct texts): save only the devices' sheet, as CSV", maxUnpackedBytes>>20, maxOtherElements/2)
 
 func damagedWorkbook(cause error) error {
-	return fmt.Errorf("it is not an xlsx workbook, or is damaged (%s): save it again as xlsx or CSV", label(cause.Error()))
+	return fmt.Errorf("it is not an xlsx workbook, or is damaged (%s): save it again as xlsx or CSV",
+		label(cause.Error()))
 }
 
 // survey is a streaming pass over a workbook before excelize gets it. That library
@@ -123,7 +125,8 @@ func (p *sheetSurvey) take(ctx context.Context, s *survey, token xml.Token) erro
 		}
 		return p.start(ctx, s, token)
 	case xml.CharData:
-		if p.inNumber && len(token) > spreadsheetDigits && len(s.longNumbers) < maxOtherElements/2 && allDigits(string(token)) {
+		if p.inNumber && len(token) > spreadsheetDigits && len(s.longNumbers) < maxOtherElements/2 &&
+			allDigits(string(token)) {
 			s.longNumbers[string(token)] = true
 		}
 	case xml.EndElement:

@@ -65,7 +65,9 @@ func (s *search) over() bool { return s.rows > maxTitleRows }
 
 func (s *search) failure() error {
 	if s.nearestRow == 0 {
-		return fmt.Errorf("no header in its first %d rows: put a row above the devices that names the columns, such as Serial Number, FCC ID, Category, Lat, Long", maxTitleRows)
+		return fmt.Errorf("no header in its first %d rows: "+
+			"put a row above the devices that names the columns, such as Serial Number, FCC ID, Category, Lat, Long",
+			maxTitleRows)
 	}
 	return fmt.Errorf("the header in row %d lacks a column: add %s", s.nearestRow, strings.Join(s.lacking, "; "))
 }
@@ -135,7 +137,8 @@ func (t *table) title(i int) string {
 
 // namesFCCID is a quick sign that a row may be a header.
 func namesFCCID(cell string) bool {
-	return len(cell) <= maxTitleBytes && strings.ContainsAny(cell, "fF") && strings.Contains(strings.ToLower(cell), "fcc")
+	return len(cell) <= maxTitleBytes && strings.ContainsAny(cell, "fF") &&
+		strings.Contains(strings.ToLower(cell), "fcc")
 }
 
 func blank(cells []string) bool {

@@ -71,6 +71,7 @@ func doubtAbout(at protocol.Position) (field, string) {
 	case nearUS(east, -north):
 		return latitude, fmt.Sprintf(swapped, east, -north)
 	default:
-		return latitude, fmt.Sprintf("%v, %v is far from the US and its territories: check both coordinates", north, east)
+		return latitude, fmt.Sprintf("%v, %v is far from the US and its territories: check both coordinates",
+			north, east)
 	}
 }

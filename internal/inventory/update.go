@@ -54,7 +54,8 @@ func updated(known, stated protocol.Profile) protocol.Profile {
 	p.Name = cmp.Or(stated.Name, known.Name)
 	p.Category = cmp.Or(stated.Category, known.Category)
 	p.Tier = cmp.Or(stated.Tier, known.Tier)
-	if stated.Zone != "" && stated.Zone != known.Zone || stated.Position != nil && !samePosition(stated.Position, known.Position) {
+	if stated.Zone != "" && stated.Zone != known.Zone ||
+		stated.Position != nil && !samePosition(stated.Position, known.Position) {
 		p.Zone, p.Position = stated.Zone, stated.Position
 	}
 	return p

@@ -36,7 +36,9 @@ func (r *reader) readWorkbook(data []byte) (err error) {
 		return err
 	}
 	// Equal limits keep every part in memory, so that no identity reaches a temporary file.
-	w.book, err = excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: maxUnpackedBytes, UnzipXMLSizeLimit: maxUnpackedBytes})
+	w.book, err = excelize.OpenReader(bytes.NewReader(data), excelize.Options{
+		UnzipSizeLimit: maxUnpackedBytes, UnzipXMLSizeLimit: maxUnpackedBytes,
+	})
 	if err != nil {
 		return damagedWorkbook(err)
 	}
@@ -72,7 +74,8 @@ func (w *workbook) readSheets() error {
 			skipped = s.search.failure()
 		}
 		firstFailure = cmp.Or(firstFailure, fmt.Errorf("sheet %.40q: %w", name, skipped))
-		w.report.Warnings = append(w.report.Warnings, place{file: w.file.Name, sheet: name}.problem("", "this sheet is skipped: "+skipped.Error()))
+		w.report.Warnings = append(w.report.Warnings,
+			place{file: w.file.Name, sheet: name}.problem("", "this sheet is skipped: "+skipped.Error()))
 	}
 	if w.rows == before {
 		return firstFailure
@@ -182,14 +185,16 @@ func (s *sheet) numericSerial(stored, shown string) (string, error) {
 		return readSerial(shown) // nothing lies behind the digits shown, as after a trip through CSV
 	case allDigits(shown) && strings.TrimLeft(shown, "0") == digits:
 		return shown, nil // with the leading zeros of its format
-	case scientific.MatchString(shown), strings.TrimRight(strings.TrimPrefix(plain, digits+"."), "0") == "", plain == digits:
+	case scientific.MatchString(shown), strings.TrimRight(strings.TrimPrefix(plain, digits+"."), "0") == "",
+		plain == digits:
 		return digits, nil // only its looks have changed
 	}
 	return "", fmt.Errorf("the serial is stored as the number %.40s and shown as %.40q: %s", digits, shown, retype)
 }
 
 func errLostDigits(stored string) error {
-	return fmt.Errorf("the serial %.40s is stored as a number, of which a spreadsheet keeps only %d digits: %s", stored, spreadsheetDigits, retype)
+	return fmt.Errorf("the serial %.40s is stored as a number, of which a spreadsheet keeps only %d digits: %s",
+		stored, spreadsheetDigits, retype)
 }
 
 // shownAt returns a cell with its format applied. Rows must be asked for in order.

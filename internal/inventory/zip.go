@@ -81,14 +81,17 @@ func plainZip(data []byte) (*zip.Reader, error) {
 		return nil, nil
 	}
 	if bytes.Count(data, []byte(zipEntryMark)) > maxParts {
-		return nil, fmt.Errorf("it is a zip or workbook of more than %d parts, the limit: unpack it, or save it as CSV", maxParts)
+		return nil, fmt.Errorf("it is a zip or workbook of more than %d parts, the limit: unpack it, or save it as CSV",
+			maxParts)
 	}
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		return nil, errors.New("it is a zip or an xlsx workbook that is damaged or cut short: copy it again")
 	}
 	holds := func(prefix string) bool {
-		return slices.ContainsFunc(archive.File, func(part *zip.File) bool { return strings.HasPrefix(part.Name, prefix) })
+		return slices.ContainsFunc(archive.File, func(part *zip.File) bool {
+			return strings.HasPrefix(part.Name, prefix)
+		})
 	}
 	switch {
 	case holds("xl/workbook.bin"):

@@ -57,7 +57,9 @@ func (b *Books) Current() door.Ledger {
 		}
 	}
 	// Those not yet mined have block 0, which wraps round to come first.
-	slices.SortStableFunc(current.Transactions, func(a, b door.Transaction) int { return cmp.Compare(b.Block-1, a.Block-1) })
+	slices.SortStableFunc(current.Transactions, func(a, b door.Transaction) int {
+		return cmp.Compare(b.Block-1, a.Block-1)
+	})
 	current.Transactions = current.Transactions[:min(len(current.Transactions), shownTransactions)]
 	return current
 }
@@ -153,7 +155,8 @@ func (b *Books) weighUnlessUnchanged(ctx context.Context, head chain.Head, inEsc
 func (b *Books) WeighEscrow(ctx context.Context, head chain.Head) (l door.Ledger, err error) {
 	var block uint64
 	l.Booked, block = b.booked(head)
-	l.Escrow, err = b.Chain.Client.BalanceAt(ctx, b.Home.Record.Network.Escrow, max(block, b.Home.Record.Network.DeployBlock))
+	l.Escrow, err = b.Chain.Client.BalanceAt(ctx, b.Home.Record.Network.Escrow,
+		max(block, b.Home.Record.Network.DeployBlock))
 	l.Balanced = l.Escrow == l.Booked || l.Escrow > l.Booked && !b.aloneInEscrow()
 	return l, err
 }

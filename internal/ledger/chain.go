@@ -96,7 +96,8 @@ func (c *Chain) dial(config Config) (err error) {
 		return err
 	}
 	if h.Record.Ready && !h.HasChain() {
-		return fmt.Errorf("the home's embedded chain is missing from %s: run `spexpay restore` with a backup", h.ChainDir())
+		return fmt.Errorf("the home's embedded chain is missing from %s: run `spexpay restore` with a backup",
+			h.ChainDir())
 	}
 	funded := slice.Map(c.Accounts, func(a *Account) common.Address { return crypto.PubkeyToAddress(a.Key.PublicKey) })
 	c.Embedded, err = embedded.Open(embedded.Config{Dir: h.ChainDir(), Now: config.Now, Funded: funded})

@@ -23,7 +23,8 @@ func (n *Node) startClock(floor time.Time) {
 	default:
 		n.realClock = clock.NewReal(time.Time{}, n.rig.Wall, nil)
 		behind := floor.Sub(n.realClock.Now())
-		if n.home.Record.Embedded || len(n.home.Record.Spenders()) > 0 && behind > n.home.Settings.Current().Alerts.ClockSkew {
+		if n.home.Record.Embedded || len(n.home.Record.Spenders()) > 0 &&
+			behind > n.home.Settings.Current().Alerts.ClockSkew {
 			n.realClock = clock.NewReal(floor, n.rig.Wall, nil)
 		}
 		n.now, n.realClock.Corrected = n.realClock.Now, n.clockCorrected

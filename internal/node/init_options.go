@@ -42,7 +42,8 @@ type InitOptions struct {
 
 // NeedsPassphrase is true for every home on the real clock.
 func (o InitOptions) NeedsPassphrase() bool {
-	return o.Rig.settings == nil && (o.RealClock || len(o.RPC) > 0 || o.Join != nil || len(o.roles()) < len(door.Parties()))
+	return o.Rig.settings == nil && (o.RealClock || len(o.RPC) > 0 || o.Join != nil ||
+		len(o.roles()) < len(door.Parties()))
 }
 
 func (o InitOptions) roles() []door.Role {

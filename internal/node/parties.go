@@ -24,7 +24,8 @@ func (n *Node) loadParties() error {
 	if a := n.chain.Account(door.Issuer); a != nil {
 		n.parties.Issuer, failures[1] = issuer.New(issuer.Config{
 			Store: n.home.StoreOf(a.Role), Client: n.chain.Client, Sender: a.Sender, Account: a.Key, Reach: n.reach,
-			Now: n.now, Log: n.events.NotesOf(a.Role), Wake: n.tasks.issuer.Wake, News: n.parties.TellDevices, Chance: n.rig.Chance, Policy: n.issuerPolicy(),
+			Now: n.now, Log: n.events.NotesOf(a.Role), Wake: n.tasks.issuer.Wake, News: n.parties.TellDevices,
+			Chance: n.rig.Chance, Policy: n.issuerPolicy(),
 		})
 	}
 	if a := n.chain.Account(door.BandManager); a != nil {
@@ -45,8 +46,10 @@ func (n *Node) loadDevices() error {
 		return err
 	}
 	n.parties.Devices, err = device.New(device.Config{
-		Store: n.home.StoreOf(door.DeviceRole), Network: n.home.Record.Network, Reach: n.reach, Renewer: n.reach.Renewer,
-		Now: n.now, ClockRanOn: clockRanOn, Log: n.events.NotesOf(door.DeviceRole), Wake: n.wakeDevices, Chance: n.rig.Chance,
+		Store: n.home.StoreOf(door.DeviceRole), Network: n.home.Record.Network, Reach: n.reach,
+		Renewer: n.reach.Renewer,
+		Now:     n.now, ClockRanOn: clockRanOn, Log: n.events.NotesOf(door.DeviceRole), Wake: n.wakeDevices,
+		Chance: n.rig.Chance,
 	})
 	if err != nil {
 		return err

@@ -55,7 +55,9 @@ func (n *Node) issuerPolicy() issuer.Policy {
 
 func (n *Node) bandManagerPolicy() bandmanager.Policy {
 	settings := n.home.Settings.Current()
-	return bandmanager.Policy{Tariff: settings.Offer, Threshold: settings.Claims.Threshold, Retention: settings.Retention.Settled}
+	return bandmanager.Policy{
+		Tariff: settings.Offer, Threshold: settings.Claims.Threshold, Retention: settings.Retention.Settled,
+	}
 }
 
 func (n *Node) feePolicy() chain.FeePolicy {

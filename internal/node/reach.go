@@ -79,7 +79,9 @@ func (r *reach) BandManager(endpoint protocol.Endpoint) protocol.BandManager {
 	return rigged(r.rig.BandManager, r.client(endpoint).BandManager())
 }
 
-func (r *reach) Relay(issuer protocol.Endpoint, member protocol.Token, bandManager protocol.Address) (protocol.BandManager, error) {
+func (r *reach) Relay(
+	issuer protocol.Endpoint, member protocol.Token, bandManager protocol.Address,
+) (protocol.BandManager, error) {
 	if issuer.Local() && r.parties.Issuer != nil {
 		return r.parties.Issuer.RelayTo(member, bandManager)
 	}

@@ -42,16 +42,22 @@ func (n *Node) planTasks() {
 		t.clock = add("clock", n.followJump)
 	}
 	if n.home.Record.Runs(door.Regulator) {
-		t.regulator = add("regulator", n.onChain(func(ctx context.Context) (time.Time, error) { return time.Time{}, n.parties.Regulator.Settle(ctx) }))
+		t.regulator = add("regulator", n.onChain(func(ctx context.Context) (time.Time, error) {
+			return time.Time{}, n.parties.Regulator.Settle(ctx)
+		}))
 	}
 	if n.home.Record.Runs(door.Issuer) {
 		t.refresh = add("offers", func(ctx context.Context) (time.Time, error) {
 			return n.now().Add(n.refreshEvery()), n.parties.Issuer.Refresh(ctx)
 		})
-		t.issuer = add("issuer", n.onChain(func(ctx context.Context) (time.Time, error) { return n.parties.Issuer.Settle(ctx) }))
+		t.issuer = add("issuer", n.onChain(func(ctx context.Context) (time.Time, error) {
+			return n.parties.Issuer.Settle(ctx)
+		}))
 	}
 	if n.home.Record.Runs(door.BandManager) {
-		t.bandManager = add("claims", n.onChain(func(ctx context.Context) (time.Time, error) { return n.parties.BandManager.Settle(ctx) }))
+		t.bandManager = add("claims", n.onChain(func(ctx context.Context) (time.Time, error) {
+			return n.parties.BandManager.Settle(ctx)
+		}))
 		t.review = add("grants", func(context.Context) (time.Time, error) { return n.parties.BandManager.Review() })
 	}
 	if n.home.Record.Runs(door.DeviceRole) {

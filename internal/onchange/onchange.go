@@ -79,7 +79,10 @@ func (h *Hook) Tell(ctx context.Context) {
 		if err := h.tellRadio(ctx, program, row); err != nil && ctx.Err() == nil {
 			h.failed[key] = h.Now().Add(hookRetry)
 			if !failing {
-				h.Events.AddRoutine(door.Event{Role: door.DeviceRole, Text: "device.on_change failed for " + row.Name + ": " + inert.Line(err.Error()), Failed: true})
+				h.Events.AddRoutine(door.Event{
+					Role: door.DeviceRole, Text: "device.on_change failed for " + row.Name + ": " +
+						inert.Line(err.Error()), Failed: true,
+				})
 				h.Log.Warn("device.on_change failed, and will be tried again", "error", inert.Line(err.Error()))
 			}
 		}

@@ -50,7 +50,8 @@ func inService(row *door.Session) error {
 	case door.Terminated:
 		return protocol.Refuse(protocol.Terminated, "it is over (%s): open a new session", row.Note)
 	case door.Ended:
-		return protocol.Refuse(protocol.ServiceOver, "its service ended at %s: open a new session", words.Moment(row.End))
+		return protocol.Refuse(protocol.ServiceOver, "its service ended at %s: open a new session",
+			words.Moment(row.End))
 	}
 	return nil
 }
@@ -81,7 +82,8 @@ func (c *call) request(command door.Request) (door.Result, error) {
 		s, _ := c.devices.Session(rows[0].ID)
 		granted = fmt.Sprintf("%s in %s", s.Channel, s.License.Zone)
 	}
-	return c.withSessions(rows, receipt{}, "%s proved both credentials and was granted %s (%s)", nameSessions(rows), granted, c.took()), nil
+	return c.withSessions(rows, receipt{}, "%s proved both credentials and was granted %s (%s)",
+		nameSessions(rows), granted, c.took()), nil
 }
 
 func beating(beats uint32) sessionStep {
@@ -90,7 +92,8 @@ func beating(beats uint32) sessionStep {
 		case row.State == door.Opened || row.State == door.Relinquished:
 			return errors.New("it has no grant: run `session request` first")
 		case beats > row.Limit-row.Beats && !row.State.Over():
-			return protocol.Refuse(protocol.PastLimit, "that is past its limit of %d beats, of which %d are spent", row.Limit, row.Beats)
+			return protocol.Refuse(protocol.PastLimit, "that is past its limit of %d beats, of which %d are spent",
+				row.Limit, row.Beats)
 		}
 		return inService(row)
 	}}
@@ -116,7 +119,8 @@ func (c *call) beat(command door.Beat) (door.Result, error) {
 	if len(rows) == 1 {
 		link = fmt.Sprint("link ", rows[0].Beats+beats)
 	}
-	return c.withSessions(rows, receipt{}, "%s sent %s, which paid %s for %s (%s)", nameSessions(rows), link, priceOf(rows, beats), words.Count(len(rows)*int(beats), "beat"), c.took()), nil
+	return c.withSessions(rows, receipt{}, "%s sent %s, which paid %s for %s (%s)",
+		nameSessions(rows), link, priceOf(rows, beats), words.Count(len(rows)*int(beats), "beat"), c.took()), nil
 }
 
 func priceOf(rows []door.Session, beats uint32) (sum chain.Amount) {

@@ -19,7 +19,8 @@ func alertActions() []declared {
 		declare(action[door.Acknowledge]{
 			title:   "Acknowledge an alert",
 			summary: "Mark an alert as seen",
-			details: "ALERT is its name in `status`, or its kind. That ends `money_lost`; any other stays until its cause goes.",
+			details: "ALERT is its name in `status`, or its kind. " +
+				"That ends `money_lost`; any other stays until its cause goes.",
 			example: "spexpay alert acknowledge money_lost",
 			rights:  door.Rights{Anyone: true},
 			params:  func(c *door.Acknowledge) []door.Param { return params(alertArgument(&c.Alert)) },
@@ -75,7 +76,8 @@ func alertActions() []declared {
 			rights:  door.Rights{Anyone: true, Reads: true},
 			params: func(c *door.SearchEvents) []door.Param {
 				return params(
-					flag("since", "TIME", &c.Since, readPast, "a time such as 2027-03-01T04:00Z, or how long ago, such as 2h"),
+					flag("since", "TIME", &c.Since, readPast,
+						"a time such as 2027-03-01T04:00Z, or how long ago, such as 2h"),
 					flag("session", "SESSION", &c.Session, parse.NonEmpty, "only this session's"),
 					flag("filter", "WORDS", &c.Filter, parse.NonEmpty, "keep the events that hold every word"),
 				)
@@ -135,7 +137,8 @@ func (c *call) testPaging(door.TestPaging) (door.Result, error) {
 	var refusals []error
 	for _, receiver := range receivers {
 		if receiver.Problem != "" {
-			refusals = append(refusals, fmt.Errorf("%s did not take the test page: %s", receiver.Name, receiver.Problem))
+			refusals = append(refusals, fmt.Errorf("%s did not take the test page: %s",
+				receiver.Name, receiver.Problem))
 		}
 	}
 	return result, errors.Join(refusals...)

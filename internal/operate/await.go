@@ -89,7 +89,8 @@ func (c *call) confirm(sender *chain.Sender, sent []chain.Transaction) (r receip
 	})
 	if pending != nil {
 		why := cmp.Or(ledger.Hinders(r.transactions), "it is not yet confirmed")
-		return r, errors.Join(fmt.Errorf("transaction %s is journaled and will go on by itself: %s", pending.Hash, why), err)
+		return r, errors.Join(fmt.Errorf("transaction %s is journaled and will go on by itself: %s", pending.Hash, why),
+			err)
 	}
 	var refusal error
 	for _, tx := range r.transactions {

@@ -40,14 +40,16 @@ func bandActions() []declared {
 const year = 366 * 24 * time.Hour
 
 func (c *call) setOffer(command door.SetOffer) (door.Result, error) {
-	if command.Beat%time.Second != 0 || command.ClaimWindow%time.Second != 0 || min(command.Beat, command.ClaimWindow) < 0 ||
+	if command.Beat%time.Second != 0 || command.ClaimWindow%time.Second != 0 ||
+		min(command.Beat, command.ClaimWindow) < 0 ||
 		max(command.Beat, command.ClaimWindow) > year {
 		return door.Result{}, errors.New("a beat and a claim window are whole seconds, and at most a year")
 	}
 	offer := c.home.Settings.Current().Offer
 	offer.Prices = slices.Clone(offer.Prices)
 	for _, price := range command.Prices {
-		offer.Prices = append(slices.DeleteFunc(offer.Prices, func(old protocol.Price) bool { return old.BandwidthMHz == price.BandwidthMHz }), price)
+		offer.Prices = append(slices.DeleteFunc(offer.Prices,
+			func(old protocol.Price) bool { return old.BandwidthMHz == price.BandwidthMHz }), price)
 	}
 	slices.SortFunc(offer.Prices, func(a, b protocol.Price) int { return cmp.Compare(a.BandwidthMHz, b.BandwidthMHz) })
 	offer.BeatSeconds = cmp.Or(uint32(command.Beat/time.Second), offer.BeatSeconds)
@@ -59,6 +61,9 @@ func (c *call) setOffer(command door.SetOffer) (door.Result, error) {
 	if err == nil && c.issuer != nil {
 		_ = c.issuer.Refresh(c.ctx) // another band manager's trouble is not this command's
 	}
-	prices := slice.Map(offer.Prices, func(p protocol.Price) string { return fmt.Sprintf("%d MHz %s", p.BandwidthMHz, p.UnitPrice) })
-	return c.done("new sessions pay %s for each %s, with %s to claim", strings.Join(prices, ", "), words.Span(offer.Beat()), words.Span(offer.ClaimWindow())), err
+	prices := slice.Map(offer.Prices, func(p protocol.Price) string {
+		return fmt.Sprintf("%d MHz %s", p.BandwidthMHz, p.UnitPrice)
+	})
+	return c.done("new sessions pay %s for each %s, with %s to claim",
+		strings.Join(prices, ", "), words.Span(offer.Beat()), words.Span(offer.ClaimWindow())), err
 }

@@ -60,7 +60,8 @@ func (d *Desk) newCall(
 	return &call{
 		ctx: ctx, desk: d, access: access, actor: actor, reader: parts.Reports.For(access), progress: progress,
 		regulator: set.Regulator, issuer: set.Issuer, bandManager: set.BandManager, devices: set.Devices,
-		home: parts.Home, chain: parts.Chain, books: parts.Books, fleet: parts.Fleet, tasks: parts.Tasks, now: parts.Now,
+		home: parts.Home, chain: parts.Chain, books: parts.Books, fleet: parts.Fleet, tasks: parts.Tasks,
+		now:    parts.Now,
 		keeper: parts.Keeper, invitations: parts.Invitations,
 	}
 }

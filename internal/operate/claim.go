@@ -61,7 +61,9 @@ func (c *call) claim(command door.Claim) (door.Result, error) {
 	if err != nil {
 		return door.Result{}, err
 	}
-	r, err := c.transact(door.BandManager, func() ([]chain.Transaction, error) { return c.bandManager.Claim(c.ctx, idsOf(rows), command.Final) })
+	r, err := c.transact(door.BandManager, func() ([]chain.Transaction, error) {
+		return c.bandManager.Claim(c.ctx, idsOf(rows), command.Final)
+	})
 	if err == nil && len(r.transactions) == 0 && !command.Sessions.All {
 		err = fmt.Errorf("%s: its claim has already been sent: see the ledger in `spexpay status`", nameSessions(rows))
 	}

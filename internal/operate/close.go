@@ -88,12 +88,15 @@ func (c *call) revoke(command door.Revoke) (door.Result, error) {
 	if err != nil {
 		return door.Result{}, err
 	}
-	r, err := c.transact(door.Issuer, func() ([]chain.Transaction, error) { return c.issuer.Revoke(c.ctx, idsOf(rows)) })
+	r, err := c.transact(door.Issuer, func() ([]chain.Transaction, error) {
+		return c.issuer.Revoke(c.ctx, idsOf(rows))
+	})
 	return c.withSessions(rows, r, "revoked %s (%s)", nameSessions(rows), r.cost()), err
 }
 
 // settleIssuer has the issuer send what is due, and returns all that it has pending.
 func (c *call) settleIssuer() ([]chain.Transaction, error) {
 	_, err := c.issuer.Settle(c.ctx)
-	return slices.DeleteFunc(c.chain.Account(door.Issuer).Sender.Transactions(), func(tx chain.Transaction) bool { return tx.Stage != chain.Pending }), err
+	return slices.DeleteFunc(c.chain.Account(door.Issuer).Sender.Transactions(),
+		func(tx chain.Transaction) bool { return tx.Stage != chain.Pending }), err
 }

@@ -55,7 +55,8 @@ func (c *call) start(command door.Start) (door.Result, error) {
 	if c.onDemoClock() || c.tasks.Running() {
 		return c.withDevices(rows, "started %s", nameDevices(rows)), err
 	}
-	return c.withDevices(rows, "started %s, to run whenever `spexpay serve` or the console does", nameDevices(rows)), err
+	return c.withDevices(rows, "started %s, to run whenever `spexpay serve` or the console does",
+		nameDevices(rows)), err
 }
 
 func (c *call) stop(command door.Stop) (door.Result, error) {

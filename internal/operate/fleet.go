@@ -36,7 +36,9 @@ func fleetActions() []declared {
 				}
 				return list
 			},
-			run: func(c *call, command door.EditDevice) (door.Result, error) { return c.keeper.Edit(c.access, command) },
+			run: func(c *call, command door.EditDevice) (door.Result, error) {
+				return c.keeper.Edit(c.access, command)
+			},
 		}),
 		declare(action[door.RemoveDevice]{
 			title:   "Remove the device",

@@ -72,7 +72,9 @@ func (c *call) terminating() sessionStep {
 	return c.grantStep(func(bandmanager.Phase) error { return nil })
 }
 
-func (c *call) changeGrants(pick door.Pick, step sessionStep, change func([]hashchain.SessionID) error, format string) (door.Result, error) {
+func (c *call) changeGrants(
+	pick door.Pick, step sessionStep, change func([]hashchain.SessionID) error, format string,
+) (door.Result, error) {
 	rows, err := c.pickSessions(pick, step)
 	if err == nil {
 		err = change(idsOf(rows))
@@ -81,7 +83,8 @@ func (c *call) changeGrants(pick door.Pick, step sessionStep, change func([]hash
 }
 
 func (c *call) suspend(command door.Suspend) (door.Result, error) {
-	return c.changeGrants(command.Sessions, c.suspending(), c.bandManager.Suspend, "suspended %s: paid time stands still")
+	return c.changeGrants(command.Sessions, c.suspending(), c.bandManager.Suspend,
+		"suspended %s: paid time stands still")
 }
 
 func (c *call) resume(command door.Resume) (door.Result, error) {
@@ -97,7 +100,9 @@ func (c *call) terminate(command door.Terminate) (door.Result, error) {
 	result, err := c.changeGrants(command.Sessions, c.terminating(), func(ids []hashchain.SessionID) (err error) {
 		err = c.bandManager.Terminate(ids)
 		if err == nil {
-			sent, err = c.transact(door.BandManager, func() ([]chain.Transaction, error) { return c.bandManager.Claim(c.ctx, ids, true) })
+			sent, err = c.transact(door.BandManager, func() ([]chain.Transaction, error) {
+				return c.bandManager.Claim(c.ctx, ids, true)
+			})
 		}
 		return err
 	}, "terminated %s, with a final claim")

@@ -27,7 +27,8 @@ func incumbentActions() []declared {
 			params: func(c *door.AddIncumbent) []door.Param {
 				return params(
 					required(flag("zone", "ZONE", &c.Zone, credential.ParseZone, "a Maidenhead square, such as FM17")),
-					required(flag("mhz", "LOW-HIGH", &c.Channel, parse.Channel, "a range of the band, such as 3550-3570")),
+					required(flag("mhz", "LOW-HIGH", &c.Channel, parse.Channel,
+						"a range of the band, such as 3550-3570")),
 					required(flag("for", "DURATION", &c.For, parse.Duration, "how long it stays, such as 90m")),
 					flag("at", "TIME", &c.At, parse.Time, "when it comes, such as 2027-03-01T14:00Z (default now)"),
 				)
@@ -71,7 +72,8 @@ func (c *call) incumbentOf(command door.AddIncumbent) (bandmanager.Incumbent, er
 
 func describeIncumbent(in bandmanager.Incumbent, now time.Time) string {
 	if in.From.After(now) {
-		return fmt.Sprintf("%s in %s from %s until %s", in.Channel, in.Zone, words.Moment(in.From), words.Moment(in.Until))
+		return fmt.Sprintf("%s in %s from %s until %s", in.Channel, in.Zone, words.Moment(in.From),
+			words.Moment(in.Until))
 	}
 	return fmt.Sprintf("%s in %s until %s", in.Channel, in.Zone, words.Moment(in.Until))
 }
@@ -98,7 +100,9 @@ func (c *call) addIncumbent(command door.AddIncumbent) (door.Result, error) {
 }
 
 func (c *call) listIncumbents(door.ListIncumbents) (door.Result, error) {
-	all := slice.Map(c.bandManager.Incumbents(), func(in bandmanager.Incumbent) door.Incumbent { return door.Incumbent(in) })
+	all := slice.Map(c.bandManager.Incumbents(), func(in bandmanager.Incumbent) door.Incumbent {
+		return door.Incumbent(in)
+	})
 	return door.Result{Summary: words.Count(len(all), "incumbent"), Incumbents: all}, nil
 }
 

@@ -21,15 +21,18 @@ func inviteActions() []declared {
 			rights:  by(door.Regulator),
 			params: func(c *door.InviteBandManager) []door.Param {
 				return params(
-					flag("gas", "AMOUNT", &c.Gas, parse.Wei, "the ETH to send it (default: enough for its first claims)"),
+					flag("gas", "AMOUNT", &c.Gas, parse.Wei,
+						"the ETH to send it (default: enough for its first claims)"),
 					lifeOfInvitation(&c.Life),
 					ownURL(&c.URL),
-					repeated("rpc", "URL", &c.RPC, parse.NonEmpty, "where it reaches the chain (default: as this home does)"),
+					repeated("rpc", "URL", &c.RPC, parse.NonEmpty,
+						"where it reaches the chain (default: as this home does)"),
 				)
 			},
 			ask: func(c *call, command door.InviteBandManager) (string, error) {
 				gas, err := c.invitations.GasFor(c.ctx, command)
-				return fmt.Sprintf("Whoever uses the invitation gets up to %s, and may sell to the fleet. Make it?", gas), err
+				return fmt.Sprintf("Whoever uses the invitation gets up to %s, and may sell to the fleet. Make it?",
+					gas), err
 			},
 			run: func(c *call, command door.InviteBandManager) (door.Result, error) {
 				return c.invitations.InviteBandManager(c.ctx, command)
@@ -75,8 +78,10 @@ func inviteActions() []declared {
 			params: func(c *door.Join) []door.Param {
 				return params(
 					argument("INVITATION", &c.Invitation, asTyped, "paste it here"),
-					flag("device", "DEVICE", &c.Device, parse.NonEmpty, "which device joins a fleet, in a home of several"),
-					flag("url", "URL", &c.URL, parse.NonEmpty, "where a band manager will serve (default: where it listens)"),
+					flag("device", "DEVICE", &c.Device, parse.NonEmpty,
+						"which device joins a fleet, in a home of several"),
+					flag("url", "URL", &c.URL, parse.NonEmpty,
+						"where a band manager will serve (default: where it listens)"),
 					repeated("rpc", "URL", &c.RPC, parse.NonEmpty, "a new band manager's own node of the chain"),
 				)
 			},
@@ -109,7 +114,8 @@ func (c *call) join(command door.Join) (door.Result, error) {
 	}
 	invited := invitation.Kind.Invited()
 	if !c.access.Sees(invited) {
-		return door.Result{}, fmt.Errorf("%w: the invitation is for the %s, which this home or this operator does not run",
+		return door.Result{}, fmt.Errorf("%w: the invitation is for the %s, "+
+			"which this home or this operator does not run",
 			door.ErrForbidden, invited)
 	}
 	c.actor = invited

@@ -86,7 +86,8 @@ func (c *call) open(command door.Open) (door.Result, error) {
 		row, _ := c.view(door.Issuer).Session(id)
 		result.Sessions, locked = append(result.Sessions, door.Session{ID: id}), locked+row.Deposit
 	}
-	result.Summary = fmt.Sprintf("opened %s for %s: %s locked, credential B issued (%s)", nameSessions(result.Sessions), nameDevices(rows), locked, receipt.cost())
+	result.Summary = fmt.Sprintf("opened %s for %s: %s locked, credential B issued (%s)",
+		nameSessions(result.Sessions), nameDevices(rows), locked, receipt.cost())
 	return result, err
 }
 
@@ -117,7 +118,8 @@ func (c *call) awaitOpened(ids []hashchain.SessionID) error {
 	case err != nil || timely && len(ids) == 0:
 		return err
 	case unanswered:
-		return fmt.Errorf("session %s is proposed, and opens once its device answers: check that the device runs", ids[0].Short())
+		return fmt.Errorf("session %s is proposed, and opens once its device answers: check that the device runs",
+			ids[0].Short())
 	}
 	return fmt.Errorf("session %s is not yet confirmed, and goes on by itself: see `spexpay status`", ids[0].Short())
 }
@@ -135,7 +137,8 @@ func (c *call) askToOpen(rows []door.Device) (door.Result, error) {
 		for _, lacking = range rows {
 			row, found := c.serving(lacking)
 			if radio, _ := c.devices.LiveRadio(lacking.Key()); !radio.Joined || radio.Withdrawn {
-				return false, fmt.Errorf("%s: %s", lacking.Name, cmp.Or(radio.Waiting, "it is in no issuer's fleet: run `spexpay join` with an invitation"))
+				return false, fmt.Errorf("%s: %s", lacking.Name,
+					cmp.Or(radio.Waiting, "it is in no issuer's fleet: run `spexpay join` with an invitation"))
 			} else if !found {
 				return false, nil
 			}
@@ -145,8 +148,10 @@ func (c *call) askToOpen(rows []door.Device) (door.Result, error) {
 	})
 	if err == nil && !timely {
 		radio, _ := c.devices.LiveRadio(lacking.Key())
-		err = fmt.Errorf("%s has no session yet: %s", lacking.Name, cmp.Or(radio.Waiting, "its issuer has not confirmed one: try again"))
+		err = fmt.Errorf("%s has no session yet: %s", lacking.Name,
+			cmp.Or(radio.Waiting, "its issuer has not confirmed one: try again"))
 	}
-	result.Summary = fmt.Sprintf("the issuer opened %s for %s: credential B verified", nameSessions(result.Sessions), nameDevices(rows))
+	result.Summary = fmt.Sprintf("the issuer opened %s for %s: credential B verified",
+		nameSessions(result.Sessions), nameDevices(rows))
 	return result, err
 }

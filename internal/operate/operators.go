@@ -21,7 +21,8 @@ func operatorActions() []declared {
 				return params(
 					argument("NAME", &c.Operator.Name, asTyped, "for the event log"),
 					file("key", maxKeyFileBytes, func(f door.File) { c.Key = f.Data }, "the operator's public key"),
-					required(choice("role", "ROLE", &c.Operator.Role, append([]door.Role{door.Admin}, door.Parties()...))),
+					required(choice("role", "ROLE", &c.Operator.Role,
+						append([]door.Role{door.Admin}, door.Parties()...))),
 					toggle("read-only", &c.Operator.ReadOnly, "may look, and change nothing"),
 				)
 			},

@@ -48,5 +48,6 @@ func (c *call) acceptOffer(command door.AcceptOffer) (door.Result, error) {
 	prices := slice.Map(accepted.Rates, func(rate issuer.Rate) string {
 		return fmt.Sprintf("%d MHz %s", rate.BandwidthMHz, rate.Hourly())
 	})
-	return c.done("accepted band manager %s's prices for an hour: %s", accepted.BandManager, strings.Join(prices, ", ")), nil
+	return c.done("accepted band manager %s's prices for an hour: %s",
+		accepted.BandManager, strings.Join(prices, ", ")), nil
 }

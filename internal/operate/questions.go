@@ -7,7 +7,9 @@ import (
 	"spexpay/internal/door"
 )
 
-func (c *call) askOfSessions(pick door.Pick, step sessionStep, question string, amount func(door.Session) chain.Amount) (string, error) {
+func (c *call) askOfSessions(
+	pick door.Pick, step sessionStep, question string, amount func(door.Session) chain.Amount,
+) (string, error) {
 	rows, err := c.pickSessions(pick, step)
 	if err != nil || len(rows) == 0 {
 		return "", err

@@ -133,7 +133,9 @@ func (c *call) mint(command door.Mint) (door.Result, error) {
 		return door.Result{}, err
 	}
 	sender := c.chain.Account(door.Regulator).Sender
-	r, err := c.transact(door.Regulator, func() ([]chain.Transaction, error) { return sender.Mint(c.ctx, to, command.Amount) })
+	r, err := c.transact(door.Regulator, func() ([]chain.Transaction, error) {
+		return sender.Mint(c.ctx, to, command.Amount)
+	})
 	result := c.done("minted %s for %s (%s)", command.Amount, to, r.cost())
 	result.Transactions = r.transactions
 	return result, err
@@ -148,7 +150,9 @@ func (c *call) fund(command door.Fund) (door.Result, error) {
 		return door.Result{}, errors.New("the amount must be above zero")
 	}
 	sender := c.chain.Account(door.Regulator).Sender
-	r, err := c.transact(door.Regulator, func() ([]chain.Transaction, error) { return sender.Fund(c.ctx, command.To, command.Gas) })
+	r, err := c.transact(door.Regulator, func() ([]chain.Transaction, error) {
+		return sender.Fund(c.ctx, command.To, command.Gas)
+	})
 	result := c.done("sent %s to %s (%s)", command.Gas, command.To, r.cost())
 	result.Transactions = r.transactions
 	return result, err

@@ -45,7 +45,8 @@ func parseKey(file []byte) (ssh.PublicKey, error) {
 		return nil, errors.New("certificates and key options would not be honoured: give the plain public key")
 	}
 	if plain, ok := key.(ssh.CryptoPublicKey); ok {
-		if r, isRSA := plain.CryptoPublicKey().(*rsa.PublicKey); isRSA && r.N.BitLen() < minRSABits || key.Type() == "ssh-dss" {
+		if r, isRSA := plain.CryptoPublicKey().(*rsa.PublicKey); isRSA && r.N.BitLen() < minRSABits ||
+			key.Type() == "ssh-dss" {
 			return nil, errors.New("the key is too weak: make one with `ssh-keygen -t ed25519`")
 		}
 	}

@@ -91,7 +91,8 @@ func frequency(number, unit string, least, most protocol.MHz) (protocol.MHz, err
 func onRaster(mhz *big.Rat) (protocol.MHz, error) {
 	whole := protocol.MHz(new(big.Int).Quo(mhz.Num(), mhz.Denom()).Uint64())
 	if below := whole - whole%protocol.Raster; !mhz.IsInt() || below != whole {
-		return 0, fmt.Errorf("it is off the %d MHz raster; the nearest steps are %d and %d MHz", protocol.Raster, below, below+protocol.Raster)
+		return 0, fmt.Errorf("it is off the %d MHz raster; the nearest steps are %d and %d MHz",
+			protocol.Raster, below, below+protocol.Raster)
 	}
 	return whole, nil
 }

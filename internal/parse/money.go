@@ -45,15 +45,18 @@ func Wei(text string) (chain.Wei, error) {
 func Address(text string) (protocol.Address, error) {
 	text = strings.TrimSpace(text)
 	if !common.IsHexAddress(text) {
-		return protocol.Address{}, fmt.Errorf("an address is 0x and 40 hex digits, and these %d characters are not: copy it again", len([]rune(text)))
+		return protocol.Address{}, fmt.Errorf("an address is 0x and 40 hex digits, and these %d characters are not: "+
+			"copy it again", len([]rune(text)))
 	}
 	address := common.HexToAddress(text)
 	digits := text[len(text)-2*common.AddressLength:]
 	switch {
 	case address == protocol.Address{}:
-		return address, errors.New("the zero address is nobody's account: copy the party's address from its `spexpay status`")
+		return address, errors.New("the zero address is nobody's account: " +
+			"copy the party's address from its `spexpay status`")
 	case digits != strings.ToLower(digits) && digits != strings.ToUpper(digits) && digits != address.Hex()[2:]:
-		return protocol.Address{}, errors.New("the address fails its checksum, so a character is mistyped: copy it again")
+		return protocol.Address{}, errors.New("the address fails its checksum, so a character is mistyped: " +
+			"copy it again")
 	}
 	return address, nil
 }

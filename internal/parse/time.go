@@ -9,7 +9,9 @@ import (
 	"time"
 )
 
-var span = quantity{name: "duration", example: "90m, 1h 30m or 2d", finest: "a nanosecond", bits: 63, units: timeUnits()}
+var span = quantity{
+	name: "duration", example: "90m, 1h 30m or 2d", finest: "a nanosecond", bits: 63, units: timeUnits(),
+}
 
 func timeUnits() map[string]uint64 {
 	units := map[string]uint64{}
@@ -77,7 +79,8 @@ func Time(text string) (time.Time, error) {
 			return moment.UTC(), nil
 		}
 	}
-	return time.Time{}, fmt.Errorf("%.40q is no date: write year, month and day, like 2027-03-31 or 2027-03-31T14:00:00Z", text)
+	return time.Time{}, fmt.Errorf("%.40q is no date: write year, month and day, "+
+		"like 2027-03-31 or 2027-03-31T14:00:00Z", text)
 }
 
 // TimeOfDay reads a time in UTC, such as "06:30", as its offset from midnight.

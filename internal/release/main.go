@@ -90,7 +90,8 @@ func build(root, version string, environment []string) ([]byte, error) {
 	}
 	defer os.RemoveAll(scratch)
 	binary := filepath.Join(scratch, "spexpay")
-	compiler := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w -X spexpay/internal/cli.version="+version, "-o", binary, ".")
+	compiler := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w -X spexpay/internal/cli.version="+version,
+		"-o", binary, ".")
 	compiler.Dir = root
 	compiler.Env = slices.Concat(os.Environ(), environment, []string{"CGO_ENABLED=0"})
 	compiler.Stderr = os.Stderr

@@ -20,7 +20,10 @@ func pack(checkout fs.FS, folder string, binary []byte) ([]byte, error) {
 	compressor := gzip.NewWriter(&packed)
 	archive := tar.NewWriter(compressor)
 	add := func(name string, mode int64, content []byte) error {
-		header := tar.Header{Name: path.Join(folder, name), Mode: mode, Size: int64(len(content)), ModTime: time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)}
+		header := tar.Header{
+			Name: path.Join(folder, name), Mode: mode, Size: int64(len(content)),
+			ModTime: time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC),
+		}
 		if err := archive.WriteHeader(&header); err != nil {
 			return err
 		}

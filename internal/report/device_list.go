@@ -53,7 +53,8 @@ func (v View) orderDevices(query door.Query) (list order[protocol.DeviceKey]) {
 		if len(words) > 0 || query.Sort == door.ByState {
 			row = v.Device(profile)
 			text = text[:0]
-			for _, field := range [...]string{row.Name, string(key), string(row.Tier), string(row.Zone), string(row.State), row.Plan} {
+			for _, field := range [...]string{row.Name, string(key), string(row.Tier), string(row.Zone),
+				string(row.State), row.Plan} {
 				text = appendFolded(text, field)
 			}
 			if !holdsAll(text, words) {

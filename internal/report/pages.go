@@ -50,7 +50,9 @@ func keptFor[List any](v View, lists *map[listKey]*List, query door.Query) *List
 }
 
 // page cuts an order to what a query asks, around a key if that is listed.
-func page[Key comparable, Row door.Device | door.Session](list order[Key], query door.Query, around Key, row func(Key) (Row, bool)) door.Page[Row] {
+func page[Key comparable, Row door.Device | door.Session](
+	list order[Key], query door.Query, around Key, row func(Key) (Row, bool),
+) door.Page[Row] {
 	size := len(list.keys)
 	if query.Limit > 0 {
 		size = min(size, query.Limit)
@@ -76,7 +78,8 @@ func (r Reader) viewFor(query door.Query) (View, error) {
 	case !r.access.Admitted():
 		return View{}, fmt.Errorf("%w: the key is no longer admitted", door.ErrForbidden)
 	case query.As != "" && !r.access.Sees(query.As):
-		return View{}, fmt.Errorf("%w: the %.20s's records are not for this operator, or not in this home", door.ErrForbidden, query.As)
+		return View{}, fmt.Errorf("%w: the %.20s's records are not for this operator, or not in this home",
+			door.ErrForbidden, query.As)
 	case len(query.Filter) > maxFilterBytes:
 		return View{}, fmt.Errorf("a filter may have %d bytes at most", maxFilterBytes)
 	}

@@ -35,7 +35,8 @@ type side struct {
 // Privacy sets what a device knows beside what the band manager and the chain hold.
 func (r Reader) Privacy(ctx context.Context, name string) (door.Result, error) {
 	if r.from.Parties.Devices == nil || r.from.Parties.BandManager == nil {
-		return door.Result{}, errors.New("the privacy panel compares two parties' records: it needs a home that runs both the device and the band manager")
+		return door.Result{}, errors.New("the privacy panel compares two parties' records: " +
+			"it needs a home that runs both the device and the band manager")
 	}
 	profile, err := r.from.Fleet.Find(name)
 	if err != nil {
@@ -56,10 +57,14 @@ func (r Reader) Privacy(ctx context.Context, name string) (door.Result, error) {
 		}
 		row, _ := r.View("").Session(id)
 		report.Days = append(report.Days, door.PrivacyDay{
-			Day: s.End.Add(-time.Second).Truncate(24 * time.Hour), Crowd: cmp.Or(row.Crowd, radio.Crowd), Facts: facts(own, r.bandManagerSide(id), onChain),
+			Day: s.End.Add(-time.Second).Truncate(24 * time.Hour), Crowd: cmp.Or(row.Crowd, radio.Crowd),
+			Facts: facts(own, r.bandManagerSide(id), onChain),
 		})
 	}
-	return door.Result{Summary: fmt.Sprintf("what each side holds of %s, over %s", profile.Name, words.Count(len(report.Days), "session")), Privacy: report}, nil
+	return door.Result{
+		Summary: fmt.Sprintf("what each side holds of %s, over %s",
+			profile.Name, words.Count(len(report.Days), "session")), Privacy: report,
+	}, nil
 }
 
 func (r Reader) bandManagerSide(id hashchain.SessionID) side {
@@ -67,11 +72,15 @@ func (r Reader) bandManagerSide(id hashchain.SessionID) side {
 	if !held {
 		return side{}
 	}
-	return side{license: s.License, session: &s.ID, terms: &s.Terms, root: &s.Root, channel: s.Channel, beats: s.Last.Index}
+	return side{
+		license: s.License, session: &s.ID, terms: &s.Terms, root: &s.Root, channel: s.Channel, beats: s.Last.Index,
+	}
 }
 
 // chainSide reads the escrow. The ID is the hash of the terms, so an open slot shows that the chain has them.
-func (r Reader) chainSide(ctx context.Context, id hashchain.SessionID, terms chain.Terms, root hashchain.Link) (side, error) {
+func (r Reader) chainSide(
+	ctx context.Context, id hashchain.SessionID, terms chain.Terms, root hashchain.Link,
+) (side, error) {
 	head, err := r.from.Books.Chain.Client.Head(ctx)
 	if err != nil {
 		return side{}, err
@@ -92,7 +101,9 @@ func facts(own, bandManager, onChain side) (list []door.Fact) {
 			}
 			return value(s)
 		}
-		list = append(list, door.Fact{Name: name, Device: show(own), BandManager: show(bandManager), Chain: show(onChain)})
+		list = append(list, door.Fact{
+			Name: name, Device: show(own), BandManager: show(bandManager), Chain: show(onChain),
+		})
 	}
 	named := func(s side) bool { return s.profile.Serial != "" }
 	licensed := func(s side) bool { return s.license.Zone != "" }

@@ -84,7 +84,8 @@ func (v View) fromBandManager(row *door.Session, s *bandmanager.Session) {
 
 func (v View) grantState(s *bandmanager.Session, decided door.SessionState) (_ door.SessionState, since time.Time) {
 	switch {
-	case s.Phase != bandmanager.Running && s.LeaseEnds.After(v.now) && !s.Start.After(v.now) && s.Cause != nil && decided != door.Closed:
+	case s.Phase != bandmanager.Running && s.LeaseEnds.After(v.now) && !s.Start.After(v.now) && s.Cause != nil &&
+		decided != door.Closed:
 		return door.Stopping, s.Since
 	case decided != "":
 		return decided, time.Time{}

@@ -52,8 +52,10 @@ func (v View) regulatorSummary() *door.RegulatorView {
 func (v View) issuerSummary() *door.IssuerView {
 	books := v.parties.Issuer.Summary()
 	summary := &door.IssuerView{
-		Address: v.from.Books.Chain.Account(door.Issuer).Sender.Address(), AdmittedUntil: books.Admission.Expiry, Fleet: v.from.Fleet.Size(),
-		Sessions: map[door.SessionState]int{}, Revocations: books.Archived.Revocations, Spent: books.Archived.Spent, Refunded: books.Archived.Refunded,
+		Address: v.from.Books.Chain.Account(door.Issuer).Sender.Address(), AdmittedUntil: books.Admission.Expiry,
+		Fleet:    v.from.Fleet.Size(),
+		Sessions: map[door.SessionState]int{}, Revocations: books.Archived.Revocations, Spent: books.Archived.Spent,
+		Refunded:  books.Archived.Refunded,
 		Dismissed: books.Dismissed,
 	}
 	for _, p := range books.Plans {
@@ -99,12 +101,15 @@ func (v View) bandManagerSummary() *door.BandManagerView {
 	summary := &door.BandManagerView{
 		Offer: books.Offer, Sessions: map[door.SessionState]int{}, Claimed: books.Pruned, Lost: books.Lost,
 		StaleView: !books.Selling, Unreachable: !v.bandManagerIsReachable(),
-		Incumbents:    slice.Map(books.Incumbents, func(in bandmanager.Incumbent) door.Incumbent { return door.Incumbent(in) }),
+		Incumbents: slice.Map(books.Incumbents, func(in bandmanager.Incumbent) door.Incumbent {
+			return door.Incumbent(in)
+		}),
 		Earnings:      hourly(books.Earnings, v.now),
 		BeatsVerified: books.BeatsVerified, GrantsMade: books.GrantsMade, Refused: books.Refused,
-		Refusals: slice.Map(books.Refusals[max(len(books.Refusals)-shownRefusals, 0):], func(r bandmanager.Refusal) door.Refusal {
-			return door.Refusal{Time: r.Time, Session: r.Session, Refusal: *r.Refusal}
-		}),
+		Refusals: slice.Map(books.Refusals[max(len(books.Refusals)-shownRefusals, 0):],
+			func(r bandmanager.Refusal) door.Refusal {
+				return door.Refusal{Time: r.Time, Session: r.Session, Refusal: *r.Refusal}
+			}),
 	}
 	slices.Reverse(summary.Refusals)
 	summary.Selling = !summary.StaleView && !summary.Unreachable
@@ -116,7 +121,8 @@ func (v View) bandManagerSummary() *door.BandManagerView {
 			silent = append(silent, silentOf(row))
 		}
 		if unclaimed := row.Unclaimed(); unclaimed > 0 {
-			summary.Unclaimed, summary.NextDeadline = summary.Unclaimed+unclaimed, clock.Earlier(summary.NextDeadline, row.Expiry)
+			summary.Unclaimed, summary.NextDeadline = summary.Unclaimed+unclaimed, clock.Earlier(summary.NextDeadline,
+				row.Expiry)
 		}
 	})
 	summary.Silent = v.sumSilent(silent, books.Outages)

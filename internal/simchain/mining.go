@@ -39,7 +39,8 @@ func (c *Chain) admit(tx *Transaction) error {
 	case tx.Gas() < params.TxGas+c.market.dataGas(tx.Data()):
 		return errors.New("intrinsic gas too low")
 	case tx.GasTipCap().Uint64() < c.market.LeastTip:
-		return fmt.Errorf("transaction underpriced: gas tip cap %d, minimum needed %d", tx.GasTipCap(), c.market.LeastTip)
+		return fmt.Errorf("transaction underpriced: gas tip cap %d, minimum needed %d",
+			tx.GasTipCap(), c.market.LeastTip)
 	case cost.Cmp(accounts.GetBalance(tx.From).ToBig()) > 0:
 		return errors.New("insufficient funds for gas * price + value")
 	case rival >= 0 && !outbids(tx, c.pool[rival]):
@@ -85,7 +86,8 @@ func (c *Chain) fill(b *block) {
 
 // include runs a transaction in a block. One that is no longer valid is dropped.
 func (c *Chain) include(b *block, accounts *state.StateDB, tx *Transaction) {
-	message := sure(core.TransactionToMessage(tx.Transaction, types.LatestSigner(c.rules), new(big.Int).SetUint64(b.baseFee)))
+	message := sure(core.TransactionToMessage(tx.Transaction, types.LatestSigner(c.rules),
+		new(big.Int).SetUint64(b.baseFee)))
 	dataGas := c.market.dataGas(tx.Data())
 	message.GasLimit -= min(dataGas, message.GasLimit)
 	accounts.SetTxContext(tx.Hash(), len(b.mined), uint32(len(b.mined)+1))
@@ -107,7 +109,9 @@ func (c *Chain) include(b *block, accounts *state.StateDB, tx *Transaction) {
 
 func (c *Chain) run(b *block, accounts *state.StateDB, message *core.Message) (*core.ExecutionResult, error) {
 	evm := vm.NewEVM(vm.BlockContext{
-		CanTransfer: core.CanTransfer, Transfer: core.Transfer, GetHash: func(uint64) common.Hash { return common.Hash{} },
+		CanTransfer: core.CanTransfer, Transfer: core.Transfer, GetHash: func(uint64) common.Hash {
+			return common.Hash{}
+		},
 		GasLimit: blockGasLimit, BlockNumber: new(big.Int).SetUint64(b.number), Time: b.time, Random: new(common.Hash),
 		Difficulty: new(big.Int), BaseFee: new(big.Int).SetUint64(b.baseFee), BlobBaseFee: new(big.Int),
 	}, accounts, c.rules, vm.Config{NoBaseFee: true})

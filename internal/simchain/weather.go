@@ -81,7 +81,8 @@ func (w *Weather) Turn() {
 		market.L1PerByte *= pick[uint64](w.random, 1, 10)
 		w.setMarket(market)
 	}
-	if w.random.IntN(12) == 0 && w.chain.Reorg(time.Duration(w.random.IntN(90))*time.Second, w.random.IntN(2) == 0) > 0 {
+	if w.random.IntN(12) == 0 && w.chain.Reorg(time.Duration(w.random.IntN(90))*time.Second,
+		w.random.IntN(2) == 0) > 0 {
 		w.Reorgs++
 	}
 }

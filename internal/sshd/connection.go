@@ -96,7 +96,8 @@ func (s *Server) logIn(c *connection, key gossh.PublicKey) error {
 		return errRemoved
 	}
 	if connections, _ := s.heldBy(operator); connections >= maxConnections {
-		s.log.Warn("ssh login refused: the operator has too many connections", "operator", operator.Name, "limit", maxConnections)
+		s.log.Warn("ssh login refused: the operator has too many connections", "operator", operator.Name, "limit",
+			maxConnections)
 		return errors.New("too many connections")
 	}
 	c.key, c.operator = key, operator

@@ -38,7 +38,8 @@ type Host interface {
 }
 
 // ErrNoOperator means that nobody could log in.
-var ErrNoOperator = errors.New("nobody could log in over SSH: first run `spexpay operator add NAME --key FILE --role admin`")
+var ErrNoOperator = errors.New("nobody could log in over SSH: " +
+	"first run `spexpay operator add NAME --key FILE --role admin`")
 
 var (
 	errRemoved  = errors.New("your key is no longer admitted here")
@@ -121,9 +122,12 @@ func (s *Server) configure(life context.Context) ssh.Option {
 			return conn
 		}
 		server.ServerConfigCallback = func(ctx ssh.Context) *gossh.ServerConfig {
-			sound := gossh.SupportedAlgorithms() // the defaults still take DSA, and SHA-1 in signatures and key exchange
+			// The defaults still take DSA, and SHA-1 in signatures and key exchange.
+			sound := gossh.SupportedAlgorithms()
 			return &gossh.ServerConfig{
-				Config:                  gossh.Config{KeyExchanges: sound.KeyExchanges, Ciphers: sound.Ciphers, MACs: sound.MACs},
+				Config: gossh.Config{
+					KeyExchanges: sound.KeyExchanges, Ciphers: sound.Ciphers, MACs: sound.MACs,
+				},
 				PublicKeyAuthAlgorithms: sound.PublicKeyAuths,
 				VerifiedPublicKeyCallback: func(_ gossh.ConnMetadata, key gossh.PublicKey, granted *gossh.Permissions, _ string) (*gossh.Permissions, error) {
 					return granted, s.logIn(connectionOf(ctx), key)

@@ -48,7 +48,8 @@ type channel struct {
 func (s *Server) openSession(server *ssh.Server, conn *gossh.ServerConn, offered gossh.NewChannel, ctx ssh.Context) {
 	release, ok := s.reserveSession(connectionOf(ctx))
 	if !ok {
-		_ = offered.Reject(gossh.ResourceShortage, fmt.Sprintf("you have %d sessions open already: close one", maxSessions))
+		_ = offered.Reject(gossh.ResourceShortage,
+			fmt.Sprintf("you have %d sessions open already: close one", maxSessions))
 		return
 	}
 	defer release()
@@ -117,7 +118,8 @@ func (s *Server) runProgram(raw ssh.Session) {
 	status := 1
 	defer func() {
 		if cause := recover(); cause != nil {
-			s.log.Error("ssh session panicked", "operator", client.operator.Name, "panic", fmt.Sprint(cause), "stack", string(debug.Stack()))
+			s.log.Error("ssh session panicked", "operator", client.operator.Name, "panic", fmt.Sprint(cause), "stack",
+				string(debug.Stack()))
 			fmt.Fprintln(raw.Stderr(), "spexpay: internal error: the host's log has the details")
 		}
 		if cause := context.Cause(c.life); errors.Is(cause, errRemoved) || errors.Is(cause, errStopping) {
@@ -135,11 +137,15 @@ func (s *Server) runProgram(raw ssh.Session) {
 	}
 	args, err := shlex.Split(raw.RawCommand(), true)
 	if err != nil {
-		fmt.Fprintln(raw.Stderr(), "spexpay: the command has an unfinished quote or escape: ssh needs a second layer of quotes")
+		fmt.Fprintln(raw.Stderr(), "spexpay: the command has an unfinished quote or escape: "+
+			"ssh needs a second layer of quotes")
 		status = 2
 		return
 	}
-	session := Session{Door: s.host.Door(client.operator), Args: args, Environ: raw.Environ(), Stdin: raw, Stdout: raw, Stderr: raw.Stderr()}
+	session := Session{
+		Door: s.host.Door(client.operator), Args: args, Environ: raw.Environ(), Stdin: raw, Stdout: raw,
+		Stderr: raw.Stderr(),
+	}
 	if terminal, _, ok := raw.Pty(); ok {
 		session.Sizes = c.sizes
 		session.Environ = append(session.Environ, "TERM="+terminal.Term)

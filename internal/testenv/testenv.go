@@ -53,7 +53,8 @@ func Shared(t testing.TB, path string) string {
 func NodeModules(t testing.TB) string {
 	t.Helper()
 	Program(t, "node")
-	return existing(t, filepath.Join(Root(), ".ci", "tools", "node_modules"), "the npm tools: run `npm ci --prefix .ci/tools`")
+	return existing(t, filepath.Join(Root(), ".ci", "tools", "node_modules"),
+		"the npm tools: run `npm ci --prefix .ci/tools`")
 }
 
 // Program returns the path of a program. The pinned Foundry binaries come before PATH.

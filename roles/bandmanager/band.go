@@ -83,7 +83,9 @@ func (b *band) at(zone credential.Zone, moment time.Time) (sum load) {
 	for span, l := range b.zones[zone] {
 		if at := moment.Unix(); span.start <= at && at < span.end {
 			for i, s := range l {
-				sum[i] = slot{sum[i].pal + s.pal, sum[i].gaa + s.gaa, sum[i].paidPAL + s.paidPAL, sum[i].paidGAA + s.paidGAA}
+				sum[i] = slot{
+					sum[i].pal + s.pal, sum[i].gaa + s.gaa, sum[i].paidPAL + s.paidPAL, sum[i].paidGAA + s.paidGAA,
+				}
 			}
 		}
 	}

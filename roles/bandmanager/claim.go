@@ -95,7 +95,9 @@ func (b *BandManager) overThreshold(s *session) bool {
 
 // prepare makes the claims of sessions, and finishes each whose claim is final. They go
 // in the order of their IDs, which are hashes and so say nothing of any other day.
-func (b *BandManager) prepare(sessions []*session, final bool, now time.Time) (claims []chain.Claim, deadline time.Time) {
+func (b *BandManager) prepare(
+	sessions []*session, final bool, now time.Time,
+) (claims []chain.Claim, deadline time.Time) {
 	slices.SortFunc(sessions, compareIDs)
 	b.walkAmong(sessions, func(s *session) {
 		cause := b.over(&s.Session, now)

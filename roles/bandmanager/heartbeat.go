@@ -26,7 +26,9 @@ type takings struct {
 
 // Heartbeat is step 3. A new link is on disk before it is acknowledged; a mere
 // check-in writes nothing.
-func (b *BandManager) Heartbeat(_ context.Context, heartbeats []protocol.Heartbeat) ([]protocol.HeartbeatAnswer, error) {
+func (b *BandManager) Heartbeat(
+	_ context.Context, heartbeats []protocol.Heartbeat,
+) ([]protocol.HeartbeatAnswer, error) {
 	if err := batch.Check(len(heartbeats)); err != nil {
 		return nil, err
 	}
@@ -64,7 +66,9 @@ func (b *BandManager) book(took takings, now time.Time) protocol.Note {
 	b.tally.BeatsVerified += uint64(took.links)
 	b.earn(took.earned, now)
 	if took.links == 1 {
-		return protocol.Note{Session: took.latest.ID, Text: fmt.Sprintf("beat %d verified", took.latest.Last.Index), Routine: true}
+		return protocol.Note{
+			Session: took.latest.ID, Text: fmt.Sprintf("beat %d verified", took.latest.Last.Index), Routine: true,
+		}
 	}
 	return protocol.Note{Text: fmt.Sprintf("%d beats verified, worth %s", took.links, took.earned), Routine: true}
 }
@@ -163,7 +167,8 @@ const (
 func (s *session) verify(next hashchain.Beat, now time.Time) *protocol.Refusal {
 	spec := s.spec()
 	if now.Unix() < s.waryUntil && next.Index <= spec.Limit && next.Index-s.Last.Index > waryGap {
-		return protocol.Refuse(protocol.Busy, "link %d is too far ahead so soon after a forged one: try again in a minute", next.Index)
+		return protocol.Refuse(protocol.Busy,
+			"link %d is too far ahead so soon after a forged one: try again in a minute", next.Index)
 	}
 	err := spec.Verify(s.Last, next)
 	if err == nil && s.Escrow.Index > s.Last.Index && chain.TipOf(spec.Rewind(next, s.Escrow.Index)) != s.Escrow.Tip {
@@ -180,7 +185,9 @@ func (s *session) verify(next hashchain.Beat, now time.Time) *protocol.Refusal {
 }
 
 // Relinquish gives channels back. Unused paid time waits for a new grant.
-func (b *BandManager) Relinquish(_ context.Context, relinquishments []protocol.Relinquishment) ([]protocol.Outcome, error) {
+func (b *BandManager) Relinquish(
+	_ context.Context, relinquishments []protocol.Relinquishment,
+) ([]protocol.Outcome, error) {
 	if err := batch.Check(len(relinquishments)); err != nil {
 		return nil, err
 	}
@@ -193,7 +200,8 @@ func (b *BandManager) Relinquish(_ context.Context, relinquishments []protocol.R
 		outcomes[i].Refusal = refusal
 		if refusal == nil && (s.holdsChannel() || s.Phase == Displaced) {
 			s.LeaseEnds = time.Time{}
-			b.enter(s, Relinquished, protocol.Refuse(protocol.GrantLapsed, "the channel was given back: send a new request"), now)
+			b.enter(s, Relinquished, protocol.Refuse(protocol.GrantLapsed,
+				"the channel was given back: send a new request"), now)
 		}
 	}
 	b.mu.Unlock()

@@ -91,7 +91,8 @@ func (n *nonces) spend(nonce protocol.Nonce, now time.Time) *protocol.Refusal {
 		return refusal
 	}
 	if len(n.spent) >= maxSpent {
-		return protocol.Refuse(protocol.Busy, "too many requests were granted in the last %s: try again soon", nonceLife)
+		return protocol.Refuse(protocol.Busy, "too many requests were granted in the last %s: try again soon",
+			nonceLife)
 	}
 	n.spent[nonce] = struct{}{}
 	return nil

@@ -37,7 +37,8 @@ func (b observer) concernsLive(event chain.Event) bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	caughtUp, end := b.head.Latest > 0, event.Terms.Expiry.Add(-b.policy.Tariff.ClaimWindow())
-	if event.Kind == chain.Opened && event.Terms.BandManager == b.address && caughtUp && b.mayHaveLost(event.Session, end) {
+	if event.Kind == chain.Opened && event.Terms.BandManager == b.address && caughtUp &&
+		b.mayHaveLost(event.Session, end) {
 		b.sinceRestore[event.Session] = true
 	}
 	return b.sessions.byID[event.Session] != nil
@@ -80,7 +81,8 @@ func (b observer) Record(stretch watch.Stretch) (changed bool) {
 	now := b.config.Now()
 	for _, event := range stretch.Events {
 		// After a restore, the chain may hold a later link than the meter does.
-		if s := b.sessions.byID[event.Session]; s != nil && event.Kind == chain.Claimed && s.spec().Verify(s.Last, event.Beat) == nil {
+		if s := b.sessions.byID[event.Session]; s != nil && event.Kind == chain.Claimed &&
+			s.spec().Verify(s.Last, event.Beat) == nil {
 			s.Last, changed = event.Beat, true
 			b.saveMeter(s)
 		}

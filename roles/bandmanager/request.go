@@ -61,7 +61,8 @@ func (b *BandManager) Request(ctx context.Context, requests []protocol.AccessReq
 	}
 	note := protocol.Note{Text: batch.Count(len(applications), "presentation") + " verified and granted", Routine: true}
 	if only := applications[0]; len(applications) == 1 {
-		note.Session, note.Text = only.Funding.Session, fmt.Sprintf("presentation verified, %s granted in %s", only.answer.Grant.Channel, only.Zone)
+		note.Session, note.Text = only.Funding.Session, fmt.Sprintf("presentation verified, %s granted in %s",
+			only.answer.Grant.Channel, only.Zone)
 	}
 	b.config.Log(note)
 	return answers, nil
@@ -78,7 +79,8 @@ func (b *BandManager) checkEscrow(ctx context.Context, applications []*applicati
 	states, err := b.config.Client.ConfirmedStates(ctx, ids)
 	for i, a := range applications {
 		if err != nil {
-			a.answer.Refusal = protocol.Refuse(protocol.ChainStale, "the band manager cannot reach the chain: try again soon")
+			a.answer.Refusal = protocol.Refuse(protocol.ChainStale,
+				"the band manager cannot reach the chain: try again soon")
 			continue
 		}
 		a.escrow, a.answer.Refusal = states[i], funded(states[i], a.Funding.Root)
@@ -114,7 +116,9 @@ func (b *BandManager) grant(a *application, now time.Time) (protocol.Grant, *pro
 	id := a.Funding.Session
 	s, known := b.sessions.byID[id]
 	if !known {
-		s = &session{Session: Session{ID: id, Deal: dealOf(a.AccessRequest)}, doubted: b.mayHaveLost(id, a.Funding.Expiry)}
+		s = &session{
+			Session: Session{ID: id, Deal: dealOf(a.AccessRequest)}, doubted: b.mayHaveLost(id, a.Funding.Expiry),
+		}
 		s.Escrow, s.Last = a.escrow, hashchain.Beat{Link: s.Root}
 	}
 	if refusal := b.unservable(s, now); refusal != nil {
@@ -127,7 +131,8 @@ func (b *BandManager) grant(a *application, now time.Time) (protocol.Grant, *pro
 	if !found {
 		channel, found = b.band.choose(&s.Deal, a.Channels, now)
 		if !found {
-			return protocol.Grant{}, protocol.Refuse(protocol.NoChannel, "no %d MHz channel is free for %s in %s", s.BandwidthMHz, s.License.Tier, s.License.Zone)
+			return protocol.Grant{}, protocol.Refuse(protocol.NoChannel, "no %d MHz channel is free for %s in %s",
+				s.BandwidthMHz, s.License.Tier, s.License.Zone)
 		}
 	}
 	if refusal := b.nonces.spend(a.Nonce, now); refusal != nil {
@@ -178,11 +183,13 @@ func (b *BandManager) unservable(s *session, now time.Time) *protocol.Refusal {
 	case over != nil && (over.Reason != protocol.ServiceOver || s.Phase == Finished || b.selling(now)):
 		return over
 	case !s.Escrow.Opened:
-		return protocol.Refuse(protocol.Unfunded, "a reorg has undone the session's deposit: service resumes once it is confirmed again")
+		return protocol.Refuse(protocol.Unfunded,
+			"a reorg has undone the session's deposit: service resumes once it is confirmed again")
 	case s.Escrow.Index == 0 && s.Escrow.Tip != chain.TipOf(s.Root):
 		return protocol.Refuse(protocol.WrongRoot, "after a reorg, the session was opened again with another root")
 	case !b.selling(now):
-		return protocol.Refuse(protocol.ChainStale, "the band manager's view of the chain is too old to sell beats: try again soon")
+		return protocol.Refuse(protocol.ChainStale,
+			"the band manager's view of the chain is too old to sell beats: try again soon")
 	}
 	return nil
 }

@@ -58,7 +58,8 @@ func (b *BandManager) update(s *session, now time.Time) {
 			b.enter(s, Granted, nil, now)
 		}
 	case !now.Before(s.lapses()):
-		b.enter(s, Lapsed, protocol.Refuse(protocol.GrantLapsed, "the grant lapsed after an unpaid beat: send a new request"), now)
+		b.enter(s, Lapsed, protocol.Refuse(protocol.GrantLapsed,
+			"the grant lapsed after an unpaid beat: send a new request"), now)
 		b.config.Log(protocol.Note{Session: s.ID, Text: "grant lapsed after an unpaid beat", Routine: true})
 	case b.band.blocked(&s.Deal, s.Channel, now):
 		b.enter(s, Displaced, b.displacement(s, now), now)
@@ -77,11 +78,14 @@ func (b *BandManager) displacement(s *session, now time.Time) *protocol.Refusal 
 		free = "free: " + strings.Join(names, ", ")
 	}
 	if in := b.band.incumbentOn(s.License.Zone, s.Channel, now); in != nil {
-		return protocol.Refuse(protocol.Suspended, "suspended: an incumbent has %s in %s until %s; %s", in.Channel, in.Zone, clockTime(in.Until), free)
+		return protocol.Refuse(protocol.Suspended, "suspended: an incumbent has %s in %s until %s; %s",
+			in.Channel, in.Zone, clockTime(in.Until), free)
 	}
 	for low := s.Channel.Low; low < s.Channel.High; low += protocol.Raster {
-		if pal := b.sessions.byID[b.band.latestPAL[place{s.License.Zone, low}]]; pal != nil && pal.Phase == Running && pal.Channel.Overlaps(s.Channel) {
-			return protocol.Refuse(protocol.Suspended, "suspended: PAL grant %s has %s in %s; %s", pal.ID.Short(), pal.Channel, s.License.Zone, free)
+		if pal := b.sessions.byID[b.band.latestPAL[place{s.License.Zone, low}]]; pal != nil && pal.Phase == Running &&
+			pal.Channel.Overlaps(s.Channel) {
+			return protocol.Refuse(protocol.Suspended, "suspended: PAL grant %s has %s in %s; %s",
+				pal.ID.Short(), pal.Channel, s.License.Zone, free)
 		}
 	}
 	return protocol.Refuse(protocol.Suspended, "suspended: a PAL grant has the channel; %s", free)

@@ -16,9 +16,11 @@ func (b *BandManager) screen(r *protocol.AccessRequest, now time.Time) *protocol
 	terms, funding := r.Terms, r.Funding
 	switch {
 	case terms.BandManager != b.address:
-		return protocol.Refuse(protocol.OtherBandManager, "the session pays another band manager, %s", terms.BandManager)
+		return protocol.Refuse(protocol.OtherBandManager, "the session pays another band manager, %s",
+			terms.BandManager)
 	case len(r.Proof) != credential.PresentationSize:
-		return protocol.Refuse(protocol.Malformed, "the proof has %d bytes, not %d", len(r.Proof), credential.PresentationSize)
+		return protocol.Refuse(protocol.Malformed, "the proof has %d bytes, not %d",
+			len(r.Proof), credential.PresentationSize)
 	case terms.UnitPrice == 0 || funding.BeatSeconds == 0:
 		return protocol.Refuse(protocol.Malformed, "the request has no price or no beat length")
 	}
@@ -36,17 +38,21 @@ func (b *BandManager) screen(r *protocol.AccessRequest, now time.Time) *protocol
 	case !startsAsStated(r):
 		return protocol.Refuse(protocol.TermsMismatch, "the request's start is not the one that the issuer stated")
 	case r.Zone != r.License.Zone:
-		return protocol.Refuse(protocol.WrongZone, "the request is for zone %.8q, and the license for %.8q", r.Zone, r.License.Zone)
+		return protocol.Refuse(protocol.WrongZone, "the request is for zone %.8q, and the license for %.8q",
+			r.Zone, r.License.Zone)
 	case r.BandwidthMHz != funding.BandwidthMHz:
-		return protocol.Refuse(protocol.WrongWidth, "the request is for %d MHz, and the session pays for %d MHz", r.BandwidthMHz, funding.BandwidthMHz)
+		return protocol.Refuse(protocol.WrongWidth, "the request is for %d MHz, and the session pays for %d MHz",
+			r.BandwidthMHz, funding.BandwidthMHz)
 	case !r.License.Expiry.After(inService):
 		return protocol.Refuse(protocol.LicenseExpired, "the license expired at %s", clockTime(r.License.Expiry))
 	case !funding.Expiry.After(inService):
 		return protocol.Refuse(protocol.ServiceOver, "service ended at %s", clockTime(funding.Expiry))
 	case r.Start.Sub(now) > protocol.MaxLead(beat)+beat:
-		return protocol.Refuse(protocol.Malformed, "the session starts at %s, too far ahead to hold a channel", clockTime(r.Start))
+		return protocol.Refuse(protocol.Malformed, "the session starts at %s, too far ahead to hold a channel",
+			clockTime(r.Start))
 	case startsTooSoon(r, inService):
-		return protocol.Refuse(protocol.Malformed, "the session ends at %s, too late for it to start yet", clockTime(funding.Expiry))
+		return protocol.Refuse(protocol.Malformed, "the session ends at %s, too late for it to start yet",
+			clockTime(funding.Expiry))
 	case r.Admission.Issuer != terms.Issuer || !r.Admission.Expiry.After(now):
 		return protocol.Refuse(protocol.NotAdmitted, "issuer %s shows no admission in force", terms.Issuer)
 	}
@@ -79,8 +85,10 @@ func (b *BandManager) onOffer(r *protocol.AccessRequest) *protocol.Refusal {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if s := b.sessions.byID[r.Funding.Session]; s != nil {
-		if agreed := dealOf(r); s.Root != agreed.Root || s.BandwidthMHz != agreed.BandwidthMHz || s.BeatSeconds != agreed.BeatSeconds ||
-			s.License.Zone != agreed.License.Zone || s.License.Tier != agreed.License.Tier || s.License.Category != agreed.License.Category {
+		if agreed := dealOf(r); s.Root != agreed.Root || s.BandwidthMHz != agreed.BandwidthMHz ||
+			s.BeatSeconds != agreed.BeatSeconds ||
+			s.License.Zone != agreed.License.Zone || s.License.Tier != agreed.License.Tier ||
+			s.License.Category != agreed.License.Category {
 			return protocol.Refuse(protocol.TermsMismatch, "the session was granted on other credentials")
 		}
 		return nil
@@ -91,19 +99,24 @@ func (b *BandManager) onOffer(r *protocol.AccessRequest) *protocol.Refusal {
 	case !offered:
 		return protocol.Refuse(protocol.OffOffer, "%d MHz is not on offer", r.BandwidthMHz)
 	case r.Terms.UnitPrice != price:
-		return protocol.Refuse(protocol.OffOffer, "the session pays %s a beat, and the price is %s", r.Terms.UnitPrice, price)
+		return protocol.Refuse(protocol.OffOffer, "the session pays %s a beat, and the price is %s",
+			r.Terms.UnitPrice, price)
 	case r.Funding.BeatSeconds != tariff.BeatSeconds:
-		return protocol.Refuse(protocol.OffOffer, "the session's beat is %d s, and the offer's is %d s", r.Funding.BeatSeconds, tariff.BeatSeconds)
+		return protocol.Refuse(protocol.OffOffer, "the session's beat is %d s, and the offer's is %d s",
+			r.Funding.BeatSeconds, tariff.BeatSeconds)
 	case window != tariff.ClaimWindow():
-		return protocol.Refuse(protocol.OffOffer, "the session leaves %s to claim, and the offer asks %s", window, tariff.ClaimWindow())
+		return protocol.Refuse(protocol.OffOffer, "the session leaves %s to claim, and the offer asks %s",
+			window, tariff.ClaimWindow())
 	}
 	return nil
 }
 
 func dealOf(r *protocol.AccessRequest) Deal {
 	return Deal{
-		Terms: r.Terms, License: r.License, Root: r.Funding.Root, BandwidthMHz: r.BandwidthMHz, BeatSeconds: r.Funding.BeatSeconds,
-		Start: r.Start.UTC().Truncate(time.Second), End: batch.Earlier(r.Funding.Expiry, r.License.Expiry.Add(time.Second)).UTC(),
+		Terms: r.Terms, License: r.License, Root: r.Funding.Root, BandwidthMHz: r.BandwidthMHz,
+		BeatSeconds: r.Funding.BeatSeconds,
+		Start:       r.Start.UTC().Truncate(time.Second),
+		End:         batch.Earlier(r.Funding.Expiry, r.License.Expiry.Add(time.Second)).UTC(),
 	}
 }
 

@@ -128,7 +128,8 @@ func (r dealRecord) deal() Deal {
 			Expiry: fromSeconds(r.Expiry), Hash: r.Hash, Binding: r.Binding,
 		},
 		License: credential.License{
-			Tier: shared(r.Tier), Category: shared(r.Category), Zone: shared(r.Zone), Expiry: fromSeconds(r.LicenseExpiry),
+			Tier: shared(r.Tier), Category: shared(r.Category), Zone: shared(r.Zone),
+			Expiry: fromSeconds(r.LicenseExpiry),
 		},
 		Root: r.Root, BandwidthMHz: r.BandwidthMHz, BeatSeconds: r.BeatSeconds,
 		Start: fromSeconds(r.Start), End: fromSeconds(r.End),

@@ -98,5 +98,6 @@ func (b *BandManager) noteRefusal(id hashchain.SessionID, refusal *protocol.Refu
 	if refusal.Reason == protocol.ChainStale {
 		return // an outage is no device's fault, and would crowd out those that are
 	}
-	b.tally.Refusals = append(b.tally.Refusals[max(len(b.tally.Refusals)-keptRefusals+1, 0):], Refusal{now, id, refusal})
+	b.tally.Refusals = append(b.tally.Refusals[max(len(b.tally.Refusals)-keptRefusals+1, 0):],
+		Refusal{now, id, refusal})
 }

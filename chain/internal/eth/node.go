@@ -63,7 +63,8 @@ func headerAt(ctx context.Context, e *provider.Endpoint, block BlockRef) (found 
 		return nil, err
 	}
 	if found == nil || found.Hash == (common.Hash{}) {
-		return nil, fmt.Errorf("%w: %s lacks a block that it should have: wait, or add a fallback", provider.ErrBehind, e.Name())
+		return nil, fmt.Errorf("%w: %s lacks a block that it should have: wait, or add a fallback",
+			provider.ErrBehind, e.Name())
 	}
 	return found, nil
 }
@@ -126,7 +127,9 @@ func (n Node) Simulate(ctx context.Context, result any, method string, call Mess
 
 // UserOf finds the transaction that used one of an account's nonces, and its block. The block is
 // nil if no endpoint can show it, as when it is older than the states that they keep.
-func (n Node) UserOf(ctx context.Context, account common.Address, nonce, latest uint64) (common.Hash, *FullBlock, error) {
+func (n Node) UserOf(
+	ctx context.Context, account common.Address, nonce, latest uint64,
+) (common.Hash, *FullBlock, error) {
 	// It was used by block high, and not before block low. The steps back double, since it is most likely recent.
 	low, high := uint64(0), latest
 	for step := uint64(1); low < high; step *= 2 {

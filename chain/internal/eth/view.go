@@ -47,7 +47,8 @@ func (n Node) fetchLatest(ctx context.Context) error {
 			return err
 		}
 		if found.trails(before) || found.trails(latest) {
-			return fmt.Errorf("%w: %s has gone back to block %d: wait, or add a fallback", provider.ErrBehind, e.Name(), found.Number)
+			return fmt.Errorf("%w: %s has gone back to block %d: wait, or add a fallback",
+				provider.ErrBehind, e.Name(), found.Number)
 		}
 		latest = found
 		if n.IsOld(found) && !n.OnDemand {

@@ -108,7 +108,8 @@ func parseAccount(file []byte) (account accountFile, _ error) {
 	}
 	if scrypt && (n*r > maxScryptMemory || n*r*p > maxScryptWork || r*p > maxScryptLanes) ||
 		pbkdf2 && rounds > maxPBKDF2Rounds {
-		return account, fmt.Errorf("the account file asks for too costly a %s: export it again with the standard settings",
+		return account, fmt.Errorf("the account file asks for too costly a %s: "+
+			"export it again with the standard settings",
 			sealed.KDF)
 	}
 	return account, nil

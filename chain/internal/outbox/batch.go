@@ -45,7 +45,8 @@ func (r *Round) GasLimit() uint64 {
 func (r *Round) cut(ctx context.Context, d Draft, entries int) Draft {
 	all, data := len(d.Effects), d.Call.Data
 	entryBytes := (len(data) - BatchBytes) / all
-	d.Call.Data = slices.Concat(data[:BatchBytes-eth.WordBytes], eth.Word(entries), data[BatchBytes:][:entries*entryBytes])
+	d.Call.Data = slices.Concat(data[:BatchBytes-eth.WordBytes], eth.Word(entries),
+		data[BatchBytes:][:entries*entryBytes])
 	d.Effects, d.Deposits = d.Effects[:entries], d.Deposits/uint64(all)*uint64(entries)
 	d.Estimate = BatchGas + (d.Estimate-min(d.Estimate, BatchGas))/uint64(all)*uint64(entries)
 	if estimate, err := r.Estimate(ctx, d); err == nil {

@@ -102,7 +102,8 @@ func parseRecord(nonce uint64, account common.Address, stored []byte) (Record, e
 		return r, fmt.Errorf("entry %d of the transaction journal is damaged: restore the home from a backup", nonce)
 	}
 	if r.From != account {
-		return r, fmt.Errorf("the transaction journal is of account %s, not %s: use that account's key", r.From, account)
+		return r, fmt.Errorf("the transaction journal is of account %s, not %s: use that account's key",
+			r.From, account)
 	}
 	return r, nil
 }

@@ -55,7 +55,8 @@ func (r *Round) Repeats(ctx context.Context, d *Draft) (bool, error) {
 			return unreported && rec.Stage != Failed && r.conn.During(rec.Sent, unreportedLife)
 		}
 		tx := rec.signed
-		return tx.To() != nil && *tx.To() == *d.Call.To && tx.Value().Cmp(value) == 0 && bytes.Equal(tx.Data(), d.Call.Data)
+		return tx.To() != nil && *tx.To() == *d.Call.To && tx.Value().Cmp(value) == 0 &&
+			bytes.Equal(tx.Data(), d.Call.Data)
 	}
 	if slices.ContainsFunc(r.unfinished(), isEqual) {
 		// It may have been confirmed since the last step.

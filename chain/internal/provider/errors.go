@@ -48,9 +48,11 @@ func (e limitError) Unwrap() error {
 func (e limitError) Error() string {
 	switch {
 	case e.quota:
-		return fmt.Sprintf("%v: %s has used up its quota (402): pay for more, or add a fallback", ErrRateLimited, e.node)
+		return fmt.Sprintf("%v: %s has used up its quota (402): pay for more, or add a fallback",
+			ErrRateLimited, e.node)
 	case e.words != "":
-		return fmt.Sprintf("%v: %s refuses every request, and answered: %s: check its key and its plan, or add a fallback",
+		return fmt.Sprintf("%v: %s refuses every request, and answered: %s: "+
+			"check its key and its plan, or add a fallback",
 			ErrUnreachable, e.node, e.words)
 	}
 	return fmt.Sprintf("%v: %s gets too many (429): wait, or add a fallback", ErrRateLimited, e.node)

@@ -49,10 +49,14 @@ func Dial(urls []string, config Config) (*Pool, error) {
 			name = fmt.Sprintf("node %d", i+1)
 		}
 		parsed, err := url.Parse(raw)
-		if err != nil || parsed.Hostname() == "" || !slices.Contains([]string{"http", "https", "ws", "wss"}, parsed.Scheme) {
-			return nil, fmt.Errorf("the URL of %s is malformed: write it as https://HOST/PATH, or with http, ws or wss", name)
+		if err != nil || parsed.Hostname() == "" ||
+			!slices.Contains([]string{"http", "https", "ws", "wss"}, parsed.Scheme) {
+			return nil, fmt.Errorf("the URL of %s is malformed: write it as https://HOST/PATH, or with http, ws or wss",
+				name)
 		}
-		pool.endpoints = append(pool.endpoints, &Endpoint{name: name, url: raw, secrets: secretsOf(parsed), config: config})
+		pool.endpoints = append(pool.endpoints, &Endpoint{
+			name: name, url: raw, secrets: secretsOf(parsed), config: config,
+		})
 	}
 	return pool, nil
 }

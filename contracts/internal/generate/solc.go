@@ -44,7 +44,9 @@ func compile(files ...string) (map[string]artifact, error) {
 		}
 		sources[file] = map[string]string{"content": string(text)}
 	}
-	input, err := json.Marshal(map[string]any{"language": "Solidity", "sources": sources, "settings": json.RawMessage(settings)})
+	input, err := json.Marshal(map[string]any{
+		"language": "Solidity", "sources": sources, "settings": json.RawMessage(settings),
+	})
 	if err != nil {
 		return nil, err
 	}

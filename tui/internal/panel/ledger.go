@@ -139,7 +139,9 @@ func TransactionColumns(*pane.Scene) []transactionColumn {
 			Title: "HASH",
 			Least: 11,
 			Most:  66,
-			Cell:  func(t *door.Transaction, width int) draw.Text { return show.Dim(show.Abridged(t.Hash.Hex(), width)) },
+			Cell: func(t *door.Transaction, width int) draw.Text {
+				return show.Dim(show.Abridged(t.Hash.Hex(), width))
+			},
 		},
 	}
 }

@@ -87,8 +87,10 @@ func regulatorActions() []pane.Binding {
 		},
 		{
 			Key: pane.Hint("withdraw", "w"), On: []pane.ID{pane.Regulator, pane.Fleet}, Title: "Withdraw the license",
-			Needs:   pane.NeedsDevice,
-			Offered: func(scene *pane.Scene) bool { return scene.Tab.ID == pane.Regulator && scene.Selected.Device.Licensed },
+			Needs: pane.NeedsDevice,
+			Offered: func(scene *pane.Scene) bool {
+				return scene.Tab.ID == pane.Regulator && scene.Selected.Device.Licensed
+			},
 			Command: func(t pane.Target) door.Command { return door.Withdraw{Devices: t.Devices()} },
 		},
 		{

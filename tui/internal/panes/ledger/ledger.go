@@ -48,7 +48,8 @@ func summary(scene *pane.Scene) []draw.Text {
 		}
 	}
 	return []draw.Text{
-		books, show.Labelled("escrow", show.Money(draw.Bold, ledger.Escrow)), show.Labelled("booked", show.Money(draw.Bold, ledger.Booked)),
+		books, show.Labelled("escrow", show.Money(draw.Bold, ledger.Escrow)),
+		show.Labelled("booked", show.Money(draw.Bold, ledger.Booked)),
 		show.Tally(draw.Warn, pending, "pending"),
 	}
 }
