@@ -117,3 +117,11 @@ func TestASecretIsTypedTwiceAndNeverShown(t *testing.T) {
 		}
 	})
 }
+
+func TestAStepCanBeTakenFromItsForm(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := open(t, newFakeHome(1))
+		c.press(":take the next step"+enter, submit)
+		c.see("Did next")
+	})
+}
