@@ -44,7 +44,8 @@ func (m *model) startTour() tea.Cmd {
 
 // stageInvitation leads a newcomer to the stage, until they have been there or taken a step.
 func (m *model) stageInvitation() draw.Text {
-	if m.shared.Story == "" || m.lastTab[pane.StageView] != nil || m.story.reached > 0 || !m.shared.May(door.Next{}.Verb()) {
+	begun := m.lastTab[pane.StageView] != nil || m.story.reached > 0
+	if begun || m.shared.Story == "" || !m.shared.May(door.Next{}.Verb()) {
 		return nil
 	}
 	return show.Phrase((draw.Accent | draw.Bold | draw.Reverse).Text(" Press 0 for the stage "),

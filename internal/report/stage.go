@@ -125,7 +125,8 @@ func (v View) alike(session door.Session) (count int) {
 	own, _ := v.parties.BandManager.Session(session.ID)
 	v.parties.BandManager.EachLive(func(other *bandmanager.Session) {
 		sameTerms := other.Terms.Issuer == own.Terms.Issuer && other.Terms.Deposit == own.Terms.Deposit
-		if other.ID != own.ID && sameTerms && other.End.Equal(own.End) && protocol.SameLicense(other.License, own.License) {
+		sameLicense := protocol.SameLicense(other.License, own.License)
+		if other.ID != own.ID && sameTerms && sameLicense && other.End.Equal(own.End) {
 			count++
 		}
 	})

@@ -88,7 +88,8 @@ func deviceFacts(known *door.Knowledge) []fact {
 	}
 	earlier, latest := sessionFacts(known)
 	return []fact{
-		shown("name", show.NameOf(&row)), shown("serial", row.Serial), extra("place", place), extra("ID", deviceID(known)),
+		shown("name", show.NameOf(&row)), shown("serial", row.Serial),
+		extra("place", place), extra("ID", deviceID(known)),
 		{},
 		shown("license", class), earlier, latest, channelFact(session), extra("paid", beatsOf(session)),
 		{},

@@ -68,7 +68,6 @@ func (s *Stage) find(scene *pane.Scene) pane.Request {
 	if seesDevices(scene) {
 		placeholder = "part of a device's name or serial"
 	}
-	return pane.Prompt{Lead: "/", Placeholder: placeholder, Changed: func(scene *pane.Scene, typed string) pane.Request {
-		return s.choose(scene, typed, 0)
-	}}
+	changed := func(scene *pane.Scene, typed string) pane.Request { return s.choose(scene, typed, 0) }
+	return pane.Prompt{Lead: "/", Placeholder: placeholder, Changed: changed}
 }

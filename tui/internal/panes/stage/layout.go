@@ -103,7 +103,8 @@ func backwards(cells []image.Point) []image.Point {
 }
 
 func (l layout) lanes() map[route]lane {
-	reg, iss, dev, band, esc := l.boxes[regulator], l.boxes[issuer], l.boxes[device], l.boxes[bandManager], l.boxes[escrow]
+	reg, iss, dev := l.boxes[regulator], l.boxes[issuer], l.boxes[device]
+	band, esc := l.boxes[bandManager], l.boxes[escrow]
 	above := func(y int, cells []image.Point) lane { return lane{cells, y - 1, y + 1} }
 	licenseY := (reg.Min.Y + reg.Max.Y) / 2
 	rootY := (iss.Min.Y+iss.Max.Y)/2 - 1

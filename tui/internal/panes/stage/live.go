@@ -47,7 +47,8 @@ func changeBetween(before, after picture) (_ moment, found bool) {
 }
 
 func stopped(session door.Session) bool {
-	return slices.Contains([]door.SessionState{door.Stopping, door.Suspended, door.Revoked, door.Terminated}, session.State)
+	states := []door.SessionState{door.Stopping, door.Suspended, door.Revoked, door.Terminated}
+	return slices.Contains(states, session.State)
 }
 
 func toldToStop(before, after picture) moment {
@@ -91,7 +92,7 @@ type chosen struct {
 func (s *Stage) choose(scene *pane.Scene, filter string, by int) pane.Request {
 	s.searches++
 	search, ofDevices, from := s.searches, seesDevices(scene), s.query
-	return pane.Work{For: s, Title: "Look", Do: func(ctx context.Context, home door.Door, _ func(door.Progress)) tea.Msg {
+	work := func(ctx context.Context, home door.Door, _ func(door.Progress)) tea.Msg {
 		const neighbours = 3
 		query := door.Query{Filter: filter, Limit: neighbours}
 		var candidates []door.StageQuery
@@ -109,7 +110,8 @@ func (s *Stage) choose(scene *pane.Scene, filter string, by int) pane.Request {
 			candidates = append(candidates, door.StageQuery{Session: row.ID})
 		}
 		return chosen{search, neighbour(candidates, from, by), err}
-	}}
+	}
+	return pane.Work{For: s, Title: "Look", Do: work}
 }
 
 func neighbour(candidates []door.StageQuery, from door.StageQuery, by int) door.StageQuery {

@@ -54,7 +54,8 @@ func (*Stage) Bindings() []pane.Binding { return nil }
 // Selection implements pane.Pane.
 func (s *Stage) Selection() (selection pane.Selection) {
 	if session := s.present.session(); held(session) {
-		selection = pane.Selection{Key: session.RowKey(), ID: session.RowKey(), IDName: "the session ID", Session: &session}
+		id := session.RowKey()
+		selection = pane.Selection{Key: id, ID: id, IDName: "the session ID", Session: &session}
 	}
 	return selection
 }

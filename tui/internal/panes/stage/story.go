@@ -138,7 +138,9 @@ func beaten(p picture) moment {
 	s := p.session()
 	m := moment{
 		heading: fmt.Sprintf("Beat %d", s.Beats),
-		flights: []flight{{route: deviceToBandManager, label: sized("link", linkSize), detail: fmt.Sprint("no. ", s.Beats)}},
+		flights: []flight{
+			{route: deviceToBandManager, label: sized("link", linkSize), detail: fmt.Sprint("no. ", s.Beats)},
+		},
 	}
 	if step := firstBeatStep - 1 + int(s.Beats); step <= lastBeatStep {
 		m.step = step
@@ -152,7 +154,8 @@ func beaten(p picture) moment {
 		m.sentence = fmt.Sprintf("Link 2 hashes to link 1, so the band manager checks the payment with one hash, "+
 			"and sells another %s with no transaction and no fee.", airTime)
 	default:
-		m.sentence = fmt.Sprintf("Link %d buys another %s, and that one link is now the band manager's receipt for all %s.",
+		m.sentence = fmt.Sprintf("Link %d buys another %s, "+
+			"and that one link is now the band manager's receipt for all %s.",
 			s.Beats, airTime, chain.Amount(s.Beats)*s.UnitPrice)
 	}
 	return m

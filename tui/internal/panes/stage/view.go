@@ -54,8 +54,10 @@ func sumOf(deposit door.Deposit) draw.Text {
 		share, _ := shareOf(who, deposit)
 		return show.Labelled(name, moneyTone.Text(share.Decimal()))
 	}
-	terms := draw.Between(show.Dim(" + "), term(issuer, "issuer"), term(escrow, "escrow"), term(bandManager, "band manager"))
-	return draw.Join(show.Dim("Money").Left(rowLabelWidth), terms, show.Dim(" = "), moneyTone.Text(deposit.Whole().String()))
+	terms := draw.Between(show.Dim(" + "),
+		term(issuer, "issuer"), term(escrow, "escrow"), term(bandManager, "band manager"))
+	whole := moneyTone.Text(deposit.Whole().String())
+	return draw.Join(show.Dim("Money").Left(rowLabelWidth), terms, show.Dim(" = "), whole)
 }
 
 // caption is the moment in words.
@@ -150,6 +152,7 @@ func (s *Stage) summary(scene *pane.Scene) []draw.Text {
 	return []draw.Text{draw.Between(separator,
 		stop("license", licenseStep, licenseStep), stop("deposit", depositStep, depositStep),
 		stop("proof", proofStep, proofStep), stop("beats", firstBeatStep, lastBeatStep),
-		stop("claim", claimStep, claimStep), stop("expiry", expiryStep, expiryStep), stop("refund", refundStep, refundStep),
+		stop("claim", claimStep, claimStep), stop("expiry", expiryStep, expiryStep),
+		stop("refund", refundStep, refundStep),
 	)}
 }
