@@ -88,6 +88,17 @@ func TimeKeys(t testing.TB, home door.Door) []Keys {
 	term, detach := attachBriefly(t, home, tui.Size{Width: 120, Height: 40}, tui.Options{})
 	defer detach()
 	term.press("2")
+	var onOverview bool
+	term.await(func(screen string) error {
+		onOverview = strings.Contains(screen, "[Overview]")
+		if !onOverview && !strings.Contains(screen, "CLAIM BY") {
+			return errors.New("the band manager's view does not open")
+		}
+		return nil
+	})
+	if onOverview {
+		term.press("\t")
+	}
 	term.see("CLAIM BY", "1 of")
 	anyCaption := func(caption) bool { return true }
 	move, filter, sort := Keys{Name: "move"}, Keys{Name: "filter"}, Keys{Name: "sort"}

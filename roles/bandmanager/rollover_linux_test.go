@@ -94,6 +94,12 @@ func (r *run) report(value float64, unit string) {
 	r.say("%.1f %s", value, unit)
 }
 
+// fail lets the run go on, since its other figures still tell something.
+func (r *run) fail(err error) {
+	r.b.Fail()
+	r.say("%v", err)
+}
+
 func (r *run) connectRelays() {
 	opened, err := home.Open(r.home, func() ([]byte, error) { return []byte(passphrase), nil })
 	must(r.b, err)
@@ -169,7 +175,7 @@ func (r *run) keepRounds(ctx context.Context) {
 func (r *run) book(c *call) {
 	lapsed, err := c.takeAnswers()
 	if err != nil {
-		r.b.Error(err)
+		r.fail(err)
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -223,7 +229,7 @@ func (r *run) presentAll() {
 			for _, each := range share {
 				for some := range slices.Chunk(each.radios, requestsPerCall) {
 					if err := each.present(r.b.Context(), some, licenses, pause); err != nil {
-						r.b.Error(err)
+						r.fail(err)
 						return
 					}
 				}
@@ -231,8 +237,8 @@ func (r *run) presentAll() {
 		})
 	}
 	proving.Wait()
-	if r.b.Failed() || time.Until(r.rollover) < 2*protocol.CheckIn(r.tariff.Beat()) {
-		r.b.Fatal("the presentations failed, or ended after tomorrow's check-ins were to begin: give a longer -lead")
+	if time.Until(r.rollover) < 2*protocol.CheckIn(r.tariff.Beat()) {
+		r.say("the presentations ended after tomorrow's check-ins were to begin: give a longer -lead")
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"net/http"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"spexpay/crypto/credential"
@@ -40,6 +41,8 @@ type relay struct {
 	admission protocol.Admission
 	radios    []radio
 	dial      api.Dialer
+	// presented counts the first radios, which have their grants for tomorrow.
+	presented atomic.Int64
 
 	url    string
 	client *api.Client
@@ -172,7 +175,7 @@ func (r *relay) round(at time.Time) (cohorts [2][]*call) {
 		if untilRollover > rounds.Length(beat) {
 			today = append(today, &each.today)
 		}
-		if untilRollover <= protocol.CheckIn(beat)*7/4 {
+		if untilRollover <= protocol.CheckIn(beat)*7/4 && int64(i) < r.presented.Load() {
 			tomorrow = append(tomorrow, &each.tomorrow)
 		}
 	}
@@ -204,6 +207,7 @@ func (r *relay) present(ctx context.Context, radios []radio, licenses []credenti
 		}
 		radios[i].tomorrow.token, radios[i].tomorrow.leaseEnds = answer.Grant.Token, r.rollover
 	}
+	r.presented.Add(int64(len(answers)))
 	return err
 }
 
