@@ -82,21 +82,21 @@ func endedState(ending protocol.Ending) door.SessionState {
 	return door.Ended
 }
 
-// eachListed visits every session of the view, live or settled, in no order. visit must keep nothing.
-func (v View) eachListed(visit func(*listed)) error {
+// eachListed visits every session of the view, live or settled, in no order. Two visitors share the
+// sessions, and may run at the same time. They must keep nothing.
+func (v View) eachListed(first, second func(*listed)) error {
 	var row door.Session
-	var l listed
+	var liveRow listed
 	live := func() {
-		l.fromRow(&row)
-		visit(&l)
+		liveRow.fromRow(&row)
+		first(&liveRow)
 	}
 	settled := func(party door.Role) func(*protocol.Brief) {
+		var l listed // one party's briefs all set the same fields
 		return func(brief *protocol.Brief) {
-			if !l.settled {
-				l = listed{} // one party's briefs all set the same fields
-			}
+			l.beats = 0 // or an issuer's would be set against the row before
 			v.fromBrief(&l, brief, party)
-			visit(&l)
+			second(&l)
 		}
 	}
 	switch v.sessionSides() {
@@ -118,7 +118,7 @@ func (v View) eachListed(visit func(*listed)) error {
 			live()
 		}, settled(door.DeviceRole))
 	}
-	return v.eachJoined(visit)
+	return v.eachJoined(first)
 }
 
 func (v View) sessionSides() sides {

@@ -171,24 +171,37 @@ func (s *seeker) seek() (offset, size int) {
 
 // look makes a new window, in one pass over the list.
 func (s *seeker) look(at aim) {
-	finder, filter := newViewfinder(s.ordering, at), newSessionFilter(s.query.Filter)
-	var l line
-	total := 0
-	visit := func(row *listed) {
-		total++
-		if filter.passes(row) {
-			s.place(&l, row)
-			finder.offer(&l)
-		}
-	}
+	first, second := s.newSieve(at), s.newSieve(at)
 	if s.query.Device == "" {
-		s.err = s.eachListed(visit)
+		s.err = s.eachListed(first.take, second.take)
 	} else {
 		var one listed
 		for _, row := range s.SessionsOf(protocol.DeviceKey(s.query.Device)) {
 			one.fromRow(&row)
-			visit(&one)
+			first.take(&one)
 		}
 	}
-	s.window = finder.window(total)
+	first.finder.absorb(second.finder)
+	s.window = first.finder.window(first.total + second.total)
+}
+
+// sieve is one core's part of a pass.
+type sieve struct {
+	ordering
+	filter sessionFilter
+	finder *viewfinder
+	line   line
+	total  int
+}
+
+func (s *seeker) newSieve(at aim) *sieve {
+	return &sieve{ordering: s.ordering, filter: newSessionFilter(s.query.Filter), finder: newViewfinder(s.ordering, at)}
+}
+
+func (s *sieve) take(row *listed) {
+	s.total++
+	if s.filter.passes(row) {
+		s.place(&s.line, row)
+		s.finder.offer(&s.line)
+	}
 }

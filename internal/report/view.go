@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"spexpay/crypto/hashchain"
@@ -173,18 +174,22 @@ func (v View) FindSession(text string) (id hashchain.SessionID, _ error) {
 
 // sessionsStarting counts the sessions whose IDs start with some hex digits, and returns one of them.
 func (v View) sessionsStarting(prefix string) (id hashchain.SessionID, matches int, _ error) {
-	var digits [2 * len(id)]byte
 	starts := func(known []byte) bool {
+		var digits [2 * len(id)]byte
 		length := min(hex.Encode(digits[:], known), len(prefix))
 		return string(digits[:length]) == prefix[:length]
 	}
 	var match listed
-	err := v.eachListed(func(row *listed) {
+	var matching sync.Mutex
+	visit := func(row *listed) {
 		if starts(row.id[:1]) && starts(row.id[:12]) {
+			matching.Lock()
+			defer matching.Unlock()
 			match = *row
 			matches++
 		}
-	})
+	}
+	err := v.eachListed(visit, visit)
 	id = match.id
 	if match.settled {
 		id, _ = v.settledID(protocol.BriefKey{Expiry: match.expiry, Prefix: [12]byte(id[:])})

@@ -176,6 +176,17 @@ func (f *viewfinder) offer(l *line) {
 	}
 }
 
+// absorb takes over what another viewfinder with the same aim was offered.
+func (f *viewfinder) absorb(other *viewfinder) {
+	f.before.absorb(&other.before)
+	f.after.absorb(&other.after)
+}
+
+func (f *foremost) absorb(other *foremost) {
+	f.offered += other.offered
+	f.lines = append(f.lines, other.lines...)
+}
+
 func (f *viewfinder) window(total int) window {
 	f.before.trim()
 	f.after.trim()

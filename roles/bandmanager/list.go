@@ -1,6 +1,8 @@
 package bandmanager
 
 import (
+	"sync"
+
 	"spexpay/chain"
 	"spexpay/crypto/hashchain"
 	"spexpay/roles/protocol"
@@ -71,10 +73,13 @@ func (b *BandManager) EachLive(visit func(*Session)) (chain.Head, []protocol.Set
 	return b.eachLive(visit), b.shelf.Sums()
 }
 
-// EachListed is EachLive that goes on to show each settled session's brief.
+// EachListed is EachLive that also shows each settled session's brief. There can be millions, so it
+// calls live on one core while it calls settled on another.
 func (b *BandManager) EachListed(live func(*Session), settled func(*protocol.Brief)) error {
 	defer b.shelf.Hold()()
-	b.eachLive(live)
+	var walking sync.WaitGroup
+	defer walking.Wait()
+	walking.Go(func() { b.eachLive(live) })
 	return b.shelf.EachBrief(settled)
 }
 

@@ -22,6 +22,7 @@ import (
 	"spexpay/internal/door"
 	"spexpay/internal/home"
 	"spexpay/roles/bandmanager"
+	"spexpay/roles/internal/batch"
 	"spexpay/roles/internal/rounds"
 	"spexpay/roles/protocol"
 )
@@ -40,11 +41,16 @@ func BenchmarkRollover(b *testing.B) {
 	c := newCountry(b, *radiosFlag, starts.Add(*leadFlag).UTC().Truncate(time.Second))
 	r := &run{country: c, server: newServer(b, c.home)}
 	c.inKeystore(func(planter *bandmanager.Planter) error {
-		return errors.Join(c.plantWeek(planter), c.plantToday(planter, starts))
+		if err := c.plantWeek(planter); err != nil {
+			return err
+		}
+		r.say("the week is built, with %v to spare", time.Until(starts).Round(time.Second))
+		// A late start shortens the lead. It must not find the leases over.
+		starts = batch.Later(starts, time.Now())
+		return c.plantToday(planter, starts)
 	})
 	r.connectRelays()
 	runtime.GC()
-	r.say("the state is built, with %v to spare", time.Until(starts).Round(time.Second))
 	time.Sleep(time.Until(starts))
 
 	r.report(r.start(&c.relays[0].radios[0].today), "start-s")
