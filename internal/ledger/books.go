@@ -174,8 +174,9 @@ func (b *Books) booked(head chain.Head) (sum chain.Amount, block uint64) {
 		head, _ = b.Parties.Issuer.EachLive(func(s *issuer.Session) { add(&s.Terms, s.Escrow) })
 	case b.Parties.BandManager != nil:
 		// One granted since that block may have been opened since, too.
+		surelyOpened := head.AsOf.Add(-2 * b.PollEvery())
 		head, settled = b.Parties.BandManager.EachLive(func(s *bandmanager.Session) {
-			if s.Escrow.Index > 0 || s.Since.Before(head.AsOf.Add(-b.PollEvery()*2)) {
+			if s.Escrow.Index > 0 || s.Since.Before(surelyOpened) {
 				add(&s.Terms, s.Escrow)
 			}
 		})
