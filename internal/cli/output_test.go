@@ -22,9 +22,10 @@ const hostile = "a\x1b[2J\u009b31m\u202e\r\nspexpay: \": null,\n"
 
 func TestOthersTextStaysText(t *testing.T) {
 	devices := []door.Device{{Profile: protocol.Profile{Name: hostile, Zone: "FM17"}}, {Profile: protocol.Profile{Name: "屋顶📡", Zone: "FM17"}}}
-	home := &recorder{result: door.Result{Summary: hostile, Devices: devices}, err: errors.New(hostile)}
+	home := &recorder{result: door.Result{Summary: hostile, Devices: devices}}
 	text, asJSON := remotely(t, home, "device start --all"), remotely(t, home, "device start --all --json")
-	if all := text.stdout + text.stderr + asJSON.stdout; strings.ContainsAny(all, "\x1b\u009b\u202e\r") || strings.Contains(all, "\nspexpay: \"") {
+	refused := remotely(t, &recorder{err: errors.New(hostile)}, "device start --all")
+	if all := text.stdout + refused.stderr + asJSON.stdout; strings.ContainsAny(all, "\x1b\u009b\u202e\r") || strings.Contains(all, "\nspexpay: \"") {
 		t.Errorf("the output can act on a terminal: %q", all)
 	}
 	columns := map[int]int{}

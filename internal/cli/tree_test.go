@@ -115,14 +115,14 @@ func TestEveryVerbHasACommandThatGivesIt(t *testing.T) {
 		"1d2h":                       door.AdvanceClock{By: 26 * time.Hour},
 		"--speed 5 --paused":         door.SetClock{Speed: 5, Paused: true},
 		"forge-link x":               door.RunDrill{Drill: door.ForgeLink, Session: "x"},
-		"--new-passphrase-file -":    door.ChangePassphrase{Passphrase: []byte("input")},
+		"--new-passphrase-file -":    door.ChangePassphrase{Passphrase: input},
 
 		"--zone fm17 --mhz 3.55-3.57GHz --for 90m":          door.AddIncumbent{Zone: "FM17", Channel: protocol.Channel{Low: 3550, High: 3570}, For: 90 * time.Minute},
 		"--price 10=0.01 --beat 1m --claim-window 1h":       door.SetOffer{Prices: []protocol.Price{{BandwidthMHz: 10, UnitPrice: 10_000}}, Beat: time.Minute, ClaimWindow: time.Hour},
 		"--url u --tokens 7 --gas 0.5":                      door.InviteIssuer{URL: "u", Tokens: 7 * chain.SPX, Gas: halfCoin},
 		"--device d --from 2027-03-01 --to 2027-03-02":      door.Audit{Device: "d", From: day(1), To: day(2)},
 		"x --key - --role band-manager --read-only":         door.AddOperator{Operator: door.Operator{Name: "x", Role: door.BandManager, ReadOnly: true}, Key: input},
-		"band-manager - --account-passphrase-file - --json": door.ExportAccount{Role: door.BandManager, Passphrase: []byte("input")},
+		"band-manager - --account-passphrase-file - --json": door.ExportAccount{Role: door.BandManager, Passphrase: input},
 	}
 	alike := map[string][]door.Command{
 		"":      {door.ListOperators{}, door.Check{}, door.InviteToOffer{}},
