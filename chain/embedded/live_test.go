@@ -2,6 +2,9 @@ package embedded
 
 import (
 	"net/http/httptest"
+	"os"
+	"regexp"
+	"strconv"
 	"testing"
 	"time"
 
@@ -49,4 +52,43 @@ func TestOtherCallsAndTheChainsOwnHomeSealNothing(t *testing.T) {
 	latest, err := r.eth.BlockNumber(t.Context())
 	must(t, err)
 	equal(t, "blocks", latest, 0)
+}
+
+// A home at rest asks every 30 seconds, for a block no older than that.
+func BenchmarkADayOfARestingCaller(b *testing.B) {
+	for b.Loop() {
+		dir := b.TempDir()
+		r := start(b, dir)
+		caller, written, size := r.caller("30"), bytesWritten(b), bytesIn(b, dir)
+		for range 24 * time.Hour / (30 * time.Second) {
+			r.now = r.now.Add(30 * time.Second)
+			_, err := caller.HeaderByNumber(b.Context(), nil)
+			must(b, err)
+		}
+		b.ReportMetric(float64(r.ledger.CurrentHeader().Number.Int64()), "blocks")
+		b.ReportMetric((bytesWritten(b)-written)/1e6, "MB-written")
+		b.ReportMetric((bytesIn(b, dir)-size)/1e6, "MB-grown")
+	}
+}
+
+// bytesWritten is what the process has sent to storage.
+func bytesWritten(b *testing.B) float64 {
+	counts, err := os.ReadFile("/proc/self/io")
+	if err != nil {
+		b.Skip("needs Linux's counts of I/O")
+	}
+	written, err := strconv.ParseFloat(string(regexp.MustCompile(`\nwrite_bytes: (\d+)`).FindSubmatch(counts)[1]), 64)
+	must(b, err)
+	return written
+}
+
+func bytesIn(b *testing.B, dir string) (total float64) {
+	files, err := os.ReadDir(dir)
+	must(b, err)
+	for _, file := range files {
+		info, err := file.Info()
+		must(b, err)
+		total += float64(info.Size())
+	}
+	return total
 }

@@ -59,7 +59,10 @@ func (x Examination) Findings() (findings []door.Finding) {
 	for i, node := range x {
 		detail := strings.Join(append([]string{"it serves all that a home needs"}, node.Limits...), "; ")
 		if node.Problem != nil {
-			detail = "CANNOT SERVE: " + Cause(node.Problem)
+			detail = Cause(node.Problem)
+		}
+		if node.Problem != nil && x.Usable() {
+			detail = "another node serves in its place: " + detail
 		}
 		findings = append(findings, door.Finding{Check: fmt.Sprintf("node %d", i+1), OK: x.Usable(), Detail: detail})
 	}

@@ -94,7 +94,7 @@ func (e *Endpoint) feeHistory(count uint64, newest *block) (object, error) {
 	for _, b := range e.chain.blocks[newest.number+1-min(count, newest.number) : newest.number+1] {
 		tips = append(tips, []hexutil.Uint64{hexutil.Uint64(b.tip)})
 	}
-	return object{"reward": tips}, nil
+	return object{"reward": tips, "gasUsedRatio": slices.Repeat([]float64{0.5}, len(tips))}, nil
 }
 
 func describeBlock(b *block, full bool) object {

@@ -82,19 +82,24 @@ func (n Node) Market(ctx context.Context, latest *Header) (fee.Market, error) {
 // shows a least tip that the nodes demand and do not suggest.
 func (n Node) PaidTip(ctx context.Context, latest *Header) *big.Int {
 	const blocks, percentile = 5, 25
-	var history struct{ Reward [][]hexutil.Big }
-	err := n.Ask(ctx, &history, "eth_feeHistory", hexutil.Uint64(blocks), latest.Number, []int{percentile})
-	lowest := new(big.Int)
-	if err != nil {
-		return lowest
+	var history struct {
+		Reward       [][]hexutil.Big
+		GasUsedRatio []float64
 	}
-	for _, tips := range history.Reward {
-		// An empty block shows a tip of zero.
-		if len(tips) == 1 && tips[0].ToInt().Sign() > 0 && (lowest.Sign() == 0 || tips[0].ToInt().Cmp(lowest) < 0) {
-			lowest = tips[0].ToInt()
+	err := n.Ask(ctx, &history, "eth_feeHistory", hexutil.Uint64(blocks), latest.Number, []int{percentile})
+	if err != nil || len(history.Reward) != len(history.GasUsedRatio) {
+		return new(big.Int)
+	}
+	var paid []*big.Int
+	for i, tips := range history.Reward {
+		if empty := history.GasUsedRatio[i] == 0; !empty && len(tips) == 1 {
+			paid = append(paid, tips[0].ToInt())
 		}
 	}
-	return lowest
+	if len(paid) == 0 {
+		return new(big.Int)
+	}
+	return slices.MinFunc(paid, (*big.Int).Cmp)
 }
 
 // l1Oracles are where OP chains and Scroll keep a contract with getL1Fee(bytes).
