@@ -130,7 +130,7 @@ func BenchmarkCallsInADay(b *testing.B) {
 	for _, home := range []struct {
 		blockTime time.Duration
 		radios    int
-	}{{time.Second / 4, 12}, {2 * time.Second, 12}, {12 * time.Second, 12}, {2 * time.Second, 120}, {2 * time.Second, 1200}} {
+	}{{time.Second / 4, 12}, {2 * time.Second, 12}, {12 * time.Second, 12}, {2 * time.Second, 120}} {
 		b.Run(fmt.Sprintf("%d radios on %s blocks", home.radios, home.blockTime), func(b *testing.B) {
 			for b.Loop() {
 				b.ReportMetric(float64(callsInADay(b, home.blockTime, home.radios)), "calls")
