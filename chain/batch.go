@@ -181,7 +181,7 @@ func (b *batcher[E]) draft(items []item[E]) outbox.Draft {
 }
 
 func (b *batcher[E]) estimate(ctx context.Context, d outbox.Draft) (uint64, error) {
-	gas, err := b.round.Estimate(ctx, d)
+	gas, err := b.Estimate(ctx, d)
 	if b.slotGas > 0 && (errors.Is(err, errNotApproved) || provider.IsRefusal(err)) {
 		return uint64(len(d.Effects)+2) * b.slotGas, nil
 	}

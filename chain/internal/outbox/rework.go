@@ -73,7 +73,6 @@ func (r *Round) rework(ctx context.Context, rec Record, before *provider.Refusal
 		named = nil
 	}
 	original := rec
-	var failure error = refusal
 	for f := range r.forms(ctx, rec, named, left) {
 		next, err := r.affordable(rec, f.Draft, f.bid)
 		if err != nil || next.Hash == rec.Hash {
@@ -83,7 +82,7 @@ func (r *Round) rework(ctx context.Context, rec Record, before *provider.Refusal
 			return rec, err
 		}
 		rec = next
-		failure = r.broadcast(ctx, rec, r.conn.Pool.Every)
+		failure := r.broadcast(ctx, rec, r.conn.Pool.Every)
 		if f.proves && slices.Contains(d.takers, refusal.Node) {
 			r.conn.NoteLeastTip(f.bid.Tip)
 			r.market.Tip = f.bid.Tip
