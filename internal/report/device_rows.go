@@ -26,7 +26,7 @@ func (v View) Device(profile protocol.Profile) door.Device {
 	if v.issuer {
 		withdrawn = v.deviceAtIssuer(&row)
 	}
-	if v.sides.device {
+	if v.device {
 		withdrawn = v.deviceItself(&row) || withdrawn
 	}
 	if v.regulator {

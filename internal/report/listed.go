@@ -122,7 +122,7 @@ func (v View) eachListed(first, second func(*listed)) error {
 }
 
 func (v View) sessionSides() sides {
-	return sides{issuer: v.issuer, bandManager: v.bandManager, device: v.sides.device}
+	return sides{issuer: v.issuer, bandManager: v.bandManager, device: v.device}
 }
 
 // eachJoined is eachListed for several parties, which may not all have settled a session yet.
@@ -138,7 +138,7 @@ func (v View) eachJoined(visit func(*listed)) error {
 		}
 	}
 	var failures [3]error
-	if v.sides.device {
+	if v.device {
 		failures[0] = v.parties.Devices.EachListed(func(s *device.Session) {
 			live[protocol.KeyOf(s.Funding.Session, &s.Terms)] = s.Funding.Session
 		}, join(door.DeviceRole))
@@ -179,7 +179,7 @@ func (v View) settledID(key protocol.BriefKey) (hashchain.SessionID, bool) {
 			return s.Session, true
 		}
 	}
-	if v.sides.device {
+	if v.device {
 		if s, found := v.parties.Devices.SettledAt(key); found {
 			return s.Funding.Session, true
 		}

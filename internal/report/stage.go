@@ -35,7 +35,7 @@ func (r Reader) Stage(ctx context.Context, query door.StageQuery) (door.Stage, e
 	if all.issuer {
 		stage.Issuer = r.View(door.Issuer).knowledgeOf(who)
 	}
-	if all.sides.device {
+	if all.device {
 		stage.Device = r.View(door.DeviceRole).knowledgeOf(who)
 	}
 	if all.bandManager {
@@ -108,7 +108,7 @@ func (v View) knowledgeOf(who subject) *door.Knowledge {
 	switch {
 	case v.regulator && known.Device.LicenseExpiry.IsZero():
 		known.Device = door.Device{} // the home's fleet has it, and the register does not
-	case v.sides.device:
+	case v.device:
 		radio, _ := v.parties.Devices.LiveRadio(who.profile.Key())
 		known.DeviceID = radio.ID
 	case v.issuer:

@@ -41,13 +41,13 @@ func (r Reader) View(as door.Role) View {
 	}}
 }
 
-func (v View) knowsDevices() bool { return v.regulator || v.issuer || v.sides.device }
+func (v View) knowsDevices() bool { return v.regulator || v.issuer || v.device }
 
 // Session joins the parties' records of one session. Each side says what it knows best:
 // the device its links, the band manager the grant, and the issuer the money.
 func (v View) Session(id hashchain.SessionID) (row door.Session, found bool) {
 	row.ID = id
-	if v.sides.device {
+	if v.device {
 		if s, held := v.parties.Devices.Session(id); held {
 			found = true
 			v.fromDevice(&row, &s)
@@ -95,7 +95,7 @@ func (v View) liveIDs() map[hashchain.SessionID]struct{} {
 	if v.bandManager {
 		v.parties.BandManager.EachLive(func(s *bandmanager.Session) { ids[s.ID] = struct{}{} })
 	}
-	if v.sides.device {
+	if v.device {
 		v.parties.Devices.EachLive(func(s *device.Session) { ids[s.Funding.Session] = struct{}{} })
 	}
 	return ids
@@ -108,7 +108,7 @@ func (v View) SessionsOf(key protocol.DeviceKey) []door.Session {
 	if v.issuer {
 		issued = v.parties.Issuer.SessionsOf(key)
 	}
-	if v.sides.device {
+	if v.device {
 		radio, _ = v.parties.Devices.Radio(key)
 	}
 	return v.rowsOf(issued, radio.Sessions)
@@ -121,7 +121,7 @@ func (v View) LiveSessionsOf(key protocol.DeviceKey) []door.Session {
 	if v.issuer {
 		issued, _ = v.parties.Issuer.LiveSessionsOf(key)
 	}
-	if v.sides.device {
+	if v.device {
 		radio, _ = v.parties.Devices.LiveRadio(key)
 	}
 	return v.rowsOf(issued, radio.Sessions)

@@ -153,7 +153,7 @@ func (c *call) takeAnswers() (lapsed int, _ error) {
 	for i, answer := range body.Answers {
 		t := c.tabs[i]
 		if answer.Err() != nil || answer.Index != t.index {
-			return lapsed, fmt.Errorf("link %d of session %s: %+v, %+v", t.index, t.id.Short(), answer, answer.Refusal)
+			return lapsed, errors.Join(fmt.Errorf("link %d of session %s: %+v", t.index, t.id.Short(), answer), answer.Err())
 		}
 		if c.heard.After(t.leaseEnds) {
 			lapsed++
