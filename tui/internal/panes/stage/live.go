@@ -91,6 +91,7 @@ type chosen struct {
 // those that hold a filter's words.
 func (s *Stage) choose(scene *pane.Scene, filter string, by int) pane.Request {
 	s.searches++
+	s.choosing = true
 	search, ofDevices, from := s.searches, seesDevices(scene), s.query
 	work := func(ctx context.Context, home door.Door, _ func(door.Progress)) tea.Msg {
 		const neighbours = 3
@@ -123,9 +124,11 @@ func neighbour(candidates []door.StageQuery, from door.StageQuery, by int) door.
 }
 
 func (s *Stage) onChosen(c chosen) pane.Request {
-	switch {
-	case c.search != s.searches:
+	if c.search != s.searches {
 		return nil
+	}
+	s.choosing = false
+	switch {
 	case c.err != nil:
 		return pane.Refuse(c.err.Error())
 	case show.IsZero(c.query):

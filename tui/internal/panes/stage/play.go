@@ -24,6 +24,18 @@ func (s *Stage) Play(command door.Command) pane.Request {
 	if len(s.queue) > 1 {
 		return nil
 	}
+	s.waiting = true
+	return s.resume()
+}
+
+// resume starts the queue once it is known whom the stage follows. A key that was typed ahead would
+// otherwise act on the device before, or on none.
+func (s *Stage) resume() pane.Request {
+	unread := !s.current && s.query == door.StageQuery{}
+	if !s.waiting || s.choosing || unread {
+		return nil
+	}
+	s.waiting = false
 	return s.runFirst()
 }
 

@@ -26,6 +26,8 @@ type Stage struct {
 	revision int
 	// searches counts the times that the operator has chosen whom to follow.
 	searches int
+	// choosing holds until the latest of those searches is answered.
+	choosing bool
 	// present is the latest picture. It is only of the query's device while current holds.
 	present picture
 	current bool
@@ -34,10 +36,11 @@ type Stage struct {
 	moments []moment
 	back    int
 
-	// queue holds the commands not yet finished. The first is running.
-	queue  []door.Command
-	motion motion
-	tour   tour
+	// queue holds the commands not yet finished. The first is running, unless they are waiting.
+	queue   []door.Command
+	waiting bool
+	motion  motion
+	tour    tour
 }
 
 // New makes the stage. A still one shows each moment's end at once.
@@ -87,10 +90,10 @@ func (s *Stage) Update(scene *pane.Scene, msg tea.Msg) pane.Request {
 		s.seek(scene, msg.Key)
 	case reading:
 		if scene.Tab.ID == pane.Stage { // or it would take the subject from the view in front
-			return s.onReading(msg)
+			return pane.All{s.onReading(msg), s.resume()}
 		}
 	case chosen:
-		return s.onChosen(msg)
+		return pane.All{s.onChosen(msg), s.resume()}
 	case played:
 		return s.onPlayed(msg)
 	case nextFrame:
@@ -110,7 +113,7 @@ func (s *Stage) ask(query door.StageQuery) {
 
 // onReading plays what has changed by itself since the last picture.
 func (s *Stage) onReading(r reading) pane.Request {
-	if r.revision != s.revision || len(s.queue) > 0 {
+	if r.revision != s.revision || len(s.queue) > 0 && !s.waiting {
 		return nil
 	}
 	before, wasCurrent := s.present, s.current
