@@ -50,14 +50,15 @@ func (b *BandManager) screen(r *protocol.AccessRequest, now time.Time) *protocol
 	case r.Start.Sub(now) > protocol.MaxLead(beat)+beat:
 		return protocol.Refuse(protocol.Malformed, "the session starts at %s, too far ahead to hold a channel",
 			clockTime(r.Start))
-	case startsTooSoon(r, inService):
-		return protocol.Refuse(protocol.Malformed, "the session ends at %s, too late for it to start yet",
-			clockTime(funding.Expiry))
 	case r.Admission.Issuer != terms.Issuer || !r.Admission.Expiry.After(now):
 		return protocol.Refuse(protocol.NotAdmitted, "issuer %s shows no admission in force", terms.Issuer)
 	}
 	if refusal := b.onOffer(r); refusal != nil {
 		return refusal
+	}
+	if startsTooSoon(r, inService) {
+		return protocol.Refuse(protocol.Malformed, "the session ends at %s, too late for it to start yet",
+			clockTime(funding.Expiry))
 	}
 	if !b.issuers.admitted(b.network, r.Admission) {
 		return protocol.Refuse(protocol.NotAdmitted, "the regulator never admitted issuer %s", terms.Issuer)
