@@ -27,8 +27,9 @@ const (
 	eventTable wallet.Table[door.Event] = "events"
 	// reservedCell is past every routine event's number, so that a restart gives none of them again.
 	reservedCell wallet.Cell[uint64] = "events reserved"
-	reserve                          = 10_000
 )
+
+const reserve = 10_000
 
 // Config is what a log needs of its home.
 type Config struct {
