@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"crypto/ed25519"
+	"fmt"
 	"io"
 	"net"
 	"runtime"
@@ -147,11 +148,14 @@ func TestTwentyConsolesHoldNothingUp(t *testing.T) {
 	for i := 1; i < consoles; i++ {
 		eventually(t, func() string { return "the other consoles to draw" }, func() bool { return screens[i].bytes.Load() > 0 })
 	}
-	grown := (heapInUse() - restingHeap) >> 20
+	// What is allocated during a collection counts as in use, so the heap is read once the drawing has ended.
+	do(door.SetClock{Paused: true})
+	var grown int64
+	eventually(t, func() string { return fmt.Sprintf("the heap to shrink: it grew by %d MiB", grown) }, func() bool {
+		grown = (heapInUse() - restingHeap) >> 20
+		return grown <= mostMiB
+	})
 	t.Logf("%d consoles hold %d MiB; %d beats were verified meanwhile", consoles, grown, after.BeatsVerified-before.BeatsVerified)
-	if grown > mostMiB {
-		t.Errorf("the heap grew by %d MiB", grown)
-	}
 
 	for _, client := range clients {
 		client.Close()
