@@ -36,7 +36,7 @@ type store struct {
 
 func levelOptions() *opt.Options {
 	return &opt.Options{
-		BlockCacheCapacity:           8 * opt.MiB,
+		BlockCacheCapacity:           1 * opt.MiB,
 		WriteBuffer:                  4 * opt.MiB,
 		OpenFilesCacheCapacity:       128,
 		Filter:                       filter.NewBloomFilter(10),
