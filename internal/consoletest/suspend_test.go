@@ -6,12 +6,18 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"os/signal"
+	"syscall"
 	"testing"
 )
 
 // Only a shell with job control lets a process stop, so the program runs under one.
 func TestCtrlZGivesTheTerminalToTheShellUntilFg(t *testing.T) {
 	t.Parallel()
+	// The console ends on the hang-up of its shell. Under nohup it would inherit the ignoring of that.
+	hangUps := make(chan os.Signal, 1)
+	signal.Notify(hangUps, syscall.SIGHUP)
+	defer signal.Stop(hangUps)
 	self, err := os.Executable()
 	must(t, err)
 	p := launchCommand(t, exec.Command("sh", "-i"), small, dark, "PS1=ready> ", "SELF="+self, "AT="+onAir(t, "harbor").leave())
