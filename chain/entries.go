@@ -45,9 +45,8 @@ func judgeOpen(h hearing, o Opening) ruling {
 	case h.now >= toSeconds(t.Expiry):
 		return ruling{refusal: ErrExpired}
 	}
-	return ruling{
-		effect: outbox.Effect{Flags: flagOpened, Tip: o.Root[:len(Tip{})]}, gas: openEntryGas, deposit: o.Terms.Deposit,
-	}
+	tip := TipOf(o.Root)
+	return ruling{effect: outbox.Effect{Flags: flagOpened, Tip: tip[:]}, gas: openEntryGas, deposit: o.Terms.Deposit}
 }
 
 func judgeClaim(h hearing, c Claim) ruling {
@@ -75,7 +74,8 @@ func judgeClaim(h hearing, c Claim) ruling {
 	case TipOf(hashchain.Spec{Hash: t.Hash, Session: h.id}.Rewind(c.Beat, state.Index)) != state.Tip:
 		return ruling{refusal: ErrForgedLink}
 	}
-	result := outbox.Effect{Flags: flagOpened, Index: c.Beat.Index, Tip: c.Beat.Link[:len(Tip{})]}
+	tip := TipOf(c.Beat.Link) // a slice of the link itself would keep the whole claim in memory
+	result := outbox.Effect{Flags: flagOpened, Index: c.Beat.Index, Tip: tip[:]}
 	if c.Final {
 		result.Flags |= flagReleased
 	}

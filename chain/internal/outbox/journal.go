@@ -52,6 +52,8 @@ type Record struct {
 	DataFee   Wei           `json:"data_fee,omitzero"` // the L1 fee that the latest attempt is expected to pay
 
 	signed *types.Transaction // Raw, decoded
+	// compressed stands in for both while the record is packed.
+	compressed []byte
 }
 
 // outcome is what became of a nonce in the block that used it.
@@ -105,7 +107,7 @@ func parseRecord(nonce uint64, account common.Address, stored []byte) (Record, e
 		return r, fmt.Errorf("the transaction journal is of account %s, not %s: use that account's key",
 			r.From, account)
 	}
-	return r, nil
+	return r.packed(), nil
 }
 
 // save journals records and then shows them. The oldest finished ones make room.
@@ -116,11 +118,12 @@ func (o *Outbox) save(changed ...Record) error {
 	next := maps.Clone(o.records)
 	put := make(map[uint64][]byte, len(changed))
 	for _, r := range changed {
+		r = r.unpacked()
 		stored, err := json.Marshal(r)
 		if err != nil {
 			return err
 		}
-		next[r.Nonce], put[r.Nonce] = r, stored
+		next[r.Nonce], put[r.Nonce] = r.packed(), stored
 	}
 	var prunable []uint64
 	for _, r := range inOrder(next) {

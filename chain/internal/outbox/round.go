@@ -95,7 +95,7 @@ func (r *Round) InFlight() []Record {
 	var flying []Record
 	for _, rec := range r.unfinished() {
 		if rec.Nonce >= r.mined {
-			flying = append(flying, rec)
+			flying = append(flying, rec.unpacked())
 		}
 	}
 	return flying

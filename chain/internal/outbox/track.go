@@ -81,10 +81,11 @@ func (r *Round) locate(ctx context.Context, rec Record, known blocks) (Record, e
 		}
 		if standing {
 			// The first release called a nonce taken as soon as its receipt was late.
-			found, _, err := r.byReceipt(ctx, rec, rec.Hashes, known)
+			found, _, err := r.byReceipt(ctx, rec.unpacked(), rec.Hashes, known)
 			return found, err
 		}
 	}
+	rec = rec.unpacked()
 	if rec.Outcome != unmined {
 		rec = rec.placed(unmined, rec.signed.Hash(), eth.Receipt{})
 	}
