@@ -1,7 +1,10 @@
 package ledger
 
 import (
+	"bytes"
+	"encoding/base64"
 	"encoding/binary"
+	"fmt"
 	"sync"
 
 	"spexpay/wallet"
@@ -18,8 +21,14 @@ type journal struct {
 
 func (j journal) Load() (map[uint64][]byte, error) {
 	entries := map[uint64][]byte{}
-	return entries, journalTable.Each(j.store, func(key []byte, entry *[]byte) error {
-		entries[binary.BigEndian.Uint64(key)] = *entry
+	// Each value is a JSON string of base64. After a rollover they are hundreds of megabytes, which
+	// encoding/json would take seconds to read.
+	return entries, wallet.RawTable(journalTable).Scan(j.store, nil, func(key, value []byte) error {
+		entry, err := base64.StdEncoding.AppendDecode(nil, bytes.Trim(value, `"`))
+		if err != nil {
+			return fmt.Errorf("%w: an entry of the transaction journal has an unknown shape", wallet.ErrDamaged)
+		}
+		entries[binary.BigEndian.Uint64(key)] = entry
 		return nil
 	})
 }
