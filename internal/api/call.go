@@ -73,7 +73,7 @@ func run[P, In, Out any](
 	}
 
 	// The body comes before the worker, so that a slow sender holds none.
-	data, err := readJSON(r.Body, size, batchShape)
+	data, err := readJSON(r.Body, r.ContentLength, size, batchShape)
 	if _, excess := errors.AsType[*excessError](err); excess {
 		return nil, err
 	} else if err != nil { // its text would hold the client's address
@@ -99,14 +99,14 @@ func run[P, In, Out any](
 	if err != nil {
 		return nil, partyError{err}
 	}
-	return json.Marshal(out)
+	return encodeBody(out)
 }
 
 func decodeCall[In any](rt route, data []byte) (in In, entries int, err error) {
 	if rt.method == http.MethodGet {
 		return in, 1, nil
 	}
-	in, err = decodeJSON[In](data)
+	in, err = decodeBody[In](data)
 	if err != nil {
 		return in, 0, protocol.Refuse(protocol.Malformed, "the body is not the JSON that this route takes: %v", err)
 	}

@@ -187,7 +187,7 @@ func readAnswer[Out any](response *http.Response, limit shape) (out Out, err err
 	if response.StatusCode != http.StatusOK {
 		return out, readProblem(response)
 	}
-	data, err := readJSON(response.Body, maxAnswerBytes, limit)
+	data, err := readJSON(response.Body, 0, maxAnswerBytes, limit)
 	if err == nil {
 		out, err = decodeJSON[Out](data)
 	}
@@ -199,7 +199,7 @@ func readAnswer[Out any](response *http.Response, limit shape) (out Out, err err
 
 // readProblem returns a refusal as itself.
 func readProblem(response *http.Response) error {
-	data, _ := readJSON(response.Body, maxProblemBytes, batchShape) // the status alone still says something
+	data, _ := readJSON(response.Body, 0, maxProblemBytes, batchShape) // the status alone still says something
 	said, _ := decodeJSON[problem](data)
 	switch {
 	case said.Refusal != nil && said.Refusal.Reason != "":

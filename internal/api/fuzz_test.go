@@ -81,7 +81,7 @@ func FuzzClient(f *testing.F) {
 		}
 		// The count of list entries must never fall below what the decoder finds.
 		small := shape{longest: 3, total: 8}
-		if _, err := readJSON(bytes.NewReader(body), mib, small); err == nil {
+		if _, err := readJSON(bytes.NewReader(body), 0, mib, small); err == nil {
 			if value, err := decodeJSON[any](body); err == nil && countEntries(t, value, small.longest) > small.total {
 				t.Fatal("too many entries got through")
 			}

@@ -291,7 +291,7 @@ func TestTextIsNotCountedAsShape(t *testing.T) {
 		`[1, 2]`: true, `[[],[ ]]`: true, `["a,b,c","\",[,,,"]`: true, `{"a":1,"b":2,"c":3,"d":4}`: true,
 		`[1,2,3]`: false, `["\\",2,3]`: false, `[{"a":[]},{},{}]`: false, `[[1],[2]]`: false,
 	} {
-		if _, err := readJSON(strings.NewReader(text), kib, shape{longest: 2, total: 3}); (err == nil) != fits {
+		if _, err := readJSON(strings.NewReader(text), 0, kib, shape{longest: 2, total: 3}); (err == nil) != fits {
 			t.Errorf("%s: %v", text, err)
 		}
 	}

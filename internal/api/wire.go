@@ -87,9 +87,10 @@ type excessError struct {
 func (e *excessError) Error() string { return fmt.Sprintf("more than %d %s", e.limit, e.of) }
 
 // readJSON reads a body, and stops at the first chunk that takes it past a limit.
-// Whether the bytes are JSON at all is left to the decoder.
-func readJSON(body io.Reader, maxBytes int64, limit shape) ([]byte, error) {
+// Whether the bytes are JSON at all is left to the decoder. It makes room for the expected bytes at once.
+func readJSON(body io.Reader, expected, maxBytes int64, limit shape) ([]byte, error) {
 	var data bytes.Buffer
+	data.Grow(int(max(expected, 0)) + bytes.MinRead)
 	if _, err := data.ReadFrom(&shapeReader{body: io.LimitReader(body, maxBytes+1), limit: limit}); err != nil {
 		return nil, err
 	}
@@ -123,11 +124,15 @@ type shapeReader struct {
 }
 
 func (s *shapeReader) Read(p []byte) (int, error) {
-	n, err := s.body.Read(p)
-	for _, c := range p[:n] {
+	const chunk = 16 * kib // so that little is read past a limit
+	n, err := s.body.Read(p[:min(len(p), chunk)])
+	for rest := p[:n]; len(rest) > 0; {
+		c, taken := rest[0], 1
 		switch {
 		case s.escaped:
 			s.escaped = false
+		case s.inString && c != '"' && c != '\\':
+			taken = plainRun(rest)
 		case s.inString:
 			s.escaped, s.inString = c == '\\', c != '"'
 		case c > ' ':
@@ -135,8 +140,19 @@ func (s *shapeReader) Read(p []byte) (int, error) {
 				return 0, err
 			}
 		}
+		rest = rest[taken:]
 	}
 	return n, err
+}
+
+// plainRun counts the bytes of a string before its next quote or backslash. Most of a body is such runs.
+func plainRun(text []byte) int {
+	for i, c := range text {
+		if c == '"' || c == '\\' {
+			return i
+		}
+	}
+	return len(text)
 }
 
 // step takes a byte that is neither white space nor inside a string.
