@@ -15,10 +15,14 @@ type Term struct {
 // Times returns the term s·b.
 func (b *Base) Times(s Scalar) Term { return Term{b, s} }
 
+// usualTerms covers each sum of a presentation. Room of a fixed size is on the stack, which spares
+// a busy band manager's garbage collector a quarter of what verifying would leave it.
+const usualTerms = 16
+
 // Sum adds up terms. Each scalar is written as four digits in base z, and all
 // those quarters share one run of 64 doublings (Straus's method).
 func Sum(terms ...Term) G1 {
-	parts := make([]quarter, 0, quarters*len(terms))
+	parts := make([]quarter, 0, quarters*usualTerms)
 	for _, term := range terms {
 		for i, digit := range term.scalar.inBaseZ() {
 			if digit != 0 {
