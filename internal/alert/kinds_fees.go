@@ -70,7 +70,7 @@ func findClaimStuck(f *Facts, a alarm) {
 	if f.Parties.BandManager == nil {
 		return
 	}
-	if err := f.Parties.BandManager.Summary().ClaimTrouble; err != nil {
+	if err := f.Parties.BandManager.Tally().ClaimTrouble; err != nil {
 		riskingClaims(f, a).raise("claims cannot be sent: %s", words.FirstLine(err))
 	}
 	for _, tx := range f.Summary.Ledger.Transactions {

@@ -145,7 +145,7 @@ func findRefusalBurst(f *Facts, a alarm) {
 	if f.Parties.BandManager == nil {
 		return
 	}
-	refusals, limits := f.Parties.BandManager.Summary().Refusals, f.Settings.Alerts
+	refusals, limits := f.Parties.BandManager.Tally().Refusals, f.Settings.Alerts
 	recent := 0
 	for _, refusal := range refusals {
 		if f.Now.Sub(refusal.Time) < limits.RefusalWindow {

@@ -113,8 +113,10 @@ func (b *BandManager) onOffer(r *protocol.AccessRequest) *protocol.Refusal {
 }
 
 func dealOf(r *protocol.AccessRequest) Deal {
+	license := r.License
+	license.Tier, license.Category, license.Zone = shared(license.Tier), shared(license.Category), shared(license.Zone)
 	return Deal{
-		Terms: r.Terms, License: r.License, Root: r.Funding.Root, BandwidthMHz: r.BandwidthMHz,
+		Terms: r.Terms, License: license, Root: r.Funding.Root, BandwidthMHz: r.BandwidthMHz,
 		BeatSeconds: r.Funding.BeatSeconds,
 		Start:       r.Start.UTC().Truncate(time.Second),
 		End:         batch.Earlier(r.Funding.Expiry, r.License.Expiry.Add(time.Second)).UTC(),

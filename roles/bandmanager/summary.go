@@ -57,14 +57,22 @@ func (b *BandManager) Summary() Summary {
 	defer b.shelf.Hold()()
 	now := b.config.Now()
 	lost, earnings := b.losses(now)
+	tally := b.Tally()
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	tally := b.tally
-	tally.Refused, tally.Refusals = maps.Clone(tally.Refused), slices.Clone(tally.Refusals)
 	return Summary{
 		Offer: b.offer(now), Incumbents: b.incumbents(now), Earnings: earnings, Pruned: b.books.Pruned,
 		Lost: lost, Outages: b.outages(now), Selling: b.selling(now), Tally: tally,
 	}
+}
+
+// Tally is the part of the Summary that takes no walk of the sessions.
+func (b *BandManager) Tally() Tally {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	tally := b.tally
+	tally.Refused, tally.Refusals = maps.Clone(tally.Refused), slices.Clone(tally.Refusals)
+	return tally
 }
 
 // Head is the chain's end as of which the sessions are current.

@@ -8,7 +8,8 @@ import (
 )
 
 // A confirmed transaction is needed again only after a reorg, but must be kept until it is final. At a
-// rollover those hold a claim for every session. So they wait compressed, in about a seventh of the memory.
+// rollover those hold a claim for every session. So they wait compressed,
+// since much of a claim is padding and repeated terms.
 
 // packed is the record as the outbox keeps it. One that is pending stays ready for use.
 func (r Record) packed() Record {
