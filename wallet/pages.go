@@ -50,6 +50,10 @@ func checkPages(path string, tx *bolt.Tx) error {
 		return err
 	}
 	defer file.Close()
+	// The walk jumps about, and a disk is far quicker in order. So the system's cache is filled first.
+	if _, err := io.CopyN(io.Discard, file, tx.Size()); err != nil {
+		return fmt.Errorf("%w: %w", ErrDamaged, err)
+	}
 	size := uint64(tx.DB().Info().PageSize)
 	w := pageWalk{
 		file: file, pageSize: size, used: make([]bool, uint64(tx.Size())/size), buffers: new([maxDepth + 2][]byte),

@@ -56,9 +56,6 @@ func (a *app) serveCommand() *cobra.Command {
 	cmd := command("serve", "Run the home with no console", func(ctx context.Context, _ []string) error {
 		log := a.newLog(level)
 		slog.SetDefault(log) // for the libraries
-		if os.Getenv("GOGC") == "" {
-			debug.SetGCPercent(serveGC)
-		}
 		for _, p := range offered.all() {
 			if p.address == "" {
 				continue
@@ -73,6 +70,10 @@ func (a *app) serveCommand() *cobra.Command {
 		here, err := a.enter(ctx, attach.Service, log)
 		if err != nil {
 			return err
+		}
+		// This waits until the home is loaded, since collecting a heap that only grows slows the start.
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(serveGC)
 		}
 		err = a.serve(ctx, here, offered, log)
 		err = errors.Join(err, here.leave(ctx))
